@@ -1,0 +1,27 @@
+"""The errors that the package raises on purpose."""
+
+import importlib
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """An argument is not allowed. The message names it and says what is."""
+
+
+class UnsupportedError(ValueError):
+    """The request is sound, but cannot be met to the promised accuracy or at all."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs the extra hsmrc-sym[{extra}]. "
+            f'In a clone of the project, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,60 @@
+"""Private mpmath contexts, so that the caller's precision is never touched."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+from mpmath.ctx_iv import MPIntervalContext
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.pycode import MpmathPrinter
+
+mp = mpmath.mp.clone()
+iv = MPIntervalContext()
+
+# mpmath's caches of constants and python-flint's precision are shared by all threads.
+_LOCK = threading.RLock()
+_BARE_NAMES = {"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True}
+
+
+@contextmanager
+def working(bits: int) -> Iterator[None]:
+    """Hold `mp` and `iv` at a precision, for one thread at a time."""
+    with _LOCK:
+        before = mp.prec
+        mp.prec = iv.prec = bits
+        try:
+            yield
+        finally:
+            mp.prec = iv.prec = before
+
+
+def public(value: Any) -> mpmath.mpf:
+    """A number of `mp` as an ordinary mpmath number, with all of its bits."""
+    return mpmath.mp.make_mpf(value._mpf_)
+
+
+def lambdify_mp(arguments: Sequence[sympy.Symbol], expr: Any) -> Callable[..., Any]:
+    """An expression as a function that computes in `mp`."""
+    return sympy.lambdify(
+        arguments, expr, [_mp_names()], printer=MpmathPrinter(_BARE_NAMES), docstring_limit=0
+    )
+
+
+def lambdify_float(arguments: Sequence[sympy.Symbol], expr: Any) -> Callable[..., Any]:
+    """An expression as a NumPy function.
+
+    Asking SymPy for "numpy" would import all of NumPy's submodules, which doubles start-up.
+    """
+    return sympy.lambdify(
+        arguments, expr, [dict(vars(np))], printer=NumPyPrinter(_BARE_NAMES), docstring_limit=0
+    )
+
+
+@cache
+def _mp_names() -> dict[str, Any]:
+    return {name: getattr(mp, name) for name in dir(mpmath) if name[0] != "_" and hasattr(mp, name)}

@@ -1,0 +1,1 @@
+"""The special functions of the closed forms, as SymPy functions that lambdify."""

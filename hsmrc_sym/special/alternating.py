@@ -1,0 +1,141 @@
+"""Numbers for β_j(x) = Σ_{k≥0} (−1)^k/(k+x)^j."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from operator import mul
+from typing import Any
+
+import numpy as np
+from mpmath.libmp import MPZ, from_man_exp, to_fixed
+
+_BITS_PER_TERM = math.log2(3 + math.sqrt(8))
+# Above this precision a division costs more than the bookkeeping that saves it.
+_BLOCKS_FROM_BITS = 900
+
+
+def cut_series(x: Any, terms: int, orders: int) -> list[Any]:
+    """β_1 … β_orders from the first `terms` terms of the fast series (26).
+
+    β_j is the coefficient of δ^(j−1) in β_1(x − δ), so each term is carried as a power series
+    in δ. Only + × ÷ are used, so x may be a float, an array, a ball or a SymPy expression.
+    """
+    term = [1 / (2 * x ** (j + 1)) for j in range(orders)]
+    totals = term
+    for k in range(1, terms):
+        carried, previous, term = 0, term, []
+        for coefficient in previous:
+            carried = (coefficient * k / 2 + carried) / (x + k)
+            term.append(carried)
+        totals = [total + part for total, part in zip(totals, term, strict=True)]
+    return totals
+
+
+def beta_float(order: int, x: np.ndarray) -> np.ndarray:
+    """β_order(x) in float64, for x > 0."""
+    scale, weights = _acceleration(55)
+    total = np.zeros_like(x)
+    for k, weight in enumerate(weights):
+        total += int(weight) / int(scale) * (1 / (x + k)) ** order
+    return total
+
+
+def beta_mp(ctx: Any, orders: int, x: Any) -> list[Any]:
+    """β_1(x) … β_orders(x) for x > 0, each within two units in the last place of `ctx`."""
+    if x < 1:
+        with ctx.extraprec(10):
+            shifted = beta_mp(ctx, orders, x + 1)
+            values = [x ** -(j + 1) - value for j, value in enumerate(shifted)]
+        return [+value for value in values]
+    # The spare bits cover one truncation per term and order.
+    bits = ctx.prec + 2 * (ctx.prec * orders).bit_length() + 8
+    fixed = to_fixed(x._mpf_, bits)
+    if orders == 1 and bits > _BLOCKS_FROM_BITS and x < 2**20:
+        return [+ctx.make_mpf(from_man_exp(_beta_in_blocks(fixed << 32, bits + 32), -bits - 32))]
+    scale, weights = _acceleration(bits)
+    totals = [MPZ(0)] * orders
+    for k, weight in enumerate(weights):
+        # x/(x+k) stays near 1 however large x is, so fixed point loses nothing.
+        divisor = fixed + (k << bits)
+        term = weight * fixed // divisor
+        totals[0] += term
+        if orders > 1:
+            ratio = (fixed << bits) // divisor
+            for j in range(1, orders):
+                term = term * ratio >> bits
+                totals[j] += term
+    with ctx.extraprec(10):
+        values = [ctx.mpf(total) / scale / x ** (j + 1) for j, total in enumerate(totals)]
+    return [+value for value in values]
+
+
+def _acceleration(bits: int) -> tuple[int, Iterator[int]]:
+    """Integer weights, and their scale, that sum an alternating series of moments.
+
+    The rule of Cohen, Rodriguez Villegas and Zagier: with n terms the relative error is below
+    2/(3+√8)^n. The weights are the partial sums of a shifted Chebyshev polynomial's coefficients.
+    """
+    n = math.ceil((bits + 1) / _BITS_PER_TERM)
+    before, scale = MPZ(3), MPZ(1)
+    for _ in range(n):
+        before, scale = scale, 6 * scale - before
+
+    def weights() -> Iterator[int]:
+        coefficient, rest = MPZ(1), scale
+        for k in range(n):
+            rest -= coefficient
+            yield -rest if k % 2 else rest
+            coefficient = coefficient * 2 * (n + k) * (n - k) // ((2 * k + 1) * (k + 1))
+
+    return scale, weights()
+
+
+def _beta_in_blocks(x: int, bits: int) -> int:
+    """β_1 in fixed point, with one long division per block of terms instead of one per term.
+
+    n terms of the definition move the argument to x + n, where n terms of (26) gain three bits
+    each. A block of either is a ratio of polynomials in x with short integer coefficients.
+    """
+    size = 2 * max(8, math.isqrt(bits) // 5)
+    plain, fast = _blocks(size, bits // (3 * size) + 2)
+    powers = [MPZ(1) << bits]
+    for _ in range(size):
+        powers.append(powers[-1] * x >> bits)
+
+    def at(polynomial: list[int], drop: int = 0) -> int:
+        return sum(map(mul, polynomial, powers)) >> drop
+
+    total = sum((at(top) << bits) // at(bottom) for top, bottom in plain)
+    lead = MPZ(1) << bits
+    for top, bottom, shrink in fast:
+        # Later blocks are small, so they need fewer bits.
+        drop = max(0, bits - lead.bit_length() - 8)
+        divisor = at(bottom, drop)
+        total += lead * at(top, drop) // divisor
+        lead = (lead * shrink << (bits - drop)) // divisor
+    return total
+
+
+@lru_cache(maxsize=2)
+def _blocks(size: int, count: int) -> tuple[list[Any], list[Any]]:
+    """The polynomials of `_beta_in_blocks`, lowest power first. They do not depend on x."""
+
+    def times(polynomial: list[int], constant: int, slope: int) -> list[int]:
+        return [slope * low + constant * high for low, high in pairwise([0, *polynomial, 0])]
+
+    plain, fast, shift = [], [], size * count
+    for first in range(0, shift, size):
+        top: list[int] = []
+        bottom = [1]
+        for k in range(first, first + size):
+            top = [a + (-1) ** k * b for a, b in zip(times(top, k, 1), bottom, strict=True)]
+            bottom = times(bottom, k, 1)
+        plain.append((top, bottom))
+        top, bottom, shrink = [], [1], 1
+        for k in range(first, first + size):
+            shrink *= max(k, 1)
+            top, bottom = times(top, 2 * (shift + k), 2), times(bottom, 2 * (shift + k), 2)
+            top[0] += shrink
+        fast.append((top, bottom, shrink))
+    return plain, fast
