@@ -1,0 +1,73 @@
+"""The functions that the paper names in (14)-(18), in closed form for every m and n."""
+
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from .. import symbols
+from ..channels.fractions import Term
+from ..channels.gamma_sum import MAX_CLOSED_FORM_ORDER
+from ..errors import InputError
+from ..validate import count, decimalise, exact, shown
+from .information import BetaFamily
+
+
+def B_k(k: Any, m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
+    """B_k(m, n, γ̄), the solution of the recursion (16). k, m and snr may be symbols.
+
+    It is finite at γ̄ = m/(2k(k+1)), where (16) solved for B_k is 0/0.
+
+    >>> B_k(1, 1, 1, sympy.Rational(1, 4))
+    8/9
+    """
+    k = k if _symbolic(k) else count("k", k, 0)
+    m, snr = _positive("m", m), _positive("snr", snr)
+    if count("n", n, 0, MAX_CLOSED_FORM_ORDER) == 0:
+        return sympy.S.Zero
+    # (15) makes Σ (−1)^k·B_k(m, n) a multiple of the increment D_(n−1) of the information, so
+    # B_k is that increment with the k-th term of each β_j in the place of β_j.
+    r = sympy.sqrt(1 + 2 * m / snr)
+    increment = next(islice(BetaFamily().increments(), n - 1, None))
+    total = sympy.Add(
+        *(c * r ** (j - 2 * n) / (k + (1 + r) / 2) ** j for (_, j, _), c in increment.items())
+    )
+    return 2 * sympy.factorial(n - 1) * (m / snr) ** m / sympy.gamma(m) * total
+
+
+def F(m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
+    """F(m, n, γ̄) of (15), in nats. m and snr may be symbols.
+
+    It is the integral of ln 2 − I(γ) against m^m·γ^(n−1)·exp(−mγ/γ̄)/(γ̄^m·Γ(m)).
+
+    >>> F(1, 1, 1).evalf(10)
+    0.4165007458
+    """
+    m, snr = _positive("m", m), _positive("snr", snr)
+    if count("n", n, 0, MAX_CLOSED_FORM_ORDER) == 0:
+        return sympy.S.Zero
+    mass = (m / snr) ** (m - n) * sympy.factorial(n - 1) / sympy.gamma(m)
+    return mass * (sympy.log(2) - BetaFamily().average([Term(sympy.S.One, 1 / m, n)], snr))
+
+
+def I_B(m: int, snr: Any = symbols.snr) -> sympy.Expr:
+    """I_B(m, γ̄) of (14): the BPSK information in nats, real noise, over one Nakagami-m branch.
+
+    >>> I_B(1)
+    sqrt(gammabar)*beta_j(1, sqrt(1 + 2/gammabar)/2 + 1/2)/sqrt(gammabar + 2)
+    """
+    m = count("m", m, 1, MAX_CLOSED_FORM_ORDER)
+    return sympy.log(2) - F(m, m, snr)
+
+
+def _symbolic(value: Any) -> bool:
+    return isinstance(value, sympy.Expr) and not value.is_number
+
+
+def _positive(name: str, value: Any) -> sympy.Expr:
+    if _symbolic(value):
+        return decimalise(value)
+    number = exact(name, value)
+    if not number.is_positive:
+        raise InputError(f"{name} must be a positive number or a symbol, not {shown(value)}")
+    return number
