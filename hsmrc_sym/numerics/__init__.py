@@ -1,0 +1,1 @@
+"""Numbers from the SymPy expressions: float64 kernels, reference values and enclosures."""

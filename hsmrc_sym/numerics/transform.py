@@ -1,0 +1,51 @@
+"""ln m(z) at the same low cost for every law, from one Chebyshev series per octave of z."""
+
+import threading
+from functools import lru_cache
+
+import numpy as np
+
+from ..channels.law import Law
+from . import chebyshev
+
+# Below 2^_LOWEST, ln m(z) is −mean·z to far better than float64.
+_LOWEST, _HIGHEST = -200, 1025
+
+
+class LogTransform:
+    """A law's `log_laplace`, fitted octave by octave as it is needed."""
+
+    def __init__(self, law: Law) -> None:
+        self._law = law
+        self._coefficients = np.zeros((chebyshev.SIZE, _HIGHEST - _LOWEST))
+        self._fitted = np.zeros(_HIGHEST - _LOWEST, bool)
+        self._rough = np.zeros(_HIGHEST - _LOWEST, bool)
+        self._lock = threading.Lock()
+
+    def __call__(self, z: np.ndarray) -> np.ndarray:
+        mantissa, exponent = np.frexp(np.maximum(z, 2.0**_LOWEST))
+        octave = exponent - _LOWEST
+        if not self._fitted[octave].all():
+            with self._lock:
+                self._fit(np.flatnonzero(np.bincount(octave[~self._fitted[octave]])))
+        values = chebyshev.evaluate(self._coefficients, 4 * mantissa - 3, octave)
+        if (rough := self._rough[octave]).any():
+            values[rough] = self._law.log_laplace(z[rough])
+        return np.where(z < 2.0**_LOWEST, -self._law.rough_mean * z, values)
+
+    def _fit(self, octaves: np.ndarray) -> None:
+        if not octaves.size:
+            return
+        nodes = np.ldexp((chebyshev.NODES + 3) / 4, octaves[:, None] + _LOWEST)
+        samples = self._law.log_laplace(nodes.ravel()).reshape(nodes.shape)
+        for octave, values in zip(octaves, samples, strict=True):
+            series = chebyshev.fit(values)
+            self._coefficients[:, octave] = series
+            self._rough[octave] = not chebyshev.converged(series, 2e-15 * abs(values).min())
+        self._fitted[octaves] = True
+
+
+@lru_cache(maxsize=32)
+def log_transform(law: Law) -> LogTransform:
+    """The one fit that all quantities of a law share."""
+    return LogTransform(law)

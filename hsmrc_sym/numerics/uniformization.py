@@ -1,0 +1,78 @@
+"""P(G < x) in float64 as a sum of positive terms.
+
+Let a clock tick at the fastest stage's rate Λ, and let each stage end at a tick with probability
+rate/Λ. Then P(G < x) = Σ_k P(done by tick k)·Poisson(k; Λx). One gamma variable of any order a is
+the same sum with k = a, a + 1, … and every probability 1.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..channels.law import Law, Stages
+from ..precision import mp, working
+
+# Ticks × moves: about ten seconds.
+_MAX_WORK = 3e9
+# Probabilities are carried times 2^_HEADROOM, because the first ones are far below 1e-308.
+_HEADROOM = 960
+
+
+class TickSum:
+    """The sum above, given ln P(done by tick first + k), which is 0 after the last one given."""
+
+    def __init__(self, rate: float, first: float, log_done: np.ndarray) -> None:
+        self._rate, self._first, self._log_done = rate, first, log_done
+
+    def log_cdf(self, x: float) -> float:
+        y, last = self._rate * x, self._first + self._log_done.size
+        if y > last + 10 * math.sqrt(last) + 50:
+            return 0.0
+        counts = self._first + np.arange(int(max(y - self._first, 0) + 40 * math.sqrt(y)) + 200)
+        log_done = np.zeros(max(counts.size, self._log_done.size))
+        log_done[: self._log_done.size] = self._log_done
+        counts = self._first + np.arange(log_done.size)
+        # ln Poisson is a small difference of large numbers. So it is taken from mpmath at the
+        # largest term, and from the ratios of neighbours on either side.
+        ratios = np.log(y / counts[1:])
+        peak = int(np.argmax(np.r_[0, np.cumsum(ratios)] + log_done))
+        logs = np.r_[-np.cumsum(ratios[:peak][::-1])[::-1], 0, np.cumsum(ratios[peak:])]
+        with working(100):
+            k = mp.mpf(self._first) + peak
+            anchor = float(k * mp.log(y) - y - mp.loggamma(k + 1)) + log_done[peak]
+        return min(0.0, anchor + math.log(np.exp(logs + (log_done - log_done[peak])).sum()))
+
+
+@lru_cache(maxsize=16)
+def tick_sum(law: Law) -> TickSum | None:
+    """The sum for a law, unless it has no stages or their rates are too far apart."""
+    if single := law.single_gamma():
+        return TickSum(float(1 / single[0]), float(single[1]), np.zeros(1))
+    stages = law.stages()
+    if stages is None:
+        return None
+    rate = float(stages.rates.max())
+    ticks = rate * (2 * law.rough_mean + 45 / stages.rates.min())
+    if ticks * (stages.sources.size + 4000) > _MAX_WORK:
+        return None
+    done = _run_clock(stages, rate)
+    first = int(np.argmax(done > 0))
+    mantissa, exponent = np.frexp(done[first:])
+    log_done = np.log(mantissa / mantissa[-1]) + (exponent - exponent[-1]) * math.log(2)
+    return TickSum(rate, first + 1.0, log_done)
+
+
+def _run_clock(stages: Stages, rate: float) -> np.ndarray:
+    """P(done by tick 1), P(done by tick 2), …, times a constant."""
+    chance, mass = stages.rates / rate, np.zeros(stages.rates.size)
+    mass[0] = 2.0**_HEADROOM
+    arrivals = []
+    while mass.sum() > 2.0 ** (_HEADROOM - 60):
+        for _ in range(32):
+            leaving = mass * chance
+            moved = np.bincount(stages.targets, leaving[stages.sources] * stages.shares)
+            mass -= leaving
+            mass += moved[:-1]
+            arrivals.append(moved[-1])
+    return np.cumsum(arrivals)
