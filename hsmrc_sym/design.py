@@ -1,0 +1,88 @@
+"""Design questions: the SNR that a target needs, and how a curve begins and ends."""
+
+import math
+from typing import Any
+
+import sympy
+
+from .errors import InputError, UnsupportedError
+from .formula import Formula, require_formula
+from .numerics.intervals import Program
+from .numerics.reference import MAX_DB, exact_snr
+from .precision import mp, working
+from .validate import choice, exact, shown
+
+_ACCURACY_DB = 2e-10
+
+
+def required_snr_db(f: Formula, target: Any) -> float:
+    """The mean SNR per branch in dB, in f's convention, at which f equals `target`, to 1e-9 dB.
+
+    >>> import hsmrc_sym as hs
+    >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
+    11.140646
+    """
+    limits, goal = require_formula(f)._quantity.limits, exact("target", target)
+    low, high = sorted(limits)
+    if goal is sympy.nan or not low < goal < high:
+        unit = "" if f.unit == "probability" else f" {f.unit}"
+        raise InputError(
+            f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
+            f"below {float(high):.12g}{unit}"
+        )
+    sign = 1 if limits[0] < limits[1] else -1
+    level, blur = float(goal), 2 * f._quantity.tolerance
+    db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
+    if db is not None and level > 1e-290:
+        before, after = (sign * (f(snr_db=db + s * _ACCURACY_DB) / level - 1) for s in (-1, 1))
+        if before < -blur and after > blur:
+            return db
+    return _solve_precisely(f, goal, sign, db if db is not None and abs(db) < 1000 else 0.0)
+
+
+def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
+    """The same from reference values, where the curve is too flat or too low for float64."""
+    gaps = [Program(limit - goal).value(20) for limit in f._quantity.limits if limit.is_finite]
+    with working(64):
+        bits = 64 + max(0, mp.mag(Program(goal).value(20)) - min(map(mp.mag, gaps)))
+    level = Program(goal).value(bits)
+
+    def passed(db: float) -> bool:
+        value = f._reference.value(exact_snr(db, None), bits)
+        return bool(value > level if sign > 0 else value < level)
+
+    db = _bisect(passed, start, 1e-6)
+    if db is None:
+        raise UnsupportedError(f"target needs an SNR beyond ±{MAX_DB:,} dB")
+    return db
+
+
+def _bisect(passed: Any, start: float, step: float) -> float | None:
+    """Where `passed` turns true, searching outwards from `start`; None if beyond ±MAX_DB."""
+    low = high = start
+    downwards = passed(start)
+    while passed(low) if downwards else not passed(high):
+        if max(-low, high) >= MAX_DB:
+            return None
+        edge = max(-MAX_DB, low - step) if downwards else min(MAX_DB, high + step)
+        low, high = (edge, low) if downwards else (high, edge)
+        step *= 2 if step >= 1 else 32
+    for _ in range(max(0, math.ceil(math.log2((high - low) / (_ACCURACY_DB / 10))))):
+        middle = (low + high) / 2
+        low, high = (low, middle) if passed(middle) else (middle, high)
+    return (low + high) / 2
+
+
+def asymptote(f: Formula, end: str) -> sympy.Expr:
+    """The leading behaviour of f at "high" or "low" SNR, exactly, in `symbols.snr`.
+
+    If f tends to a constant, this is the constant plus the first term that depends on the SNR.
+    At high SNR that term's power of 1/γ̄ is the diversity order, and its coefficient the gain.
+
+    >>> import hsmrc_sym as hs
+    >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
+    105/(256*gammabar**4)
+    """
+    quantity, law = require_formula(f)._quantity, f._source._law
+    high = choice("end", end, ("high", "low")) == "high"
+    return quantity.high_snr(law) if high else quantity.low_snr(law)

@@ -1,0 +1,1 @@
+"""Long expressions broken over lines, for a terminal and for LaTeX."""

@@ -1,0 +1,159 @@
+"""Cut an expression into pieces that each fit a line, and fill lines with them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+import sympy
+
+from ..special.function import SpecialFunction
+
+
+class Piece(NamedTuple):
+    text: str
+    width: float
+    starts_line: bool = False
+
+
+class Style(ABC):
+    """How pieces are spelt, and how wide they are."""
+
+    brackets: tuple[str, str]
+    times: str
+    digits_per_piece: int
+
+    def __init__(self, width: float) -> None:
+        self.width = width
+
+    @abstractmethod
+    def whole(self, expr: sympy.Expr) -> str:
+        """An expression on one line."""
+
+    @abstractmethod
+    def measure(self, expr: sympy.Expr) -> float:
+        """The width of `whole(expr)`."""
+
+    @abstractmethod
+    def piece(self, text: str) -> Piece:
+        """A bracket, an operator or digits."""
+
+    @abstractmethod
+    def sign(self, negative: bool, first: bool) -> str: ...
+
+    @abstractmethod
+    def exponent(self, expr: sympy.Expr) -> str: ...
+
+    @abstractmethod
+    def head(self, expr: sympy.Expr) -> tuple[str, str] | None:
+        """What stands before and after the bracketed argument of a function or an integral."""
+
+    def lines(self, lhs: str, rhs: sympy.Expr, used: float) -> list[str]:
+        """The lines of `rhs`. The first follows `lhs`, which is `used` wide."""
+        lines, room = [lhs], self.width - used
+        for index, piece in enumerate(self._pieces(rhs, top=True)):
+            if piece.width > room or (piece.starts_line and index and room < self.width - 12):
+                lines.append("")
+                room = self.width
+            lines[-1] += piece.text
+            room -= piece.width
+        return lines
+
+    def _pieces(self, expr: sympy.Expr, top: bool = False) -> list[Piece]:
+        if _is_small(expr) and (width := self.measure(expr)) <= self.width - 8:
+            return [Piece(self.whole(expr), width)]
+        if expr.is_Add:
+            return list(self._sum(expr, top))
+        if expr.could_extract_minus_sign() and (expr.is_Mul or expr.is_Rational):
+            return self._join(self.sign(True, True), self._factor(_negated(expr), top))
+        if expr.is_Integer:
+            digits, size = f"{Decimal(int(expr)):f}", self.digits_per_piece
+            return [self.piece(digits[i : i + size]) for i in range(0, len(digits), size)]
+        if expr.is_Rational:
+            top_, bottom = (self._pieces(sympy.Integer(n)) for n in (expr.p, expr.q))
+            return self._bracket(top_ + self._join("/", bottom))
+        if expr.is_Mul:
+            return self._product(expr, top)
+        if expr.is_Pow:
+            return self._bracket(self._pieces(expr.base), "", self.exponent(expr.exp))
+        if head := self.head(expr):
+            inner = expr.args[0] if isinstance(expr, sympy.Integral) else expr.args[-1]
+            return self._bracket(self._pieces(inner), *head)
+        return [Piece(self.whole(expr), self.measure(expr))]
+
+    def _sum(self, expr: sympy.Expr, top: bool) -> Iterator[Piece]:
+        for index, term in enumerate(sorted(expr.args, key=_reading_order)):
+            negative = term.as_coeff_Mul()[0].is_negative
+            body = self._factor(_negated(term) if negative else term, top and len(expr.args) == 2)
+            first, *rest = self._join(self.sign(negative, index == 0), body)
+            long = sum(piece.width for piece in body) > self.width / 3
+            yield first._replace(starts_line=top and long)
+            yield from rest
+
+    def _product(self, expr: sympy.Expr, top: bool) -> list[Piece]:
+        # Constants, then plain factors, then sums, then special functions: as a paper has them.
+        groups: dict[int, list[sympy.Expr]] = {}
+        for factor in expr.args:
+            groups.setdefault(_rank(factor), []).append(factor)
+        pieces: list[Piece] = []
+        for _, factors in sorted(groups.items()):
+            together = sympy.Mul(*factors, evaluate=False)
+            fits = _is_small(together) and self.measure(together) <= self.width - 8
+            for factor in [together] if fits else factors:
+                part = self._factor(factor, top and factor.has(sympy.Symbol) and len(groups) == 2)
+                pieces += self._join(self.times, part) if pieces else part
+        return pieces
+
+    def _factor(self, expr: sympy.Expr, top: bool) -> list[Piece]:
+        pieces = self._pieces(expr, top)
+        return self._bracket(pieces) if expr.is_Add else pieces
+
+    def _bracket(self, pieces: list[Piece], before: str = "", after: str = "") -> list[Piece]:
+        *rest, last = self._join(before + self.brackets[0], pieces)
+        close = self.piece(self.brackets[1] + after)
+        if last.width + close.width > self.width:
+            return [*rest, last, close]
+        return [*rest, last._replace(text=last.text + close.text, width=last.width + close.width)]
+
+    def _join(self, text: str, pieces: list[Piece]) -> list[Piece]:
+        """Put `text` in front, on the same line if there is room."""
+        front, first = self.piece(text), pieces[0]
+        if front.width + first.width > self.width:
+            return [front, *pieces]
+        return [Piece(front.text + first.text, front.width + first.width), *pieces[1:]]
+
+
+def _negated(expr: sympy.Expr) -> sympy.Expr:
+    """−expr, without the sign being multiplied into a sum."""
+    coefficient, rest = expr.as_coeff_mul()
+    return sympy.Mul(*([] if coefficient == -1 and rest else [-coefficient]), *rest, evaluate=False)
+
+
+def _is_small(expr: sympy.Expr) -> bool:
+    """Whether it is worth measuring, and reads well in SymPy's own order of factors."""
+    for index, node in enumerate(sympy.preorder_traversal(expr)):
+        if index > 60 or (node.is_Rational and max(abs(node.p), node.q).bit_length() > 400):
+            return False
+    return not (expr.is_Mul and expr.has(SpecialFunction) and len(set(map(_rank, expr.args))) > 1)
+
+
+def _rank(factor: sympy.Expr) -> int:
+    if factor.is_number:
+        return 0
+    if factor.has(sympy.Function, sympy.Integral):
+        return 3
+    return 2 if factor.is_Add else 1
+
+
+def _reading_order(term: sympy.Expr) -> tuple[object, ...]:
+    """Constants first, then pole by pole from the strongest, then by rising order."""
+    functions = sorted(term.atoms(sympy.Function), key=sympy.default_sort_key)
+    inner = [f.args[-1] for f in functions if not f.is_number][:1]
+    powers = [power for power in term.atoms(sympy.Pow) if not power.is_number]
+    inner = inner or [power.base for power in powers]
+    size = max(
+        (abs(n) for e in inner for n in e.atoms(sympy.Rational) if n != sympy.S.Half), default=0
+    )
+    indices = [int(f.args[0]) for f in functions if len(f.args) > 1 and f.args[0].is_Integer]
+    degree = max((abs(power.exp) for power in powers if power.exp.is_Rational), default=0)
+    return not term.is_number, size, indices, degree
