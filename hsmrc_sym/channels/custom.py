@@ -47,7 +47,7 @@ class Channel(Source):
         return _law(self.psi)
 
     @property
-    def _description(self) -> str:
+    def _model(self) -> str:
         return f"the channel with Psi = {self.psi}"
 
     @property

@@ -124,8 +124,8 @@ def _as_ratio(expr: sympy.Expr) -> tuple[dict[sympy.Expr, int], list[sympy.Expr]
     if not expr.is_rational_function(X):
         return None
     top, bottom = sympy.fraction(sympy.together(expr))
-    if bottom.subs(X, 0) == 0:
-        top, bottom = sympy.fraction(sympy.cancel(expr))
+    if top.has(X):  # A determinant, for one, comes with common factors.
+        top, bottom = sympy.fraction(sympy.cancel(top / bottom))
     poles: Counter[sympy.Expr] = Counter()
     for factor in sympy.Mul.make_args(bottom):
         base, power = factor.as_base_exp()

@@ -51,8 +51,7 @@ class GammaSum(Law):
 
     def laplace(self, z: Any) -> Any:
         with mp.extraprec(20 + int(self.orders.sum()).bit_length()):
-            real = hasattr(z, "_mpf_") and mp.mag(z) < 1000
-            product, rest = self._simple_factors(z) if real else (mp.one, self.poles)
+            product, rest = self._simple_factors(z) if mp.mag(z) < 1000 else (mp.one, self.poles)
             for a, n in rest.items():
                 power = n.numerator if n.denominator == 1 else mp.mpf(n.numerator) / n.denominator
                 product *= (1 + z * a.numerator / a.denominator) ** power
@@ -62,14 +61,22 @@ class GammaSum(Law):
         """Π (1 + scale·z) over the simple poles, in integers for speed, and the other poles."""
         simple, rest = self._split
         bits = mp.prec + 40
-        one, fixed = 1 << bits, to_fixed(z._mpf_, bits)
-        mantissa, exponent = one, -bits * (len(simple) + 1)
+        one, x, y = 1 << bits, to_fixed(z.real._mpf_, bits), to_fixed(z.imag._mpf_, bits)
+        real, imag, exponent = one, 0, -bits * (len(simple) + 1)
         for top, bottom in simple:
-            mantissa *= one + fixed * top // bottom
-            excess = mantissa.bit_length() - bits
-            mantissa >>= excess
+            u = one + x * top // bottom
+            if y:
+                v = y * top // bottom
+                real, imag = real * u - imag * v, real * v + imag * u
+                excess = max(real.bit_length(), imag.bit_length()) - bits
+                imag >>= excess
+            else:
+                real *= u
+                excess = real.bit_length() - bits
+            real >>= excess
             exponent += excess
-        return mp.mpf((mantissa, exponent)), rest
+        product = mp.mpf((real, exponent))
+        return (mp.mpc(product, mp.mpf((imag, exponent))) if y else product), rest
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         mean, variance = (sum(n * a**k for a, n in self.poles.items()) for k in (1, 2))

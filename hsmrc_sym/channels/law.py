@@ -77,12 +77,15 @@ class Law(ABC):
     def obstacle(self) -> str | None:
         """Why there are no partial fractions, and so no closed forms; None if there are."""
         if not self.rational:
-            return "Ψ_Γ is not a rational function with real poles, so there is no closed form"
+            return "there is no closed form, as Psi is not a rational function with real poles"
         return self._too_large()
+
+    def require_closed_form(self) -> None:
+        if self.obstacle:
+            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
         """The partial fractions."""
-        if self.obstacle:
-            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+        self.require_closed_form()
         return self._expand()

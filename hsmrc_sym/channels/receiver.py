@@ -44,8 +44,12 @@ class Receiver(Source):
         return _law(self)
 
     @property
+    def _model(self) -> str:
+        return self.fading.description
+
+    @property
     def _description(self) -> str:
-        return f"N = {self.branches}, L = {self.selected}, {self.fading.description}"
+        return f"N = {self.branches}, L = {self.selected}, {self._model}"
 
     @property
     def _columns(self) -> dict[str, object]:

@@ -20,7 +20,12 @@ class Source(ABC):
 
     @property
     @abstractmethod
-    def _description(self) -> str: ...
+    def _model(self) -> str:
+        """The fading, in words."""
+
+    @property
+    def _description(self) -> str:
+        return self._model
 
     @property
     @abstractmethod

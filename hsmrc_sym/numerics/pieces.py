@@ -31,12 +31,13 @@ def fit_segment(curve: Curve, start: float) -> list[Piece]:
 
 def _fit(curve: Curve, form: Form, middle: float, radius: float) -> list[Piece]:
     centre = from_db(np.array([middle]))
-    # A logarithm falls with the SNR, so if it starts out negligible it stays so.
-    if (
-        form != Form.PLAIN
-        and curve.sample(form, centre / 10 ** (radius / 10))[0] < NEGLIGIBLE[form]
-    ):
-        return [Piece(middle, radius, form, np.array([-800.0]))]
+    if form != Form.PLAIN:
+        # A logarithm falls with the SNR, so the two ends can show that it is as good as constant.
+        first, last = curve.sample(form, centre * 10 ** (np.array([-radius, radius]) / 10))
+        if first < NEGLIGIBLE[form]:
+            return [Piece(middle, radius, form, np.array([-800.0]))]
+        if curve.steep and last > -1e-14:
+            return [Piece(middle, radius, form, np.zeros(1))]
     y = curve.sample(form, centre * 10 ** (radius * chebyshev.NODES / 10))
     if y.min() > -1000:
         coefficients = chebyshev.fit(y)

@@ -49,6 +49,9 @@ class _Latex(Style):
         if isinstance(expr, sympy.Integral):
             variable, low, high = map(inline, expr.limits[0])
             return rf"\int_{{{low}}}^{{{high}}}", rf"\, d{variable}"
+        if isinstance(expr, sympy.Sum):
+            variable, low, high = map(inline, expr.limits[0])
+            return rf"\sum_{{{variable}={low}}}^{{{high}}}", ""
         if isinstance(expr, SpecialFunction):
             return inline(expr.label()), ""
         if expr.is_Function and len(expr.args) == 1:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -59,9 +60,12 @@ class Style(ABC):
             room -= piece.width
         return lines
 
+    def _fits(self, expr: sympy.Expr) -> bool:
+        return _is_small(expr) and self.measure(expr) <= self.width - 8
+
     def _pieces(self, expr: sympy.Expr, top: bool = False) -> list[Piece]:
-        if _is_small(expr) and (width := self.measure(expr)) <= self.width - 8:
-            return [Piece(self.whole(expr), width)]
+        if self._fits(expr):
+            return [Piece(self.whole(expr), self.measure(expr))]
         if expr.is_Add:
             return list(self._sum(expr, top))
         if expr.could_extract_minus_sign() and (expr.is_Mul or expr.is_Rational):
@@ -77,7 +81,7 @@ class Style(ABC):
         if expr.is_Pow:
             return self._bracket(self._pieces(expr.base), "", self.exponent(expr.exp))
         if head := self.head(expr):
-            inner = expr.args[0] if isinstance(expr, sympy.Integral) else expr.args[-1]
+            inner = expr.args[0] if isinstance(expr, sympy.Integral | sympy.Sum) else expr.args[-1]
             return self._bracket(self._pieces(inner), *head)
         return [Piece(self.whole(expr), self.measure(expr))]
 
@@ -95,12 +99,13 @@ class Style(ABC):
         groups: dict[int, list[sympy.Expr]] = {}
         for factor in expr.args:
             groups.setdefault(_rank(factor), []).append(factor)
+        if 1 in groups and self._fits(sympy.Mul(*groups.get(0, []), *groups[1], evaluate=False)):
+            groups[1] = groups.pop(0, []) + groups[1]
         pieces: list[Piece] = []
         for _, factors in sorted(groups.items()):
             together = sympy.Mul(*factors, evaluate=False)
-            fits = _is_small(together) and self.measure(together) <= self.width - 8
-            for factor in [together] if fits else factors:
-                part = self._factor(factor, top and factor.has(sympy.Symbol) and len(groups) == 2)
+            for factor in [together] if self._fits(together) else factors:
+                part = self._factor(factor, top and set(groups) == {0, 2})
                 pieces += self._join(self.times, part) if pieces else part
         return pieces
 
@@ -137,23 +142,38 @@ def _is_small(expr: sympy.Expr) -> bool:
     return not (expr.is_Mul and expr.has(SpecialFunction) and len(set(map(_rank, expr.args))) > 1)
 
 
+def _functions(expr: sympy.Expr) -> list[sympy.Expr]:
+    """The functions in an expression, less constants such as ln 2."""
+    found = (f for f in expr.atoms(sympy.Function) if not f.is_number)
+    return sorted(found, key=sympy.default_sort_key)
+
+
 def _rank(factor: sympy.Expr) -> int:
     if factor.is_number:
         return 0
-    if factor.has(sympy.Function, sympy.Integral):
+    if factor.has(sympy.Integral, sympy.Sum) or _functions(factor):
         return 3
     return 2 if factor.is_Add else 1
 
 
 def _reading_order(term: sympy.Expr) -> tuple[object, ...]:
     """Constants first, then pole by pole from the strongest, then by rising order."""
-    functions = sorted(term.atoms(sympy.Function), key=sympy.default_sort_key)
-    inner = [f.args[-1] for f in functions if not f.is_number][:1]
+    functions = _functions(term)
     powers = [power for power in term.atoms(sympy.Pow) if not power.is_number]
-    inner = inner or [power.base for power in powers]
-    size = max(
-        (abs(n) for e in inner for n in e.atoms(sympy.Rational) if n != sympy.S.Half), default=0
-    )
+    places = [f.args[-1] for f in functions] or [p.base for p in powers if p.base.is_Add]
     indices = [int(f.args[0]) for f in functions if len(f.args) > 1 and f.args[0].is_Integer]
     degree = max((abs(power.exp) for power in powers if power.exp.is_Rational), default=0)
-    return not term.is_number, size, indices, degree
+    return (
+        not term.is_number,
+        term.has(sympy.Sum),
+        max(map(_size, places), default=0),
+        indices,
+        degree,
+    )
+
+
+@lru_cache(maxsize=1024)
+def _size(expr: sympy.Expr) -> float:
+    """The magnitude with every symbol at 1, which grows from pole to pole."""
+    value = abs(expr.xreplace(dict.fromkeys(expr.free_symbols, sympy.S.One)).evalf(12))
+    return float(value) if value.is_Float else 0
