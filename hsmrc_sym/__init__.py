@@ -18,12 +18,14 @@ from .channels.custom import Channel
 from .channels.nakagami import Nakagami
 from .channels.rayleigh import Rayleigh
 from .channels.receiver import Receiver
+from .codegen.export import export
 from .design import asymptote, required_snr_db
 from .errors import InputError, UnsupportedError
 from .formula import Formula
 from .quantities.paper import I_B, B_k, F
 from .simulation import simulate
 from .special.beta import beta_j
+from .tables.runner import tabulate
 
 __version__ = "0.1.0"
 
@@ -44,10 +46,12 @@ __all__ = [
     "capacity",
     "enclosure",
     "equivocation",
+    "export",
     "mutual_information",
     "outage_probability",
     "required_snr_db",
     "simulate",
     "symbol_error_rate",
     "symbols",
+    "tabulate",
 ]

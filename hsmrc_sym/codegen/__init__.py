@@ -1,0 +1,1 @@
+"""Source text for other tools, with one small back end per language."""

@@ -1,0 +1,118 @@
+"""What exported code computes, apart from any language."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from ..channels.gamma_sum import GammaSum, log_factor
+from ..formula import Formula
+from ..numerics import chebyshev
+from ..numerics.kernel import TABLE_DB
+from ..numerics.pieces import SEGMENT_DB
+from ..numerics.rules import node_range
+from ..quantities.routes import OverM
+from ..special.function import SpecialFunction
+
+LIMIT_DB = 100
+
+
+class Loop(NamedTuple):
+    """A trapezoid rule at t = k·step. The first node of an even rule counts half."""
+
+    nodes: range
+    step: float
+    even: bool
+    weight: sympy.Expr
+    argument: sympy.Expr
+    factors: list[float]
+    gains: list[float]
+
+
+class Quadrature(NamedTuple):
+    """Σ factor·weight·M(gain·argument), or with 1 − M, where ln M = Σ log_factor(a, n, z)."""
+
+    loops: list[Loop]
+    rising: bool
+    log_factor: sympy.Expr
+    scales: list[float]
+    orders: list[float]
+    ceiling: float
+
+    method = "A trapezoid rule over the transform of the combined SNR, which does not cancel."
+
+
+class Fit(NamedTuple):
+    """The kernel's Chebyshev pieces. Piece i covers edges[i] to edges[i + 1]."""
+
+    edges: list[float]
+    forms: list[int]
+    coefficients: list[list[float]]
+    ceiling: float
+
+    method = (
+        "Chebyshev series y in dB, fitted to the kernel's direct route. The value is y in form 0, "
+        "exp(y) in form 1, and the ceiling minus exp(y) in form 2."
+    )
+
+
+def recipe(f: Formula) -> Quadrature | Fit:
+    """The integral itself where M is a short product, and the kernel's fit to it otherwise."""
+    law, route, kernel = f._source._law, f._quantity.route, f._kernel
+    ceiling = min(kernel.curve.ceiling, 1e300)
+    plain = isinstance(route, OverM) and not any(r.weight.has(SpecialFunction) for r in route.rules)
+    if plain and isinstance(law, GammaSum):
+        assert isinstance(route, OverM)
+        reach = np.log(law.rough_mean * 10 ** (LIMIT_DB / 10))
+        loops = [
+            Loop(
+                node_range(rule, reach),
+                rule.step,
+                rule.even,
+                _with_floats(rule.in_t[0]),
+                _with_floats(rule.in_t[1]),
+                [float(coefficient) for coefficient, _ in rule.parts],
+                [float(gain) for _, gain in rule.parts],
+            )
+            for rule in route.rules
+        ]
+        scales, orders = law.scales.tolist(), law.orders.tolist()
+        return Quadrature(loops, route.rising, log_factor(), scales, orders, ceiling)
+    edges, forms, rows = [float(-LIMIT_DB)], list[int](), list[list[float]]()
+    for start in range(TABLE_DB - LIMIT_DB, TABLE_DB + LIMIT_DB, SEGMENT_DB):
+        for middle, radius, form, series in kernel.segment(start // SEGMENT_DB):
+            row = np.pad(series, (0, chebyshev.SIZE - series.size)).tolist()
+            if rows and rows[-1] == row and not any(row[1:]):  # One constant, continued.
+                edges[-1] = middle + radius
+            else:
+                edges.append(middle + radius)
+                forms.append(int(form))
+                rows.append(row)
+    return Fit(edges, forms, rows, ceiling)
+
+
+def _with_floats(expr: sympy.Expr) -> sympy.Expr:
+    """Irrational constants as floats: strict C99 has no M_PI."""
+    constants = {x for x in sympy.preorder_traversal(expr) if x.is_number and not x.is_Rational}
+    return expr.xreplace({x: x.evalf(17) for x in constants})
+
+
+def comment(lines: Iterable[str], marker: str) -> str:
+    indent = f"{marker} "
+    return "\n".join(
+        textwrap.fill(x, 96, initial_indent=indent, subsequent_indent=indent) for x in lines
+    )
+
+
+def literals(values: Iterable[float], indent: int, continuation: str = "") -> str:
+    """Numbers that read back exactly, wrapped."""
+    lines = textwrap.wrap(", ".join(map(repr, values)), 92 - indent, break_on_hyphens=False)
+    return f"{continuation}\n{' ' * indent}".join(lines)
+
+
+def called(code: str) -> set[str]:
+    """The names that code calls, which a function of the same name would hide."""
+    return set(re.findall(r"(?<![\w.])([A-Za-z_]\w*)\(", code))
