@@ -1,0 +1,38 @@
+"""`hsmrc export`."""
+
+import re
+from pathlib import Path
+
+import click
+
+from ..codegen.export import LANGUAGES, export
+from ..errors import InputError
+from ..files import replacing, writable
+from .options import Choice, formula_options
+
+
+@click.command("export", short_help="Write a formula as C, MATLAB, Python or LaTeX.")
+@formula_options
+@click.option("--language", type=click.Choice(LANGUAGES, case_sensitive=False), required=True)
+@click.option("--name", help="The function's name, such as the default mi_8_3.")
+@click.option("--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to FILE.")
+def command(choice: Choice, language: str, name: str | None, output: Path | None) -> None:
+    """Write one self-contained function of the SNR in dB, or the closed form for a paper.
+
+    \b
+    Examples:
+      hsmrc export --branches 8 --selected 3 --language c
+      hsmrc export --branches 8 --selected 3 --language matlab --output mi_8_3.m
+    """
+    f = choice.formula(choice.receiver())
+    if output is None:
+        click.echo(export(f, language, name=name), nl=False)
+        return
+    path = writable("--output", output)
+    if language == "matlab" and re.fullmatch(r".+\.m", output.name):
+        if name not in (None, output.stem):
+            raise InputError(f"--output must be {name}.m: MATLAB calls a function by its file name")
+        name = output.stem
+    text = export(f, language, name=name)
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")

@@ -1,0 +1,149 @@
+"""The options that choose a channel and a quantity, which all subcommands share."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import click
+
+from .. import catalogue
+from ..channels.fading import Fading
+from ..channels.nakagami import Nakagami
+from ..channels.rayleigh import Rayleigh
+from ..channels.receiver import Receiver
+from ..errors import InputError
+from ..formula import Formula
+from ..tables.ranges import counts
+from ..validate import MAX_BRANCHES, choice
+
+_MAX_RECEIVERS = 100_000
+_QUANTITIES: dict[str, tuple[Callable[..., Formula], tuple[str, ...]]] = {
+    "mutual_information": (catalogue.mutual_information, ("modulation", "unit", "noise")),
+    "equivocation": (catalogue.equivocation, ("modulation", "unit", "noise")),
+    "capacity": (catalogue.capacity, ("unit",)),
+    "symbol_error_rate": (catalogue.symbol_error_rate, ("modulation",)),
+    "bit_error_rate": (catalogue.bit_error_rate, ("modulation",)),
+    "outage_probability": (catalogue.outage_probability, ("threshold_db",)),
+}
+_SHORT = {
+    "mi": "mutual_information",
+    "information": "mutual_information",
+    "ser": "symbol_error_rate",
+    "ber": "bit_error_rate",
+    "outage": "outage_probability",
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The shared options, as typed."""
+
+    branches: str | None
+    selected: str | None
+    quantity: str
+    modulation: str | None
+    unit: str | None
+    noise: str | None
+    threshold_db: str | None
+    nakagami: str | None
+    powers: str | None
+
+    def receivers(self, every_selection: bool = False) -> list[Receiver]:
+        """Each --branches with each --selected."""
+        fading = self._fading()
+        powers = getattr(fading, "powers", None)
+        if self.branches is None and not powers:
+            raise InputError("--branches is missing: give the number of branches, N")
+        if self.selected is None and not every_selection:
+            raise InputError("--selected is missing: give the number of branches combined, L")
+        text = str(len(powers or ())) if self.branches is None else self.branches
+        branches = counts("--branches", text, MAX_BRANCHES)
+        selected = (
+            None if self.selected is None else counts("--selected", self.selected, MAX_BRANCHES)
+        )
+        if len(branches) * (len(selected) if selected else max(branches)) > _MAX_RECEIVERS:
+            raise InputError(f"--branches and --selected may give {_MAX_RECEIVERS:,} pairs at most")
+        return [Receiver(n, k, fading) for n in branches for k in selected or range(1, n + 1)]
+
+    def receiver(self) -> Receiver:
+        first, *others = self.receivers()
+        if others:
+            raise InputError("--branches and --selected must be single numbers for this command")
+        return first
+
+    def formula(self, receiver: Receiver) -> Formula:
+        typed = self.quantity.lower().replace("-", "_")
+        name = choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
+        make, accepted = _QUANTITIES[name]
+        given = {
+            key: value
+            for key in ("modulation", "unit", "noise", "threshold_db")
+            if (value := getattr(self, key)) is not None
+        }
+        if "noise" not in accepted and given.get("noise", "").lower() == "complex":
+            del given["noise"]
+        for key in sorted(given.keys() - set(accepted)):
+            takers = ", ".join(other for other, (_, keys) in _QUANTITIES.items() if key in keys)
+            raise InputError(f"--{key.replace('_', '-')} is for {takers}, not for {name}")
+        if "threshold_db" in accepted and self.threshold_db is None:
+            raise InputError("--threshold-db is missing: give the SNR below which the link is out")
+        return make(receiver, **given)
+
+    def _fading(self) -> Fading:
+        if self.nakagami is not None and self.powers is not None:
+            raise InputError("give --nakagami or --powers, not both: unequal branches are Rayleigh")
+        try:
+            if self.nakagami is not None:
+                return Nakagami(self.nakagami)
+        except InputError as error:
+            raise InputError(f"--nakagami: {error}") from None
+        if self.powers is None:
+            return Rayleigh()
+        return Rayleigh(re.split(r"\s*,\s*|\s+", self.powers.strip()))
+
+
+_OPTIONS = (
+    click.option("--branches", metavar="N", help="Number of branches."),
+    click.option("--selected", metavar="L", help="Number of strongest branches combined."),
+    click.option(
+        "--quantity",
+        metavar="NAME",
+        default="mutual_information",
+        help="mutual_information (default), equivocation, capacity, symbol_error_rate (ser), "
+        "bit_error_rate (ber) or outage_probability (outage).",
+    ),
+    click.option("--modulation", metavar="NAME", help="bpsk (default), qpsk, 8psk, 16qam, ..."),
+    click.option("--unit", metavar="UNIT", help="bits (default) or nats."),
+    click.option(
+        "--noise",
+        metavar="KIND",
+        help="complex: the SNR is Es/N0. real: unit noise per dimension, 3.01 dB apart; "
+        "the default for BPSK information and equivocation only.",
+    ),
+    click.option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
+    click.option("--nakagami", metavar="M", help="Nakagami-m fading in place of Rayleigh."),
+    click.option("--powers", metavar="P1,P2,...", help="Linear mean power of each branch."),
+)
+
+
+def formula_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the shared options, and pass them as one `Choice`."""
+
+    @functools.wraps(command)
+    def gathered(**options: Any) -> Any:
+        return command(Choice(*(options.pop(field.name) for field in fields(Choice))), **options)
+
+    for option in reversed(_OPTIONS):
+        gathered = option(gathered)  # type: ignore[assignment]
+    return gathered
+
+
+def format_option(*names: str, default: str | None = "text") -> Callable[..., Any]:
+    kinds = click.Choice(names, case_sensitive=False)
+    return click.option("--format", "style", type=kinds, default=default, help="Output format.")
+
+
+def remark(text: str) -> None:
+    click.echo(text, err=True)

@@ -1,0 +1,91 @@
+"""`hsmrc required`."""
+
+import json
+import math
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import click
+
+from ..channels.receiver import Receiver
+from ..design import required_snr_db
+from ..formula import Formula
+from ..printing.text import paragraph
+from ..tables.formats import FORMAT_VERSION, csv_line
+from ..tables.plan import settings, to_float
+from ..validate import exact
+from .options import Choice, format_option, formula_options
+from .progress import progress_bar
+
+
+@click.command("required", short_help="Find the SNR that a target needs, for each L.")
+@formula_options
+@click.option("--target", metavar="VALUE", required=True, help="The value to reach, in its unit.")
+@format_option("text", "csv", "json")
+def command(choice: Choice, target: str, style: str) -> None:
+    """How many RF chains do I need?
+
+    For each L (all of them unless --selected is given): the SNR per branch that reaches the
+    target, the Eb/N0 per branch if the target is a rate, and the loss against combining all.
+
+    \b
+    Examples:
+      hsmrc required --branches 16 --selected 1:16 --target 0.5
+      hsmrc required --branches 8 --quantity ber --modulation 16qam --target 1e-5
+    """
+    receivers = choice.receivers(every_selection=True)
+    needed = cache(lambda receiver: required_snr_db(choice.formula(receiver), target))
+    goal = float(exact("--target", target))
+
+    def row(receiver: Receiver) -> dict[str, Any]:
+        f, db = choice.formula(receiver), needed(receiver)
+        found = {
+            "snr_db": db,
+            "ebn0_db": db - _per_bit_db(f, target) if f._quantity.limits[0] == 0 else None,
+            "loss_db": db - needed(replace(receiver, selected=receiver.branches)),
+        }
+        return {
+            **dict.fromkeys(("branches", "selected")),
+            **{name: None if x is None else round(x, 9) for name, x in found.items()},
+            "value": goal,
+            **settings(f),
+            "format_version": FORMAT_VERSION,
+        }
+
+    rows = []
+    with progress_bar(len(receivers), "Solving") as bar:
+        for receiver in receivers:
+            rows.append(row(receiver))
+            bar.update()
+    if style == "csv":
+        click.echo("\n".join([csv_line(rows[0]), *(csv_line(r.values()) for r in rows)]))
+    elif style == "json":
+        for r in rows:
+            r["threshold_db"] = r["threshold_db"] and to_float(r["threshold_db"])
+        click.echo("[\n" + ",\n".join(f"  {json.dumps(r)}" for r in rows) + "\n]")
+    else:
+        click.echo(_text(choice.formula(receivers[0]), target, rows))
+
+
+def _per_bit_db(f: Formula, target: str) -> float:
+    """SNR ÷ (Eb/N0) in dB. Eb/N0 is Es/N0 per bit carried, and a real-noise SNR is 2·Es/N0."""
+    factor = (2 if f.noise == "real" else 1) / (math.log(2) if f.unit == "nats" else 1)
+    rate = exact("--target", target)
+    return 10 * (math.log10(factor) + math.log10(rate.p) - math.log10(rate.q))
+
+
+def _text(f: Formula, target: str, rows: list[dict[str, Any]]) -> str:
+    title, _, convention = f._caption
+    names = [name for name in ("snr_db", "ebn0_db", "loss_db") if rows[0][name] is not None]
+    notes = [
+        f"{title}; {f._source._model}",
+        convention,
+        f"Target {target}; the loss is against L = N",
+    ]
+    lines = [paragraph(note, "# ") for note in notes]
+    lines.append("branches  selected" + "".join(f"{name:>13}" for name in names))
+    for row in rows:
+        figures = "".join(f"{row[name]:>13.6f}" for name in names)
+        lines.append(f"{row['branches']:>8}  {row['selected']:>8}{figures}")
+    return "\n".join(lines)

@@ -1,0 +1,60 @@
+"""`hsmrc verify`."""
+
+import click
+
+from ..errors import InputError
+from ..printing.text import paragraph
+from ..tables.ranges import Grid
+from ..validate import count, exact
+from ..verification import Check, verify
+from .options import Choice, formula_options
+from .progress import progress_bar
+
+_MAX_POINTS = 1000
+_ROUTES = 5
+
+
+@click.command("verify", short_help="Hold five independent routes against each other.")
+@formula_options
+@click.option("--snr-db", metavar="RANGE", default="-20:10:30", show_default=True, help="The grid.")
+@click.option("--simulate", metavar="SAMPLES", help="Samples of the simulation (200,000 or fewer).")
+@click.option("--seed", type=int, default=1, show_default=True, help="Seed of the simulation.")
+def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int:
+    """Compute one receiver's curve by every route, and exit with 1 if one is out.
+
+    \b
+    Examples:
+      hsmrc verify --branches 8 --selected 3
+      hsmrc verify --branches 4 --selected 2 --nakagami 2 --quantity capacity
+    """
+    receiver, grid = choice.receiver(), Grid("--snr-db", snr_db)
+    f = choice.formula(receiver)
+    if len(grid) > _MAX_POINTS or any(abs(float(point)) > 200 for point in grid):
+        raise InputError(f"--snr-db must have at most {_MAX_POINTS:,} points, within ±200 dB")
+    samples = min(200_000, 3 * 10**7 // receiver.branches)
+    if simulate is not None:
+        samples = count("--simulate", exact("--simulate", simulate), 2)
+    checks = []
+    with progress_bar(_ROUTES, "Verifying", slow=True) as bar:
+        for check in verify(f, list(grid), samples, count("--seed", seed, 0)):
+            checks.append(check)
+            bar.update()
+    notes = [
+        *f._caption,
+        f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "
+        "closed form is held against the integral, and each other route against the closed form.",
+    ]
+    click.echo("\n".join(paragraph(note, "# ") for note in notes))
+    click.echo(f"{'route':<26}{'worst':>9}{'tolerance':>11}{'at dB':>8}  verdict")
+    click.echo("\n".join(map(_line, checks)))
+    failed = [check.route for check in checks if check.failed]
+    click.echo(f"FAILED: {', '.join(failed)}" if failed else "All routes that ran agree.")
+    return 1 if failed else 0
+
+
+def _line(check: Check) -> str:
+    note = f"\n{paragraph(check.note, '    ')}" if check.note else ""
+    if check.worst is None:
+        return f"{check.route:<26}{'-':>9}{'-':>11}{'-':>8}{note}"
+    figures = f"{check.worst:>9.2g}{check.tolerance:>11.2g}{check.where:>8}"
+    return f"{check.route:<26}{figures}  {'OUT' if check.failed else 'ok'}{note}"
