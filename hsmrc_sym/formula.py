@@ -119,12 +119,12 @@ class Formula:
 
     def _repr_latex_(self) -> str:
         law = self._source._law
-        if law.rational and (law.obstacle or len(law.terms) > _MAX_SHOWN_TERMS):
-            body = latex.aligned(self._quantity.symbol, self._quantity.route.integral())
-        else:
-            body = latex.aligned(self._quantity.symbol, self.expr)
-        caption = "".join(rf"\text{{{line}}} \\ " for line in self._caption)
-        return rf"$$\begin{{array}}{{l}} {caption}{body} \end{{array}}$$"
+        long = law.rational and (law.obstacle or len(law.terms) > _MAX_SHOWN_TERMS)
+        body = self._quantity.route.integral() if long else self.expr
+        notes = (
+            ["Shown as an integral over M(s) = E[exp(-sΓ)], because of its size"] if long else []
+        )
+        return latex.captioned(self._caption + notes, self._quantity.symbol, body)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self._source, self._quantity)
@@ -148,6 +148,6 @@ def _reference(f: Formula) -> Reference:
     return Reference(f._quantity, f._source._law)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _kernel(f: Formula) -> Kernel:
     return Kernel(Curve(f._quantity, f._source._law, f._reference))

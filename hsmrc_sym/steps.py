@@ -29,8 +29,7 @@ class Step(NamedTuple):
         return f"**{self.title}**\n\n$$\n{latex.aligned(*self.equation.args)}\n$$"
 
     def _repr_latex_(self) -> str:
-        title = rf"\text{{{self.title}}}"
-        return rf"$$\begin{{array}}{{l}} {title} \\ {latex.aligned(*self.equation.args)} \end{{array}}$$"
+        return latex.captioned([self.title], *self.equation.args)
 
 
 class Steps(tuple[Step, ...]):
@@ -91,4 +90,4 @@ def derive(source: Source, quantity: Quantity, result: sympy.Expr) -> Iterator[S
 
 def _transform(source: Source) -> tuple[sympy.Expr, sympy.Expr]:
     s = sympy.Symbol("s", positive=True)
-    return sympy.Function("M")(s), source._law.psi(-s * snr)
+    return sympy.Function("M")(s), source._law.psi(-(s * snr))

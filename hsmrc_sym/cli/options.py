@@ -136,7 +136,7 @@ def formula_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(Choice(*(options.pop(field.name) for field in fields(Choice))), **options)
 
     for option in reversed(_OPTIONS):
-        gathered = option(gathered)  # type: ignore[assignment]
+        gathered = option(gathered)
     return gathered
 
 

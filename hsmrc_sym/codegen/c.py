@@ -12,16 +12,18 @@ double else enum extern false float for goto if inline int long main nullptr reg
 return short signed sizeof static static_assert struct switch thread_local true typedef typeof
 union unsigned void volatile while linux unix"""
 # Declared by <math.h>, or built into compilers, each also with the suffixes f and l.
-_LIBRARY = """a?(cos|sin|tan)h? atan2 exp(2|10|m1)? log(2|10|1p|b)? ilogb frexp ldexp modf scalb(l?n)?
-cbrt fabs hypot pow sqrt erfc? [lt]?gamma ceil floor nearbyint l{0,2}rint l{0,2}round trunc fmod
-remainder remquo copysign nan next(after|toward) fdim fmax fmin fma [jy][01n] drem finite
-significand signgam sincos fpclassify signbit is(finite|inf|nan|normal|unordered)
+_LIBRARY = """
+a?(cos|sin|tan)h? atan2 exp(2|10|m1)? log(2|10|1p|b)? ilogb frexp ldexp modf scalb(l?n)? cbrt fabs
+hypot pow sqrt erfc? [lt]?gamma ceil floor nearbyint l{0,2}rint l{0,2}round trunc fmod remainder
+remquo copysign nan next(after|toward) fdim fmax fmin fma [jy][01n] drem finite significand
+signgam sincos fpclassify signbit is(finite|inf|nan|normal|unordered)
 is(greater|less)(equal|greater)? (float|double)_t math_errhandling NAN INFINITY HUGE_VAL[FL]?
-MAXFLOAT (FP|MATH)_[A-Z_0-9]+ M_(E|PI.*|[12]_.*|L(N|OG)[0-9].*|SQRT.*) c(abs|arg|imag|real|proj) conj
-c(a?(cos|sin|tan)h?|exp|log|pow|sqrt) (l{0,2}|imax)abs abort exit free (m|c|re)alloc alloca r?index
-v?(f|s|sn)?(print|scan)f f?put(s|c|char) fwrite mem(cpy|move|set|cmp|chr) b(copy|zero|cmp) ffs
-str(n?(cpy|cat|cmp|dup|len|casecmp)|r?chr|str|c?spn|pbrk|ftime) tow?(lower|upper) fork exec[lv][pe]?
-isw?(alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit)"""
+MAXFLOAT (FP|MATH)_[A-Z_0-9]+ M_(E|PI.*|[12]_.*|L(N|OG)[0-9].*|SQRT.*) c(abs|arg|imag|real|proj)
+conj c(a?(cos|sin|tan)h?|exp|log|pow|sqrt) (l{0,2}|imax)abs abort exit free (m|c|re)alloc alloca
+r?index v?(f|s|sn)?(print|scan)f f?put(s|c|char) fwrite mem(cpy|move|set|cmp|chr) b(copy|zero|cmp)
+ffs str(n?(cpy|cat|cmp|dup|len|casecmp)|r?chr|str|c?spn|pbrk|ftime) tow?(lower|upper) fork
+exec[lv][pe]? isw?(alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit)
+"""
 
 
 def reserved(name: str) -> bool:
@@ -40,7 +42,8 @@ def body(recipe: Quadrature | Fit) -> str:
 
 def source(name: str, header: list[str], code: str) -> str:
     signature = f"double {name}(double snr_db)"
-    return f"{comment(header, '//')}\n#include <math.h>\n\n{signature};\n\n{signature}\n{{\n{code}\n}}\n"
+    top = f"{comment(header, '//')}\n#include <math.h>\n\n{signature};"
+    return f"{top}\n\n{signature}\n{{\n{code}\n}}\n"
 
 
 def _array(name: str, values: list[float], indent: int) -> str:

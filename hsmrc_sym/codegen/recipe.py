@@ -42,8 +42,6 @@ class Quadrature(NamedTuple):
     orders: list[float]
     ceiling: float
 
-    method = "A trapezoid rule over the transform of the combined SNR, which does not cancel."
-
 
 class Fit(NamedTuple):
     """The kernel's Chebyshev pieces. Piece i covers edges[i] to edges[i + 1]."""
@@ -53,10 +51,12 @@ class Fit(NamedTuple):
     coefficients: list[list[float]]
     ceiling: float
 
-    method = (
-        "Chebyshev series y in dB, fitted to the kernel's direct route. The value is y in form 0, "
-        "exp(y) in form 1, and the ceiling minus exp(y) in form 2."
-    )
+
+METHODS = {
+    Quadrature: "A trapezoid rule over the transform of the combined SNR, which does not cancel.",
+    Fit: "Chebyshev series y in dB, fitted to a route that does not cancel. The value is y in "
+    "form 0, exp(y) in form 1, and the ceiling minus exp(y) in form 2.",
+}
 
 
 def recipe(f: Formula) -> Quadrature | Fit:

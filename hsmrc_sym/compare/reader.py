@@ -120,12 +120,13 @@ def _header(
     ]
     named = [x for x in named if not all(map(_UNIT.fullmatch, x.cells))] or named
     plain = [x for x in fitting if len(x.cells) == width and not x.comment]
-    header = ([x for x in named if not x.comment] or plain or named or [None])[-1]
-    if header is None:
+    headers = [x for x in named if not x.comment] or plain or named
+    if not headers:
         # A line above the data that begins like data is a row with a bad cell, not a title.
         while start and _begins_like_data(head[start - 1], width, has_number(head[start - 1])):
             start -= 1
         return None, start
+    header = headers[-1]
     start = sum(line.number <= header.number for line in head)
     if all(map(_UNIT.fullmatch, head[start].cells)):
         start += 1

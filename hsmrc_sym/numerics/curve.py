@@ -54,8 +54,12 @@ class Curve:
         self.ceiling = max(self.at_zero, self.at_infinity)
         self.steep = isinstance(self._route, Below)
         self.tolerance = quantity.tolerance
+        self.sharpness = 1.0
+        """For an outage, the squared mean of Γ over its variance."""
         if self.steep:
             self._check_outage()
+            curvature = law.log_laplace(np.array([1e-3 / law.rough_mean]))[0] + 1e-3
+            self.sharpness = 5e-7 / max(curvature, 1e-15)
 
     def forms(self, snr: np.ndarray) -> np.ndarray:
         """The form that keeps full accuracy at each SNR."""

@@ -6,7 +6,7 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 
 from ..special.function import SpecialFunction
-from .layout import Piece, Style
+from .layout import Piece, PositiveFirst, Style
 
 # Widths are in digits, which are 5 pt wide in a 10 pt font.
 IEEE_COLUMN = 44
@@ -14,7 +14,12 @@ PAGE = 76
 _LINES_PER_BLOCK = 40
 
 
-class _Printer(LatexPrinter):
+class _Printer(PositiveFirst, LatexPrinter):
+    def _print_harmonic(self, expr: sympy.harmonic, exp: str | None = None) -> str:
+        count, *order = map(self._print, expr.args)
+        text = f"H_{{{count}}}" + "".join(f"^{{({power})}}" for power in order)
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
     def _print_ComplexRootOf(self, expr: sympy.CRootOf, exp: str | None = None) -> str:
         text = rf"\operatorname{{root}}_{{{expr.index + 1}}}\left({self._print(expr.expr)}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
@@ -74,6 +79,12 @@ def _rows(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float) -> list[str]:
 def aligned(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float = PAGE) -> str:
     """An equation for use inside math mode."""
     return "\\begin{aligned}\n" + " \\\\\n".join(_rows(lhs, rhs, width)) + "\n\\end{aligned}"
+
+
+def captioned(caption: list[str], lhs: sympy.Expr, rhs: sympy.Expr) -> str:
+    """An equation under lines of text, as a notebook shows it."""
+    text = "".join(rf"\text{{{line}}} \\ " for line in caption)
+    return rf"$$\begin{{array}}{{l}} {text}{aligned(lhs, rhs)} \end{{array}}$$"
 
 
 def display(lhs: sympy.Expr, rhs: sympy.Expr, width: float = IEEE_COLUMN) -> str:

@@ -14,7 +14,17 @@ from ..special.function import SpecialFunction
 class Piece(NamedTuple):
     text: str
     width: float
-    starts_line: bool = False
+    keeps: float = 0
+    """The width of the term that begins here, which should not be split without need."""
+
+
+class PositiveFirst:
+    """Makes a SymPy printer write 1 − x, not −x + 1."""
+
+    def _as_ordered_terms(self, expr: sympy.Expr, order: str | None = None) -> list[sympy.Expr]:
+        terms = expr.as_ordered_terms(order=order)
+        lead = next((i for i, t in enumerate(terms) if not t.as_coeff_Mul()[0].is_negative), 0)
+        return [terms.pop(lead), *terms]
 
 
 class Style(ABC):
@@ -52,8 +62,8 @@ class Style(ABC):
     def lines(self, lhs: str, rhs: sympy.Expr, used: float) -> list[str]:
         """The lines of `rhs`. The first follows `lhs`, which is `used` wide."""
         lines, room = [lhs], self.width - used
-        for index, piece in enumerate(self._pieces(rhs, top=True)):
-            if piece.width > room or (piece.starts_line and index and room < self.width - 12):
+        for piece in self._pieces(rhs):
+            if max(piece.width, min(piece.keeps, self.width - 6)) > room:
                 lines.append("")
                 room = self.width
             lines[-1] += piece.text
@@ -63,13 +73,13 @@ class Style(ABC):
     def _fits(self, expr: sympy.Expr) -> bool:
         return _is_small(expr) and self.measure(expr) <= self.width - 8
 
-    def _pieces(self, expr: sympy.Expr, top: bool = False) -> list[Piece]:
+    def _pieces(self, expr: sympy.Expr) -> list[Piece]:
         if self._fits(expr):
             return [Piece(self.whole(expr), self.measure(expr))]
         if expr.is_Add:
-            return list(self._sum(expr, top))
+            return list(self._sum(expr))
         if expr.could_extract_minus_sign() and (expr.is_Mul or expr.is_Rational):
-            return self._join(self.sign(True, True), self._factor(_negated(expr), top))
+            return self._join(self.sign(True, True), self._factor(_negated(expr)))
         if expr.is_Integer:
             digits, size = f"{Decimal(int(expr)):f}", self.digits_per_piece
             return [self.piece(digits[i : i + size]) for i in range(0, len(digits), size)]
@@ -77,7 +87,7 @@ class Style(ABC):
             top_, bottom = (self._pieces(sympy.Integer(n)) for n in (expr.p, expr.q))
             return self._bracket(top_ + self._join("/", bottom))
         if expr.is_Mul:
-            return self._product(expr, top)
+            return self._product(expr)
         if expr.is_Pow:
             return self._bracket(self._pieces(expr.base), "", self.exponent(expr.exp))
         if head := self.head(expr):
@@ -85,16 +95,15 @@ class Style(ABC):
             return self._bracket(self._pieces(inner), *head)
         return [Piece(self.whole(expr), self.measure(expr))]
 
-    def _sum(self, expr: sympy.Expr, top: bool) -> Iterator[Piece]:
+    def _sum(self, expr: sympy.Expr) -> Iterator[Piece]:
         for index, term in enumerate(sorted(expr.args, key=_reading_order)):
             negative = term.as_coeff_Mul()[0].is_negative
-            body = self._factor(_negated(term) if negative else term, top and len(expr.args) == 2)
+            body = self._factor(_negated(term) if negative else term)
             first, *rest = self._join(self.sign(negative, index == 0), body)
-            long = sum(piece.width for piece in body) > self.width / 3
-            yield first._replace(starts_line=top and long)
+            yield first._replace(keeps=first.width + sum(p.width for p in rest) if index else 0)
             yield from rest
 
-    def _product(self, expr: sympy.Expr, top: bool) -> list[Piece]:
+    def _product(self, expr: sympy.Expr) -> list[Piece]:
         # Constants, then plain factors, then sums, then special functions: as a paper has them.
         groups: dict[int, list[sympy.Expr]] = {}
         for factor in expr.args:
@@ -105,12 +114,12 @@ class Style(ABC):
         for _, factors in sorted(groups.items()):
             together = sympy.Mul(*factors, evaluate=False)
             for factor in [together] if self._fits(together) else factors:
-                part = self._factor(factor, top and set(groups) == {0, 2})
+                part = self._factor(factor)
                 pieces += self._join(self.times, part) if pieces else part
         return pieces
 
-    def _factor(self, expr: sympy.Expr, top: bool) -> list[Piece]:
-        pieces = self._pieces(expr, top)
+    def _factor(self, expr: sympy.Expr) -> list[Piece]:
+        pieces = self._pieces(expr)
         return self._bracket(pieces) if expr.is_Add else pieces
 
     def _bracket(self, pieces: list[Piece], before: str = "", after: str = "") -> list[Piece]:
@@ -139,7 +148,11 @@ def _is_small(expr: sympy.Expr) -> bool:
     for index, node in enumerate(sympy.preorder_traversal(expr)):
         if index > 60 or (node.is_Rational and max(abs(node.p), node.q).bit_length() > 400):
             return False
-    return not (expr.is_Mul and expr.has(SpecialFunction) and len(set(map(_rank, expr.args))) > 1)
+    tall = expr.has(SpecialFunction, sympy.Sum, sympy.Integral)
+    mixed = (
+        len(set(map(_rank, term.args))) > 1 for term in sympy.Add.make_args(expr) if term.is_Mul
+    )
+    return not (tall and any(mixed))
 
 
 def _functions(expr: sympy.Expr) -> list[sympy.Expr]:

@@ -7,13 +7,13 @@ from sympy.printing.str import StrPrinter
 
 from ..special.function import SpecialFunction
 from ..symbols import snr
-from .layout import Piece, Style
+from .layout import Piece, PositiveFirst, Style
 
 COLUMNS = 80
 _INDENT = "    "
 
 
-class _Printer(StrPrinter):
+class _Printer(PositiveFirst, StrPrinter):
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
         return "snr" if expr == snr else expr.name
 

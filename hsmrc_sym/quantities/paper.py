@@ -47,7 +47,8 @@ def F(m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
     if count("n", n, 0, MAX_CLOSED_FORM_ORDER) == 0:
         return sympy.S.Zero
     mass = (m / snr) ** (m - n) * sympy.factorial(n - 1) / sympy.gamma(m)
-    return mass * (sympy.log(2) - BetaFamily().average([Term(sympy.S.One, 1 / m, n)], snr))
+    scale, variable = (snr / m).as_independent(symbols.snr, as_Add=False)
+    return mass * (sympy.log(2) - BetaFamily().average([Term(sympy.S.One, scale, n)], variable))
 
 
 def I_B(m: int, snr: Any = symbols.snr) -> sympy.Expr:

@@ -57,7 +57,7 @@ class OverM:
         """The route as a SymPy expression, for one law or for any M."""
 
         def mean(s: sympy.Expr) -> sympy.Expr:
-            value = M(s) if law is None else law.psi(-s * snr)
+            value = M(s) if law is None else law.psi(-(s * snr))
             return 1 - value if self.rising else value
 
         total = self.constant
@@ -78,5 +78,5 @@ class Below:
         """The inverse Laplace transform of M(s)/s, along Re s = 1/threshold."""
         w = 1 + sympy.I * x
         s = w / self.threshold
-        integrand = sympy.exp(w) * (M(s) if law is None else law.psi(-s * snr)) / w
+        integrand = sympy.exp(w) * (M(s) if law is None else law.psi(-(s * snr))) / w
         return sympy.Integral(sympy.re(integrand, evaluate=False), (x, 0, sympy.oo)) / sympy.pi

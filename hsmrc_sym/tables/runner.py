@@ -48,9 +48,9 @@ def tabulate(
 def _grid(snr_db: Any) -> Grid | list[str]:
     if isinstance(snr_db, str):
         return Grid("snr_db", snr_db)
-    if np.iterable(snr_db) and not (hasattr(snr_db, "__len__") and len(snr_db) <= MAX_ROWS):
+    points: Any = snr_db if np.iterable(snr_db) else [snr_db]
+    if not (hasattr(points, "__len__") and len(points) <= MAX_ROWS):
         raise InputError(f"snr_db must be a list of at most {MAX_ROWS:,} numbers, or a range")
-    points = snr_db if np.iterable(snr_db) else [snr_db]
     return [spell(rational("each of snr_db", point, "-1e300", "1e300")) for point in points]
 
 
