@@ -1,0 +1,33 @@
+"""Write the formula sheet, the errata, the audit and the figures."""
+
+from pathlib import Path
+
+import click
+
+from hsmrc_sym.errors import MissingExtraError, import_extra
+
+from .figures import write_figures
+from .report import texts
+
+
+@click.command()
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), required=True, metavar="DIR"
+)
+def main(out: Path) -> None:
+    """Derive and audit the paper's equations and draw its figures, into DIR."""
+    try:
+        import_extra("matplotlib", "plot", "drawing the figures")
+        out.mkdir(parents=True, exist_ok=True)
+    except (MissingExtraError, OSError) as error:
+        raise click.UsageError(str(error)) from None
+    click.echo("Deriving and auditing ...", err=True)
+    for name, text in texts().items():
+        (out / name).write_text(text, encoding="utf-8", newline="\n")
+    click.echo("Simulating and drawing ...", err=True)
+    write_figures(out)
+    click.echo(f"Written to {out}", err=True)
+
+
+if __name__ == "__main__":
+    main()
