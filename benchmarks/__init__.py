@@ -1,0 +1,1 @@
+"""Speed, memory and error, each beside a baseline from the same run: `python -m benchmarks`."""

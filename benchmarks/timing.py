@@ -1,0 +1,32 @@
+"""Timers. Each gives the best of several runs, in seconds."""
+
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Callable
+
+
+def once(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(*works: Callable[[], object], number: int = 1, rounds: int = 15) -> list[float]:
+    """The works take turns, so that a busy moment costs them alike."""
+    times = [[timeit.timeit(work, number=number) / number for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def python(*arguments: str) -> str:
+    return subprocess.run(
+        [sys.executable, *arguments], check=True, capture_output=True, text=True
+    ).stdout
+
+
+def cold(setup: str, statement: str, rounds: int = 5) -> float:
+    """A statement in a new process, where no cache is warm."""
+    clock = "time.perf_counter()"
+    script = f"import time\n{setup}\nt = {clock}\n{statement}\nprint({clock} - t)"
+    return min(float(python("-c", script)) for _ in range(rounds))
