@@ -60,7 +60,7 @@ CASES: dict[str, Sequence[Case]] = {
 _POINTS = {
     snr: (1, 2, Rational(3, 2)),
     gamma: (1, Rational(1, 10), 10),
-    x: (1, Rational(7, 3), 40),
+    x: (Rational(1, 7), Rational(7, 3), 40),
     k: (0, 1, 5),
     m: (1, 2, Rational(7, 2)),
     phi: (-1, Rational(-1, 3), -5),

@@ -10,12 +10,12 @@ import sympy
 from .errors import UnsupportedError
 from .formula import Formula
 from .numerics.intervals import Program
-from .numerics.quadrature import trapezoid
 from .numerics.reference import exact_snr
 from .precision import mp, working
 from .quantities.routes import Below
 from .simulation import simulate
 from .symbols import gamma, snr
+from .trapezoid import trapezoid
 
 CLOSED_FORM, INTEGRAL = "closed form in mpmath", "integral over M"
 _BITS = 80

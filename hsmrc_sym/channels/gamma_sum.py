@@ -11,8 +11,9 @@ from mpmath.libmp import to_fixed
 
 from ..precision import lambdify_float, mp
 from ..validate import MAX_CLOSED_FORM_BRANCHES
+from .clock import Stages, run_clock
 from .fractions import Term, expand_poles
-from .law import Law, Stages
+from .law import Law
 
 # The closed form of the information grows with the square of the order.
 MAX_CLOSED_FORM_ORDER = 512
@@ -88,12 +89,12 @@ class GammaSum(Law):
     def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         return self._exact[0] if self.size == 1 else None
 
-    def stages(self) -> Stages | None:
+    def ticks(self) -> tuple[float, np.ndarray] | None:
         if not self.rational:
             return None
         rates = np.repeat([float(1 / a) for a in self.poles], self.orders.astype(int))
         steps = np.arange(rates.size)
-        return Stages(rates, steps, steps + 1, np.ones(rates.size))
+        return run_clock(Stages(rates, steps, steps + 1, np.ones(rates.size)), self.rough_mean)
 
     def _too_large(self) -> str | None:
         if self.branches > MAX_CLOSED_FORM_BRANCHES:

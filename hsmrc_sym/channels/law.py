@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy
@@ -11,18 +11,8 @@ from ..errors import UnsupportedError
 from .fractions import Term
 
 STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc table."
-
-
-class Stages(NamedTuple):
-    """G as the time to cross a network of exponential stages, starting in stage 0.
-
-    A move to the index one past the last stage ends the crossing.
-    """
-
-    rates: np.ndarray
-    sources: np.ndarray
-    targets: np.ndarray
-    shares: np.ndarray
+# The chances of `Law.ticks` start far below 1e-308, so they are carried times 2^HEADROOM.
+HEADROOM = 960
 
 
 class Law(ABC):
@@ -60,8 +50,15 @@ class Law(ABC):
     def _too_large(self) -> str | None:
         return None
 
-    def stages(self) -> Stages | None:
-        """The network whose crossing time is G, if there is one."""
+    def ticks(self) -> tuple[float, np.ndarray] | None:
+        """G as the time of a random tick of a Poisson clock, if that is known.
+
+        The clock's rate, and the chances that it is one of the first 1, 2, … ticks.
+        """
+        return None
+
+    def cdf(self, x: Any) -> Any | None:
+        """P(G < x) in the private mpmath context, if there is a faster way than inverting m."""
         return None
 
     def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:

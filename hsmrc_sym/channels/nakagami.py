@@ -10,11 +10,12 @@ import numpy as np
 
 from ..errors import UnsupportedError
 from ..validate import rational, spell
+from . import weakest
 from .fading import Fading
 from .gamma_sum import GammaSum
 from .law import Law
 from .rayleigh import equal_branches
-from .selection import MAX_STATES, Selection, State
+from .selection import Selection, State
 
 
 @dataclass(frozen=True, init=False)
@@ -55,11 +56,10 @@ class Nakagami(Fading):
             )
         m = int(self.m)
         states = math.comb(branches + m, m)
-        if states > MAX_STATES:
-            most = next(n for n in range(branches) if math.comb(n + 1 + m, m) > MAX_STATES)
+        if m > weakest.MAX_M or branches > weakest.MAX_BRANCHES:
             raise UnsupportedError(
-                f"branches must be at most {most} for selection with m = {m}, not {branches}; "
-                "any number works with selected = branches"
+                f"selection with Nakagami fading needs branches ≤ {weakest.MAX_BRANCHES} and "
+                f"m ≤ {weakest.MAX_M}; any of either works with selected = branches"
             )
 
         def moves(phases: State) -> Iterator[tuple[Fraction, State]]:
@@ -72,7 +72,10 @@ class Nakagami(Fading):
                     yield Fraction(size * m), tuple(after[:m])
 
         terms = (m - 1) * branches * (branches + 1) // 2 + branches
-        return Selection((branches,) + (0,) * (m - 1), moves, selected, states, terms)
+        network = Selection((branches,) + (0,) * (m - 1), moves, selected, states, terms)
+        if network.obstacle:
+            return weakest.WeakestCombined(network, branches, selected, m)
+        return network
 
     def draw(self, rng: np.random.Generator, samples: int, branches: int) -> np.ndarray:
         m, shape = float(self.m), (samples, branches)

@@ -16,10 +16,10 @@ import numpy as np
 import sympy
 
 from ..precision import mp
+from .clock import Stages, run_clock
 from .fractions import Term, as_terms, expansion
-from .law import Law, Stages
+from .law import Law
 
-MAX_STATES = 50_000
 # States × terms: about a minute of exact arithmetic.
 MAX_EXPANSION_WORK = 5_000_000
 
@@ -45,7 +45,7 @@ class Selection(Law):
 
     def __init__(self, start: State, moves: Moves, selected: int, states: int, terms: int) -> None:
         self._start, self._moves, self._selected = start, moves, selected
-        self.size = 20 * states
+        self.states, self.size = states, 20 * states
         self._work = states * terms
 
     @cached_property
@@ -82,9 +82,11 @@ class Selection(Law):
         exponent = np.zeros(z.size)
         for scales, shares, targets in reversed(self._arrays):
             load = scales[:, None] * z
-            exits = list(zip(shares.T[:, :, None], targets.T, strict=True))
-            deficit = (load + sum(p * deficit[i] for p, i in exits)) / (1 + load)
-            mantissa = sum(p * mantissa[i] for p, i in exits) / (1 + load)
+            # Rounding 1 + load would err the same way in every layer.
+            lost = load / (1 + load)
+            deficit, mantissa = _mix(deficit, shares, targets), _mix(mantissa, shares, targets)
+            deficit += lost * (1 - deficit)
+            mantissa = np.where(load < 1, mantissa - mantissa * lost, mantissa / (1 + load))
             shift = np.frexp(mantissa.max(axis=0))[1]
             mantissa = np.ldexp(mantissa, -shift)
             exponent += shift
@@ -96,7 +98,8 @@ class Selection(Law):
         arrays = []
         for layer in self._layers:
             width = max(len(stage.exits) for stage in layer)
-            exits = np.array([s.exits + [(0, 0)] * (width - len(s.exits)) for s in layer], float)
+            padded = [sorted(s.exits)[::-1] + [(0, 0)] * (width - len(s.exits)) for s in layer]
+            exits = np.array(padded, float)  # The likeliest exit first.
             scales = np.array([float(stage.scale) for stage in layer])
             arrays.append((scales, exits[..., 0], exits[..., 1].astype(int)))
         return arrays
@@ -124,13 +127,13 @@ class Selection(Law):
         gain = self._fold(Fraction(1), lambda scale, after: sum(p * c for p, c in after) / scale)
         return sympy.sympify(gain), sympy.Integer(len(self._layers))
 
-    def stages(self) -> Stages:
+    def ticks(self) -> tuple[float, np.ndarray] | None:
         parts, first = [], 0
         for scales, shares, targets in self._arrays:
             sources = np.repeat(first + np.arange(scales.size), shares.shape[1])
             first += scales.size
             parts.append((1 / scales, sources, first + targets.ravel(), shares.ravel()))
-        return Stages(*map(np.concatenate, zip(*parts, strict=True)))
+        return run_clock(Stages(*map(np.concatenate, zip(*parts, strict=True))), self.rough_mean)
 
     def _too_large(self) -> str | None:
         if self._work > MAX_EXPANSION_WORK:
@@ -150,6 +153,12 @@ class Selection(Law):
 
         nothing: Weights = {}
         return as_terms(self._fold(nothing, step))
+
+
+def _mix(values: np.ndarray, shares: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The mean over each state's exits, taken about the first so that the shares sum to 1."""
+    first, others = values[targets[:, 0]], zip(shares.T[1:, :, None], targets.T[1:], strict=True)
+    return first + sum(share * (values[target] - first) for share, target in others)
 
 
 def _add_stage(weights: Weights, new: Fraction) -> Weights:

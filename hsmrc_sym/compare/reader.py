@@ -194,8 +194,9 @@ def _find(option: str, given: str | None, names: list[str] | None, width: int) -
 def _two_rows(head: list[Line], numeric: list[Line], comments: list[Line]) -> list[Line] | None:
     """The two lines that hold the curve, if it lies in rows."""
     rows = numeric
-    if len(rows) == 3 and _is_enumeration(rows[0].cells[not rows[0].cells[0] :]):
-        rows = rows[1:] if rows[0].cells[0] or not is_number(rows[1].cells[0]) else rows
+    top = rows[0].cells
+    if len(rows) == 3 and len(top) > 3 and _is_enumeration(top[not top[0] :]):
+        rows = rows[1:] if top[0] or not is_number(rows[1].cells[0]) else rows
     if len(rows) != 2 or head[-2:] != rows:
         return None
     size = max(len(row.cells) for row in rows)

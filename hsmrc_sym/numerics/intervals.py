@@ -112,7 +112,7 @@ class Program:
                 return known[key][int(e.args[0]) - 1]
             if isinstance(e, scaled_e1):
                 return field.scaled_e1(walk(e.args[0]))
-            if e.func in (sympy.exp, sympy.log, sympy.atan, sympy.sin, sympy.cos, sympy.tan):
+            if isinstance(e, (sympy.exp, sympy.log, sympy.atan, sympy.sin, sympy.cos, sympy.tan)):
                 return field.elementary(e.func.__name__, walk(e.args[0]))
             if e is sympy.pi:
                 return field.pi()

@@ -16,6 +16,9 @@ from ..precision import mp, working
 
 def invert_cdf(law: Law, point: Callable[[], Any], bits: int) -> Any:
     """P(G < point()) to `bits` bits. `point` computes at the current precision."""
+    with working(bits + 30):
+        if (direct := law.cdf(point())) is not None:
+            return min(direct, mp.one)
     with working(64):
         x = point()
         # At the saddle point of m(z)·exp(zx) the terms are no larger than their sum.

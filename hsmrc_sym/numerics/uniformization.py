@@ -10,13 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..channels.law import Law, Stages
+from ..channels.law import Law
 from ..precision import mp, working
-
-# Ticks × moves: about ten seconds.
-_MAX_WORK = 3e9
-# Probabilities are carried times 2^_HEADROOM, because the first ones are far below 1e-308.
-_HEADROOM = 960
 
 
 class TickSum:
@@ -49,30 +44,10 @@ def tick_sum(law: Law) -> TickSum | None:
     """The sum for a law, unless it has no stages or their rates are too far apart."""
     if single := law.single_gamma():
         return TickSum(float(1 / single[0]), float(single[1]), np.zeros(1))
-    stages = law.stages()
-    if stages is None:
+    if (ticks := law.ticks()) is None:
         return None
-    rate = float(stages.rates.max())
-    ticks = rate * (2 * law.rough_mean + 45 / stages.rates.min())
-    if ticks * (stages.sources.size + 4000) > _MAX_WORK:
-        return None
-    done = _run_clock(stages, rate)
+    rate, done = ticks
     first = int(np.argmax(done > 0))
     mantissa, exponent = np.frexp(done[first:])
     log_done = np.log(mantissa / mantissa[-1]) + (exponent - exponent[-1]) * math.log(2)
     return TickSum(rate, first + 1.0, log_done)
-
-
-def _run_clock(stages: Stages, rate: float) -> np.ndarray:
-    """P(done by tick 1), P(done by tick 2), …, times a constant."""
-    chance, mass = stages.rates / rate, np.zeros(stages.rates.size)
-    mass[0] = 2.0**_HEADROOM
-    arrivals = []
-    while mass.sum() > 2.0 ** (_HEADROOM - 60):
-        for _ in range(32):
-            leaving = mass * chance
-            moved = np.bincount(stages.targets, leaving[stages.sources] * stages.shares)
-            mass -= leaving
-            mass += moved[:-1]
-            arrivals.append(moved[-1])
-    return np.cumsum(arrivals)

@@ -16,6 +16,7 @@ import sympy
 
 from ..channels.fractions import Term
 from ..channels.law import Law
+from ..special.trig import sin, tan
 from ..symbols import snr
 from .lift import Family, Key
 from .modulation import BPSK, Modulation
@@ -59,15 +60,10 @@ class CraigFamily(Family):
         if self.angle == RIGHT:
             return mu, u_power / 2
         if name == "Y":
-            return mu * sympy.atan(_trig(sympy.tan, self.angle) / mu) / sympy.pi, u_power
-        other = shift * _trig(sympy.sin, self.angle) ** 2
-        special = mu**2 / (sympy.pi * _trig(sympy.tan, self.angle) * (snr + other))
+            return mu * sympy.atan(tan(self.angle) / mu) / sympy.pi, u_power
+        other = shift * sin(self.angle) ** 2
+        special = mu**2 / (sympy.pi * tan(self.angle) * (snr + other))
         return special, u_power * other ** (k + 1) * (snr + other) ** -k
-
-
-def _trig(function: type, angle: sympy.Expr) -> sympy.Expr:
-    """sin or tan of π/M. SymPy would spell small angles as nested roots, which cancel in floats."""
-    return function(angle, evaluate=angle >= sympy.pi / 4)
 
 
 @dataclass(frozen=True)
@@ -106,7 +102,7 @@ class ErrorRate(Quantity):
     def route(self) -> OverM:
         rules = []
         for angle, parts in self.craig.items():  # x = cot ϑ
-            lower = sympy.S.Zero if angle == RIGHT else 1 / _trig(sympy.tan, angle)
+            lower = sympy.S.Zero if angle == RIGHT else 1 / tan(angle)
             rules.append(
                 Rule(
                     weight=1 / (1 + x**2),
@@ -175,7 +171,7 @@ class SymbolErrorRate(ErrorRate):
             return {RIGHT: [(one, one)]}
         if self.modulation.family == "psk":
             # The integral to π − π/M is twice the one to π/2, less the one to π/M.
-            gain = _trig(sympy.sin, sympy.pi / order) ** 2
+            gain = sin(sympy.pi / order) ** 2
             return {RIGHT: [(2 * one, gain)], sympy.pi / order: [(-one, gain)]}
         # Each axis errs with probability p = 2·share·Q, and the symbol with 2p − p².
         share, gain = 1 - one / self.modulation.side, sympy.Rational(3, 2 * (order - 1))
@@ -224,11 +220,11 @@ def _sine_moment(angle: sympy.Expr, order: sympy.Expr) -> sympy.Expr:
     whole = _half_moment(order) / (2 * order * sympy.sqrt(sympy.pi))
     if angle == RIGHT:
         return whole
-    sine, series, factor = _trig(sympy.sin, angle), [], sympy.S.One
+    sine, series, factor = sin(angle), [], sympy.S.One
     for k in range(int(order)):
         series.append(factor * sine ** (2 * k + 2))
         factor *= sympy.Rational(2 * k + 2, 2 * k + 3)
-    return whole * (angle - sympy.Add(*series) / _trig(sympy.tan, angle)) / RIGHT
+    return whole * (angle - sympy.Add(*series) / tan(angle)) / RIGHT
 
 
 def _craig_by_quadrature(angle: float, snr: float) -> float:

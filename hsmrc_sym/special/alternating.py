@@ -37,7 +37,7 @@ def beta_float(order: int, x: np.ndarray) -> np.ndarray:
     scale, weights = _acceleration(55)
     total = np.zeros_like(x)
     for k, weight in enumerate(weights):
-        total += int(weight) / int(scale) * (1 / (x + k)) ** order
+        total += int(weight) / int(scale) * (x + k) ** -order
     return total
 
 
