@@ -1,0 +1,105 @@
+"""Helpers, and routes to expected values that share nothing with the package."""
+
+import csv
+import math
+import shutil
+import subprocess
+from pathlib import Path
+
+import mpmath
+import pytest
+import sympy
+
+import hsmrc_sym as hs
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+X = hs.symbols.phi * hs.symbols.snr
+
+with (DATA / "values.csv").open() as stream:
+    VALUES = list(csv.DictReader(stream))
+"""From quadrature of positive integrals, with no partial fractions; good to the last two digits."""
+
+
+def row_id(row):
+    return "-".join(filter(None, list(row.values())[:-1]))
+
+
+def formula_of(row):
+    kind, _, parameters = row["fading"].partition(":")
+    fading = (
+        hs.Nakagami(parameters) if kind == "nakagami" else hs.Rayleigh(parameters.split() or None)
+    )
+    options = {name: row[name] for name in ("modulation", "threshold_db") if row[name]}
+    if row["quantity"] in ("mutual_information", "equivocation"):
+        options["noise"] = row["noise"]
+    rx = hs.Receiver(int(row["branches"]), int(row["selected"]), fading)
+    return getattr(hs, row["quantity"])(rx, **options)
+
+
+def bpsk(branches, selected, **options):
+    return hs.mutual_information(hs.Receiver(branches, selected), "bpsk", **options)
+
+
+QUANTITIES = {
+    "information": lambda rx: hs.mutual_information(rx, "bpsk"),
+    "equivocation": lambda rx: hs.equivocation(rx, "qpsk", unit="nats"),
+    "capacity": hs.capacity,
+    "8psk": lambda rx: hs.symbol_error_rate(rx, "8psk"),
+    "16qam": lambda rx: hs.symbol_error_rate(rx, "16qam"),
+    "bits": lambda rx: hs.bit_error_rate(rx, "16qam"),
+    "outage": lambda rx: hs.outage_probability(rx, threshold_db=5),
+}
+every_quantity = pytest.mark.parametrize("make", QUANTITIES.values(), ids=QUANTITIES)
+
+
+def rician(k, branches=1):
+    return hs.Channel(((1 + k) / (1 + k - X) * sympy.exp(k * X / (1 + k - X))) ** branches)
+
+
+def correlated(branches, rho):
+    matrix = sympy.Matrix(branches, branches, lambda i, j: rho ** abs(i - j))
+    return hs.Channel(1 / (sympy.eye(branches) - X * matrix).det())
+
+
+def error(value, expected):
+    """The relative error, with neither number rounded first. NaN is infinitely wrong."""
+    with mpmath.workdps(10_100 if max(map(_bits, (value, expected))) > 1000 else 400):
+        gap = abs(mpmath.mpmathify(value) / mpmath.mpmathify(expected) - 1)
+        return math.inf if mpmath.isnan(gap) else gap
+
+
+def _bits(number):
+    return number._mpf_[3] if hasattr(number, "_mpf_") else 0
+
+
+def single_branch_bits(snr):
+    """β(T)/r by the digamma function, at mpmath's current precision."""
+    r = mpmath.sqrt(1 + 2 / snr)
+    return (mpmath.psi(0, (r + 3) / 4) - mpmath.psi(0, (r + 1) / 4)) / (2 * r * mpmath.ln2)
+
+
+def selection_bits(branches, snr):
+    """The paper's (25), at mpmath's current precision."""
+    return mpmath.fsum(
+        (-1) ** (n - 1) * math.comb(branches, n) * single_branch_bits(snr / n)
+        for n in range(1, branches + 1)
+    )
+
+
+def run_tool(name, *arguments, folder):
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed")
+    done = subprocess.run(
+        [name, *arguments], cwd=folder, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+def typeset(source, folder):
+    """Compile a document, and require that nothing runs off a line."""
+    (folder / "document.tex").write_text(source)
+    log = run_tool("pdflatex", "-halt-on-error", "document.tex", folder=folder)
+    assert "Output written" in log
+    assert "Overfull \\hbox" not in log
