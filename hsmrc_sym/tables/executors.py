@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from ..errors import InputError, import_extra
 
@@ -15,12 +17,25 @@ _DEPTH = 4
 _CONNECT_SECONDS = 10
 
 
+class _Pool(ProcessPoolExecutor):
+    """Starts workers with Ctrl-C blocked, as they import for a second before they ignore it."""
+
+    def submit(self, *arguments: Any, **options: Any) -> Future[Any]:
+        if sys.platform == "win32":
+            return super().submit(*arguments, **options)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(*arguments, **options)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 @contextmanager
 def processes(jobs: int) -> Iterator[tuple[Executor, int]]:
     """A pool of local processes, and its window. Leaving early ends them at once."""
     others = set(multiprocessing.active_children())
     # Forking a process that has threads can copy a held lock.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
+    pool = _Pool(jobs, multiprocessing.get_context("spawn"), _serve_parent)
     try:
         yield pool, _DEPTH * jobs
     except BaseException:

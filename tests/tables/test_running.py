@@ -1,10 +1,15 @@
 import itertools
+import multiprocessing
+import os
+import signal
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import hsmrc_sym as hs
+from hsmrc_sym.tables.executors import processes
 from hsmrc_sym.tables.plan import Method, Plan
 from hsmrc_sym.tables.runner import run
 from tests.support import bpsk
@@ -57,3 +62,13 @@ def test_rows_that_finish_ahead_of_a_failure_are_kept():
         list(run(Plan([bpsk(2, 1)], points, Flaky(digits=5)), pool, ahead=ahead))
     again = list(run(Plan([bpsk(2, 1)], points, Method(digits=5)), ahead=ahead))
     assert [rows[0][0] for _, rows in again[:3]] == ["0.54485", "row 1", "row 2"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_worker_ignores_ctrl_c_while_it_starts():
+    others = set(multiprocessing.active_children())
+    with processes(1) as (pool, _):
+        future = pool.submit(abs, -3)
+        (worker,) = set(multiprocessing.active_children()) - others
+        os.kill(worker.pid, signal.SIGINT)
+        assert future.result(timeout=120) == 3
