@@ -11,7 +11,8 @@ import numpy as np
 from mpmath.libmp import MPZ, from_man_exp, to_fixed
 
 _BITS_PER_TERM = math.log2(3 + math.sqrt(8))
-# Above this precision a division costs more than the bookkeeping that saves it.
+# Above this precision a division costs more than the bookkeeping that saves it, which grows with
+# the square of the order.
 _BLOCKS_FROM_BITS = 900
 
 
@@ -51,8 +52,10 @@ def beta_mp(ctx: Any, orders: int, x: Any) -> list[Any]:
     # The spare bits cover one truncation per term and order.
     bits = ctx.prec + 2 * (ctx.prec * orders).bit_length() + 8
     fixed = to_fixed(x._mpf_, bits)
-    if orders == 1 and bits > _BLOCKS_FROM_BITS and x < 2**20:
-        return [+ctx.make_mpf(from_man_exp(_beta_in_blocks(fixed << 32, bits + 32), -bits - 32))]
+    if bits > _BLOCKS_FROM_BITS + 5 * orders**2 and x < 2**20:
+        more = 32 + (orders - 1) * ctx.mag(x)  # β_j(x) is as small as 1/(2x^j).
+        totals = _beta_in_blocks(fixed << more, bits + more, orders)
+        return [+ctx.make_mpf(from_man_exp(total, -bits - more)) for total in totals]
     scale, weights = _acceleration(bits)
     totals = [MPZ(0)] * orders
     for k, weight in enumerate(weights):
@@ -91,11 +94,12 @@ def _acceleration(bits: int) -> tuple[int, Iterator[int]]:
     return scale, weights()
 
 
-def _beta_in_blocks(x: int, bits: int) -> int:
-    """β_1 in fixed point, with one long division per block of terms instead of one per term.
+def _beta_in_blocks(x: int, bits: int, orders: int) -> list[int]:
+    """β_1 … β_orders in fixed point, with long divisions for each block of terms, not each term.
 
     n terms of the definition move the argument to x + n, where n terms of (26) gain three bits
-    each. A block of either is a ratio of polynomials in x with short integer coefficients.
+    each. A block of either is a ratio of polynomials in x with short integer coefficients. As in
+    `cut_series`, everything is a power series in δ at x − δ.
     """
     size = 2 * max(8, math.isqrt(bits) // 5)
     plain, fast = _blocks(size, bits // (3 * size) + 2)
@@ -103,18 +107,31 @@ def _beta_in_blocks(x: int, bits: int) -> int:
     for _ in range(size):
         powers.append(powers[-1] * x >> bits)
 
-    def at(polynomial: list[int], drop: int = 0) -> int:
-        return sum(map(mul, polynomial, powers)) >> drop
+    def at(polynomial: list[int], drop: int = 0) -> list[int]:
+        series = [sum(map(mul, polynomial, powers)) >> drop]
+        for d in range(1, orders):
+            polynomial = [-i * c // d for i, c in enumerate(polynomial) if i]
+            series.append(sum(map(mul, polynomial, powers)) >> drop)
+        return series
 
-    total = sum((at(top) << bits) // at(bottom) for top, bottom in plain)
-    lead = MPZ(1) << bits
+    parts = [_quotient([c << bits for c in at(top)], at(bottom)) for top, bottom in plain]
+    lead = [MPZ(1) << bits] + [MPZ(0)] * (orders - 1)
     for top, bottom, shrink in fast:
         # Later blocks are small, so they need fewer bits.
-        drop = max(0, bits - lead.bit_length() - 8)
-        divisor = at(bottom, drop)
-        total += lead * at(top, drop) // divisor
-        lead = (lead * shrink << (bits - drop)) // divisor
-    return total
+        drop = max(0, bits - lead[0].bit_length() - 8)
+        factor, divisor = at(top, drop), at(bottom, drop)
+        product = [sum(map(mul, lead, factor[d::-1])) for d in range(orders)]
+        parts.append(_quotient(product, divisor))
+        lead = _quotient([c * shrink << (bits - drop) for c in lead], divisor)
+    return list(map(sum, zip(*parts, strict=True)))
+
+
+def _quotient(top: list[int], bottom: list[int]) -> list[int]:
+    """One power series over another, each coefficient rounded to an integer."""
+    series: list[int] = []
+    for d, coefficient in enumerate(top):
+        series.append((coefficient - sum(map(mul, series, bottom[d:0:-1]))) // bottom[0])
+    return series
 
 
 @lru_cache(maxsize=2)

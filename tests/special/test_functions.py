@@ -20,9 +20,9 @@ def by_zeta(j, at):
 @pytest.mark.parametrize("j", [1, 2, 7])
 @pytest.mark.parametrize("at", ["0.01", "1", "2.7", "1e5", "3e6"])
 def test_beta_in_every_arithmetic(j, at):
-    with mpmath.workdps(400):
+    with mpmath.workdps(440):
         expected = by_zeta(j, mpmath.mpf(at))
-    for digits in (20, 330):
+    for digits in (20, 380):
         value = hs.beta_j(j, sympy.Rational(at)).evalf(digits)
         assert error(value, expected) < mpmath.mpf(10) ** (1 - digits)
     assert error(sympy.lambdify(x, hs.beta_j(j, x), "numpy")(float(at)), expected) < 3e-15
