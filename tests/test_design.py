@@ -67,3 +67,16 @@ def test_asymptotes_without_partial_fractions():
     f = hs.bit_error_rate(rician(3))
     at = sympy.Rational(1, 10**8)
     assert error(0.5 - hs.asymptote(f, "low").subs(snr, at).evalf(12), 0.5 - f(snr=1e-8)) < 1e-6
+
+
+@pytest.mark.parametrize("pair", [(12, 1), (64, 16)])
+@pytest.mark.parametrize(
+    ("make", "end", "at"), [(hs.bit_error_rate, "low", 1e-12), (hs.capacity, "high", 1e14)]
+)
+def test_a_constant_that_cancels_survives_rounding(make, end, at, pair):
+    f = make(hs.Receiver(*pair))
+    expr = hs.asymptote(f, end)
+    assert not expr.has(sympy.Float)
+    values = [expr.evalf().subs(snr, at), expr.doit().subs(snr, sympy.Rational(at)).evalf()]
+    values += [sympy.lambdify(snr, expr, module)(at) for module in ("numpy", "math", "mpmath")]
+    assert max(error(value, f(snr=at)) for value in values) < 1e-13

@@ -12,6 +12,7 @@ import sympy
 from ..channels.fading import complex_normal
 from ..channels.fractions import Term
 from ..channels.law import Law
+from ..special.constant import steady
 from ..special.expint import scaled_e1
 from ..symbols import snr
 from .lift import Family, Key
@@ -83,7 +84,8 @@ class Capacity(Quantity):
 
     def high_snr(self, law: Law) -> sympy.Expr:
         if terms := gamma_terms(law):
-            mean_log = sympy.Add(*(w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms))
+            parts = (w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms)
+            mean_log = steady(sympy.Add(*parts))
         else:
             mean_log = sympy.Integral((sympy.exp(-x) - law.psi(-x)) / x, (x, 0, sympy.oo))
         return (sympy.log(snr) + mean_log) * per_nat(self.unit)

@@ -16,6 +16,7 @@ import sympy
 
 from ..channels.fractions import Term
 from ..channels.law import Law
+from ..special.constant import steady
 from ..special.trig import sin, tan
 from ..symbols import snr
 from .lift import Family, Key
@@ -151,7 +152,7 @@ class ErrorRate(Quantity):
     def low_snr(self, law: Law) -> sympy.Expr:
         # Each J starts as θ/π − √(κΓ/π), so the mean of √G is needed.
         if terms := gamma_terms(law):
-            root = sympy.Add(*(w * sympy.sqrt(a) * _half_moment(n) for w, a, n in terms))
+            root = steady(sympy.Add(*(w * sympy.sqrt(a) * _half_moment(n) for w, a, n in terms)))
         else:
             integrand = (1 - law.psi(-(x**2))) / x**2
             root = sympy.Integral(integrand, (x, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
