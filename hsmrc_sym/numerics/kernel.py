@@ -62,6 +62,9 @@ class Kernel:
 
     def many(self, name: str, given: Any) -> Any:
         """The values at `snr_db` or `snr` of any shape; a float for a scalar."""
+        if isinstance(given, np.ndarray) and hasattr(given, "mask"):
+            masked: Any = given
+            return np.ma.array(self.many(name, masked.filled(0)), mask=masked.mask.copy())
         array = real_array(name, given)
         result = np.empty(array.shape)
         source = array.reshape(-1) if array.flags.c_contiguous else array.flat

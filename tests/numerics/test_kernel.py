@@ -180,3 +180,9 @@ def test_bad_snrs(arguments, message):
 def test_the_snr_is_keyword_only():
     with pytest.raises(TypeError):
         bpsk(2, 1)(0)
+
+
+def test_a_mask_is_kept():
+    values = bpsk(64, 1)(snr=np.ma.masked_less([1.0, -999.0], 0))
+    assert values.mask.tolist() == [False, True]
+    assert values[0] == pytest.approx(0.929276843, abs=1e-9)
