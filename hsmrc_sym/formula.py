@@ -9,6 +9,7 @@ import sympy
 from .channels.source import Source
 from .errors import InputError, UnsupportedError
 from .numerics.curve import Curve
+from .numerics.integrals import as_integrals
 from .numerics.kernel import Kernel
 from .numerics.reference import Reference, exact_snr
 from .precision import public
@@ -56,7 +57,9 @@ class Formula:
     def expr(self) -> sympy.Expr:
         """The closed form in `symbols.snr`, or an Integral if Ψ_Γ is not rational."""
         law = self._source._law
-        return self._reference.closed_form if law.rational else self._quantity.route.integral(law)
+        if law.rational:
+            return self._reference.closed_form
+        return as_integrals(self._quantity.route, law)
 
     @cached_property
     def steps(self) -> Steps:

@@ -121,7 +121,7 @@ class Curve:
             return ticks.log_cdf(x)
         # A user's Ψ_Γ, or powers many decades apart: mpmath pays for the cancellation.
         with working(64):
-            if any(chernoff(self._law, mp.mpf(x), 2.0**k) < -1200 for k in range(0, 20, 2)):
+            if any(chernoff(self._law.laplace, mp.mpf(x), 2.0**k) < -1200 for k in range(0, 20, 2)):
                 return -math.inf
             return min(0.0, float(mp.log(self._reference.value(sympy.Rational(snr), 48))))
 

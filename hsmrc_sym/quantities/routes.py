@@ -76,7 +76,7 @@ class Below:
 
     def integral(self, law: Law | None = None) -> sympy.Expr:
         """The inverse Laplace transform of M(s)/s, along Re s = 1/threshold."""
-        w = 1 + sympy.I * x
+        w = 1 + sympy.I * t
         s = w / self.threshold
         integrand = sympy.exp(w) * (M(s) if law is None else law.psi(-(s * snr))) / w
-        return sympy.Integral(sympy.re(integrand, evaluate=False), (x, 0, sympy.oo)) / sympy.pi
+        return sympy.Integral(integrand, (t, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
