@@ -14,6 +14,7 @@ from ..formula import Formula
 from ..printing.text import paragraph
 from ..validate import rational
 from .options import Choice, formula_options, remark
+from .pipe import Regardless
 
 
 @click.command("compare", short_help="Check your own curve, and say why it differs.")
@@ -72,7 +73,7 @@ def command(
         lines += _verdict(explain(f, curve.snr_db, curve.values, allowed))
     else:
         lines.append("MATCH: every point is within the tolerance.")
-    click.echo("\n".join(map(paragraph, lines)))
+    print(*map(paragraph, lines), sep="\n", file=Regardless())
     if plot:
         _overlay(f, curve, file.name, plot)
     return 1 if outside else 0

@@ -1,7 +1,6 @@
 """The entry point: finds the subcommand, and turns errors into one message and an exit code."""
 
 import importlib
-import os
 import sys
 from concurrent.futures import BrokenExecutor
 from typing import Any
@@ -10,6 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import InputError, MissingExtraError, UnsupportedError
+from .pipe import discard_output
 
 _COMMANDS = ("derive", "table", "verify", "required", "export", "compare")
 
@@ -32,7 +32,7 @@ class _Commands(click.Group):
             finally:
                 sys.stdout.flush()
         except BrokenPipeError:  # The reader has what it wanted.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output()
             return 0
 
 

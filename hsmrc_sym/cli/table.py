@@ -16,6 +16,7 @@ from ..tables.runner import run
 from ..tables.storage import FileWriter, Writer
 from ..validate import count, exact
 from .options import Choice, format_option, formula_options, remark
+from .pipe import Regardless
 from .progress import progress_bar
 
 _FILE = click.Path(path_type=Path)
@@ -74,7 +75,8 @@ def command(
         raise InputError("--plot and --output must be different files")
     picture = TablePlot(plan, plot) if plot else None
     workers = _workers(jobs, scheduler)
-    writer = FileWriter(layout, output) if output else Writer(layout, lambda: sys.stdout)
+    screen = Regardless() if picture else sys.stdout
+    writer = FileWriter(layout, output) if output else Writer(layout, lambda: screen)
     if resume:
         assert isinstance(writer, FileWriter)
         for finished in writer.resume():

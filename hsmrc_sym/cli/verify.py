@@ -8,6 +8,7 @@ from ..tables.ranges import Grid
 from ..validate import count, exact
 from ..verification import Check, verify
 from .options import Choice, formula_options
+from .pipe import Regardless
 from .progress import progress_bar
 
 _MAX_POINTS = 1000
@@ -44,11 +45,15 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
         f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "
         "closed form is held against the integral, and each other route against the closed form.",
     ]
-    click.echo("\n".join(paragraph(note, "# ") for note in notes))
-    click.echo(f"{'route':<26}{'worst':>9}{'tolerance':>11}{'at dB':>8}  verdict")
-    click.echo("\n".join(map(_line, checks)))
     failed = [check.route for check in checks if check.failed]
-    click.echo(f"FAILED: {', '.join(failed)}" if failed else "All routes that ran agree.")
+    print(
+        *(paragraph(note, "# ") for note in notes),
+        f"{'route':<26}{'worst':>9}{'tolerance':>11}{'at dB':>8}  verdict",
+        *map(_line, checks),
+        f"FAILED: {', '.join(failed)}" if failed else "All routes that ran agree.",
+        sep="\n",
+        file=Regardless(),
+    )
     return 1 if failed else 0
 
 

@@ -203,3 +203,15 @@ def test_a_closed_pipe_is_quiet():
         process.stdout.readline()
         process.stdout.close()
         assert (process.wait(), process.stderr.read()) == (0, b"")
+
+
+@pytest.mark.parametrize(("command", "code"), [("table", 0), ("compare wrong.csv", 1)])
+def test_a_closed_pipe_loses_neither_the_plot_nor_the_verdict(tmp_path, command, code):
+    (tmp_path / "wrong.csv").write_text("0,0.1\n10,0.2\n20,0.3\n")
+    line = [sys.executable, "-m", "hsmrc_sym", *f"{command} {RX} --plot p.svg".split()]
+    with subprocess.Popen(
+        line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, cwd=tmp_path
+    ) as process:
+        process.stdout.close()
+        assert process.wait() == code and b"Error" not in process.stderr.read()
+    assert "<svg" in (tmp_path / "p.svg").read_text()
