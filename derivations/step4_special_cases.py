@@ -40,7 +40,7 @@ def _cut(expr: sympy.Expr, selected: int) -> sympy.Expr:
 def derive() -> Iterator[Entry]:
     yield r"For $L = 1$ all poles are simple, and the weights (21) are binomial coefficients:"
     weight = (-1) ** (n - 1) * sympy.binomial(N, n)
-    if sympy.combsimp(weight / simple_weight(1)) != 1:
+    if sympy.simplify(weight / simple_weight(1)) != 1:
         raise DerivationError("(21) does not follow")
     yield Equation(A(n, 1), weight)
     yield r"Each pole is one Rayleigh branch of mean $\bar\gamma/n$. In nats, (20) and (25) are"
