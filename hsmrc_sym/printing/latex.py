@@ -33,19 +33,12 @@ def inline(expr: sympy.Expr) -> str:
 class _Latex(Style):
     brackets = (r"\Bigl(", r"\Bigr)")
     times = r" \cdot "
-    digits_per_piece = 10
 
     def whole(self, expr: sympy.Expr) -> str:
         return inline(expr)
 
-    def measure(self, expr: sympy.Expr) -> float:
-        return _width(inline(expr))
-
     def piece(self, text: str) -> Piece:
         return Piece(text, _width(text))
-
-    def sign(self, negative: bool, first: bool) -> str:
-        return ("-" if negative else "") if first else (" - " if negative else " + ")
 
     def exponent(self, expr: sympy.Expr) -> str:
         return f"^{{{inline(expr)}}}"
@@ -60,7 +53,7 @@ class _Latex(Style):
         if isinstance(expr, SpecialFunction):
             return inline(expr.label()), ""
         if expr.is_Function and len(expr.args) == 1:
-            name = {"log": "ln", "atan": "arctan", "re": "Re"}.get(expr.func.__name__)
+            name = {"log": "ln", "atan": "arctan"}.get(expr.func.__name__)
             return rf"\operatorname{{{name or expr.func.__name__}}}", ""
         return None
 

@@ -10,6 +10,8 @@ import sympy
 
 from ..special.function import SpecialFunction
 
+_DIGITS_PER_PIECE = 10
+
 
 class Piece(NamedTuple):
     text: str
@@ -32,7 +34,6 @@ class Style(ABC):
 
     brackets: tuple[str, str]
     times: str
-    digits_per_piece: int
 
     def __init__(self, width: float) -> None:
         self.width = width
@@ -42,15 +43,8 @@ class Style(ABC):
         """An expression on one line."""
 
     @abstractmethod
-    def measure(self, expr: sympy.Expr) -> float:
-        """The width of `whole(expr)`."""
-
-    @abstractmethod
     def piece(self, text: str) -> Piece:
-        """A bracket, an operator or digits."""
-
-    @abstractmethod
-    def sign(self, negative: bool, first: bool) -> str: ...
+        """Text with its width."""
 
     @abstractmethod
     def exponent(self, expr: sympy.Expr) -> str: ...
@@ -70,18 +64,21 @@ class Style(ABC):
             room -= piece.width
         return lines
 
-    def _fits(self, expr: sympy.Expr) -> bool:
-        return _is_small(expr) and self.measure(expr) <= self.width - 8
+    def _fits(self, expr: sympy.Expr) -> Piece | None:
+        """The expression as one piece, if it is short enough to stay one."""
+        if _is_small(expr) and (piece := self.piece(self.whole(expr))).width <= self.width - 8:
+            return piece
+        return None
 
     def _pieces(self, expr: sympy.Expr) -> list[Piece]:
-        if self._fits(expr):
-            return [Piece(self.whole(expr), self.measure(expr))]
+        if piece := self._fits(expr):
+            return [piece]
         if expr.is_Add:
             return list(self._sum(expr))
         if expr.could_extract_minus_sign() and (expr.is_Mul or expr.is_Rational):
-            return self._join(self.sign(True, True), self._factor(_negated(expr)))
+            return self._join(_sign(True, True), self._factor(_negated(expr)))
         if expr.is_Integer:
-            digits, size = f"{Decimal(int(expr)):f}", self.digits_per_piece
+            digits, size = f"{Decimal(int(expr)):f}", _DIGITS_PER_PIECE
             return [self.piece(digits[i : i + size]) for i in range(0, len(digits), size)]
         if expr.is_Rational:
             top_, bottom = (self._pieces(sympy.Integer(n)) for n in (expr.p, expr.q))
@@ -93,13 +90,13 @@ class Style(ABC):
         if head := self.head(expr):
             inner = expr.args[0] if isinstance(expr, sympy.Integral | sympy.Sum) else expr.args[-1]
             return self._bracket(self._pieces(inner), *head)
-        return [Piece(self.whole(expr), self.measure(expr))]
+        return [self.piece(self.whole(expr))]
 
     def _sum(self, expr: sympy.Expr) -> Iterator[Piece]:
         for index, term in enumerate(sorted(expr.args, key=_reading_order)):
             negative = term.as_coeff_Mul()[0].is_negative
             body = self._factor(_negated(term) if negative else term)
-            first, *rest = self._join(self.sign(negative, index == 0), body)
+            first, *rest = self._join(_sign(negative, index == 0), body)
             yield first._replace(keeps=first.width + sum(p.width for p in rest) if index else 0)
             yield from rest
 
@@ -135,6 +132,10 @@ class Style(ABC):
         if front.width + first.width > self.width:
             return [front, *pieces]
         return [Piece(front.text + first.text, front.width + first.width), *pieces[1:]]
+
+
+def _sign(negative: bool, first: bool) -> str:
+    return ("-" if negative else "") if first else (" - " if negative else " + ")
 
 
 def _negated(expr: sympy.Expr) -> sympy.Expr:

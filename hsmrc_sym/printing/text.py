@@ -31,19 +31,12 @@ def _name(expr: sympy.Function) -> str:
 class _Text(Style):
     brackets = ("(", ")")
     times = " * "
-    digits_per_piece = 10
 
     def whole(self, expr: sympy.Expr) -> str:
         return _Printer().doprint(expr)
 
-    def measure(self, expr: sympy.Expr) -> float:
-        return len(self.whole(expr))
-
     def piece(self, text: str) -> Piece:
         return Piece(text, len(text))
-
-    def sign(self, negative: bool, first: bool) -> str:
-        return ("-" if negative else "") if first else (" - " if negative else " + ")
 
     def exponent(self, expr: sympy.Expr) -> str:
         return f"**({self.whole(expr)})"
