@@ -24,8 +24,8 @@ class TickSum:
         y, last = self._rate * x, self._first + self._log_done.size
         if y > last + 10 * math.sqrt(last) + 50:
             return 0.0
-        counts = self._first + np.arange(int(max(y - self._first, 0) + 40 * math.sqrt(y)) + 200)
-        log_done = np.zeros(max(counts.size, self._log_done.size))
+        needed = int(max(y - self._first, 0) + 40 * math.sqrt(y)) + 200
+        log_done = np.zeros(max(needed, self._log_done.size))
         log_done[: self._log_done.size] = self._log_done
         counts = self._first + np.arange(log_done.size)
         # ln Poisson is a small difference of large numbers. So it is taken from mpmath at the

@@ -7,7 +7,6 @@ in FILE.partial meanwhile. Rows that finished ahead of an unfinished one wait in
 import json
 import shutil
 from collections.abc import Callable, Iterator
-from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -125,7 +124,7 @@ class FileWriter(Writer):
         except (ValueError, KeyError, TypeError):
             return  # Its rows are computed again.
         last = max(map(int, lines), default=-1)
-        for batch in islice(self.layout.plan.batches(self.rows), max(0, last + 1 - self.rows)):
+        for batch in self.layout.plan.batches(self.rows):
             if batch.first > last:
                 break
             if rows := self._parse(batch, lines.get(str(batch.first), [])):
