@@ -8,8 +8,9 @@ import sympy
 from .channels.fractions import Term, expansion
 from .channels.source import Source
 from .printing import latex, text
-from .printing.glossary import definitions
+from .printing.glossary import definitions, where_clauses
 from .quantities.quantity import Quantity
+from .quantities.routes import M
 from .symbols import gamma, phi, snr
 
 _PSI = sympy.Function("Psi_Gamma")(phi)
@@ -52,7 +53,7 @@ class Steps(tuple[Step, ...]):
     def _document(self) -> str:
         """LaTeX for running text."""
         parts = [f"{latex.escape(s.title)}:\n{latex.display(*s.equation.args)}" for s in self]
-        return "\n".join(parts + [f"where\n\\[ {tex} \\]" for _, tex in self._definitions()]) + "\n"
+        return "\n".join(parts + where_clauses(s.equation.rhs for s in self)) + "\n"
 
 
 def step(title: str, lhs: sympy.Expr, rhs: sympy.Expr) -> Step:
@@ -90,4 +91,4 @@ def derive(source: Source, quantity: Quantity, result: sympy.Expr) -> Iterator[S
 
 def _transform(source: Source) -> tuple[sympy.Expr, sympy.Expr]:
     s = sympy.Symbol("s", positive=True)
-    return sympy.Function("M")(s), source._law.psi(-(s * snr))
+    return M(s), source._law.psi(-(s * snr))

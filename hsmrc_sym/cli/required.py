@@ -1,6 +1,5 @@
 """`hsmrc required`."""
 
-import json
 import math
 from dataclasses import replace
 from functools import cache
@@ -11,9 +10,8 @@ import click
 from ..channels.receiver import Receiver
 from ..design import required_snr_db
 from ..formula import Formula
-from ..printing.text import paragraph
-from ..tables.formats import FORMAT_VERSION, csv_line
-from ..tables.plan import settings, to_float
+from ..tables.formats import FORMAT_VERSION, csv_line, heading, json_object
+from ..tables.plan import settings
 from ..validate import exact
 from .options import Choice, format_option, formula_options
 from .progress import progress_bar
@@ -61,9 +59,7 @@ def command(choice: Choice, target: str, style: str) -> None:
     if style == "csv":
         click.echo("\n".join([csv_line(rows[0]), *(csv_line(r.values()) for r in rows)]))
     elif style == "json":
-        for r in rows:
-            r["threshold_db"] = r["threshold_db"] and to_float(r["threshold_db"])
-        click.echo("[\n" + ",\n".join(f"  {json.dumps(r)}" for r in rows) + "\n]")
+        click.echo("[\n" + ",\n".join(f"  {json_object(r)}" for r in rows) + "\n]")
     else:
         click.echo(_text(choice.formula(receivers[0]), target, rows))
 
@@ -76,14 +72,8 @@ def _per_bit_db(f: Formula, target: str) -> float:
 
 
 def _text(f: Formula, target: str, rows: list[dict[str, Any]]) -> str:
-    title, _, convention = f._caption
     names = [name for name in ("snr_db", "ebn0_db", "loss_db") if rows[0][name] is not None]
-    notes = [
-        f"{title}; {f._source._model}",
-        convention,
-        f"Target {target}; the loss is against L = N",
-    ]
-    lines = [paragraph(note, "# ") for note in notes]
+    lines = [heading(f, f"Target {target}; the loss is against L = N")]
     lines.append("branches  selected" + "".join(f"{name:>13}" for name in names))
     for row in rows:
         figures = "".join(f"{row[name]:>13.6f}" for name in names)

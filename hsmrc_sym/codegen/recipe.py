@@ -14,6 +14,7 @@ from ..numerics import chebyshev
 from ..numerics.kernel import TABLE_DB
 from ..numerics.pieces import SEGMENT_DB
 from ..numerics.rules import node_range
+from ..printing.text import paragraph
 from ..quantities.routes import OverM
 from ..special.function import SpecialFunction
 
@@ -101,10 +102,7 @@ def _with_floats(expr: sympy.Expr) -> sympy.Expr:
 
 
 def comment(lines: Iterable[str], marker: str) -> str:
-    indent = f"{marker} "
-    return "\n".join(
-        textwrap.fill(x, 96, initial_indent=indent, subsequent_indent=indent) for x in lines
-    )
+    return "\n".join(paragraph(line, f"{marker} ", 96) for line in lines)
 
 
 def literals(values: Iterable[float], indent: int, continuation: str = "") -> str:

@@ -30,3 +30,8 @@ def definitions(expressions: Iterable[sympy.Expr]) -> list[tuple[str, str]]:
     """(text, LaTeX) for each special function in the expressions."""
     together = sympy.Tuple(*expressions)
     return [entry for function, entry in _DEFINITIONS.items() if together.has(function)]
+
+
+def where_clauses(expressions: Iterable[sympy.Expr]) -> list[str]:
+    """The same definitions as LaTeX for running text."""
+    return [f"where\n\\[ {formula} \\]" for _, formula in definitions(expressions)]

@@ -60,9 +60,9 @@ def equation(lhs: sympy.Expr, rhs: sympy.Expr) -> str:
     return "\n".join(part for line in text.split("\n") for part in _fold(line))
 
 
-def paragraph(text: str, prefix: str = "") -> str:
-    """Prose within 80 columns."""
-    return textwrap.fill(text, COLUMNS, initial_indent=prefix, subsequent_indent=prefix)
+def paragraph(text: str, prefix: str = "", width: int = COLUMNS) -> str:
+    """Wrapped prose, with `prefix` before each line."""
+    return textwrap.fill(text, width, initial_indent=prefix, subsequent_indent=prefix)
 
 
 def _fold(line: str) -> list[str]:

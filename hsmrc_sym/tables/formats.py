@@ -85,9 +85,7 @@ class Json(Format):
 
     def frame(self, f: Formula) -> tuple[str, str]:
         front, back = self.columns(f)
-        if back["threshold_db"] is not None:
-            back["threshold_db"] = to_float(back["threshold_db"])
-        return f"  {json.dumps(front)[:-1]}, ", f", {json.dumps(back)[1:]}"
+        return f"  {json.dumps(front)[:-1]}, ", f", {json_object(back)[1:]}"
 
     def middle(self, point: str, values: Values) -> str:
         cells = [f'"{values[0]}"' if self.method.digits else values[0], *values[1:]]
@@ -111,17 +109,16 @@ class Text(Format):
 
     @property
     def header(self) -> str:
-        f, method = self.plan.formulas[0], self.method
-        title, _, convention = f._caption
+        method = self.method
         if method.digits:
             how = f"{method.digits} digits, {'proven' if method.certify else 'correctly rounded'}"
         else:
             how = f"float64 kernel, shown to {_TEXT_DIGITS} digits"
-        notes = [f"{title}; {f._source._model}", convention, f"Values: {how}"]
+        notes = [f"Values: {how}"]
         if method.samples:
             notes.append(f"Simulation: {method.samples:,} samples, seed {method.seed}")
         names = "branches  selected  " + self._cells("snr_db", self.results)
-        return "\n".join([*(paragraph(note, "# ") for note in notes), names, ""])
+        return "\n".join([heading(self.plan.formulas[0], *notes), names, ""])
 
     def frame(self, f: Formula) -> tuple[str, str]:
         return "{branches:>8}  {selected:>8}  ".format_map(settings(f)), ""
@@ -139,6 +136,19 @@ class Text(Format):
 
 
 FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
+
+
+def heading(f: Formula, *notes: str) -> str:
+    """The comment above a text table whose receivers have a column of their own."""
+    title, _, convention = f._caption
+    lines = (f"{title}; {f._source._model}", convention, *notes)
+    return "\n".join(paragraph(line, "# ") for line in lines)
+
+
+def json_object(columns: dict[str, Any]) -> str:
+    """Columns as JSON, where the threshold is a number and not exact text."""
+    threshold = columns["threshold_db"]
+    return json.dumps(columns | {"threshold_db": threshold and to_float(threshold)})
 
 
 def csv_line(cells: Any) -> str:
