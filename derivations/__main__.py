@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from hsmrc_sym.errors import MissingExtraError, import_extra
+from hsmrc_sym.base.errors import MissingExtraError, import_extra
 
 from .figures import write_figures
 from .report import texts

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Rational, Sum
 
-from hsmrc_sym.precision import mp, working
+from hsmrc_sym.base.precision import mp, working
 
 from . import awgn
 from .algebra import DerivationError, is_zero

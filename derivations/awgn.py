@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Any
 
-from hsmrc_sym.precision import mp, working
-from hsmrc_sym.trapezoid import trapezoid
+from hsmrc_sym.base.precision import mp, working
+from hsmrc_sym.multiprecision.trapezoid import trapezoid
 
 BITS = 150
 """45 digits."""

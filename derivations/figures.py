@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym import plotting
+from hsmrc_sym.plots import axes as plotting
 from hsmrc_sym.special.alternating import cut_series
 
 Figure = tuple[Any, list[dict[str, Any]]]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import mpmath
 
 import hsmrc_sym as hs
-from hsmrc_sym.precision import mp, working
+from hsmrc_sym.base.precision import mp, working
 from hsmrc_sym.printing import latex
 
 from . import (

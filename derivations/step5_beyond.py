@@ -6,8 +6,8 @@ import sympy
 from sympy import Integral, Sum, cosh, exp, factorial, log, oo, pi, sqrt
 
 import hsmrc_sym as hs
-from hsmrc_sym.precision import lambdify_mp, mp, working
-from hsmrc_sym.trapezoid import trapezoid
+from hsmrc_sym.base.precision import lambdify_mp, mp, working
+from hsmrc_sym.multiprecision.trapezoid import trapezoid
 
 from . import awgn
 from .algebra import DerivationError, alternating_sum, require_equal, unroll

@@ -4,8 +4,15 @@ The names in `__all__` are the public interface. The modules behind them may cha
 Equation numbers are those of "Ergodic H-S/MRC Mutual Information", arXiv:1904.12239.
 """
 
-from . import symbols
-from .catalogue import (
+from . import former_names, symbols
+from .analysis.certify import enclosure
+from .analysis.design import asymptote, required_snr_db
+from .analysis.simulation import simulate
+from .base.errors import InputError, UnsupportedError
+from .codegen.export import export
+from .fading.nakagami import Nakagami
+from .fading.rayleigh import Rayleigh
+from .formulas.catalogue import (
     bit_error_rate,
     capacity,
     equivocation,
@@ -13,21 +20,16 @@ from .catalogue import (
     outage_probability,
     symbol_error_rate,
 )
-from .certify import enclosure
-from .channels.custom import Channel
-from .channels.nakagami import Nakagami
-from .channels.rayleigh import Rayleigh
-from .channels.receiver import Receiver
-from .codegen.export import export
-from .design import asymptote, required_snr_db
-from .errors import InputError, UnsupportedError
-from .formula import Formula
+from .formulas.formula import Formula
 from .quantities.paper import I_B, B_k, F
-from .simulation import simulate
+from .receivers.channel import Channel
+from .receivers.receiver import Receiver
 from .special.beta import beta_j
 from .tables.runner import tabulate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+
+former_names.register()
 
 __all__ = [
     "I_B",

@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 import numpy as np
 
-from .. import plotting
+from ..base.errors import InputError
+from ..base.validate import rational
 from ..compare.reader import Curve, read_curve
 from ..compare.slips import explain
 from ..compare.tolerance import tolerance_for
-from ..errors import InputError
-from ..formula import Formula
+from ..formulas.formula import Formula, link_of
+from ..plots import axes as plotting
 from ..printing.text import paragraph
-from ..validate import rational
 from .options import Choice, formula_options, remark
 from .pipe import Regardless
 
@@ -60,7 +60,7 @@ def command(
         absolute = abs(curve.values - truth)
         relative = np.where(absolute > 0, absolute / truth, 0)
     lines = [
-        *f._caption,
+        *link_of(f).caption,
         "",
         f"Points: {truth.size:,}, from {curve.snr_db.min():g} to {curve.snr_db.max():g} dB",
         f"Tolerance: {allowed}",
@@ -93,7 +93,7 @@ def _verdict(slips: list[str]) -> list[str]:
 
 
 def _overlay(f: Formula, curve: Curve, label: str, path: Path) -> None:
-    axes = plotting.formula_axes(f, f._source._description)
+    axes = plotting.formula_axes(f, link_of(f).description)
     db = np.linspace(curve.snr_db.min() - 0.5, curve.snr_db.max() + 0.5, 400)
     plotting.draw(axes, db, f(snr_db=db), label="hsmrc-sym", **plotting.line_style(0))
     few = slice(None, None, 1 + curve.values.size // plotting.MAX_POINTS)

@@ -4,8 +4,9 @@ import click
 
 from ..codegen.export import export
 from ..codegen.recipe import comment
+from ..formulas.formula import link_of
+from ..formulas.steps import Steps, step
 from ..printing.text import paragraph
-from ..steps import Steps, step
 from .options import Choice, format_option, formula_options
 
 
@@ -24,9 +25,13 @@ def command(choice: Choice, steps: bool, style: str) -> None:
     """
     f = choice.formula(choice.receiver())
     if style == "latex":
-        text = f"{comment(f._caption, '%')}\n{f.steps._document()}" if steps else export(f, "latex")
+        text = (
+            f"{comment(link_of(f).caption, '%')}\n{f.steps._document()}"
+            if steps
+            else export(f, "latex")
+        )
         click.echo(text, nl=False)
         return
-    title = "Closed form" if f._source._law.rational else "Integral form"
-    shown = f.steps if steps else Steps([step(title, f._quantity.symbol, f.expr)])
-    click.echo("\n".join([*map(paragraph, f._caption), "", str(shown)]))
+    title = "Closed form" if link_of(f).distribution.rational else "Integral form"
+    shown = f.steps if steps else Steps([step(title, link_of(f).quantity.symbol, link_of(f).expr)])
+    click.echo("\n".join([*map(paragraph, link_of(f).caption), "", str(shown)]))

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from ..base.errors import InputError
+from ..base.files import replacing, writable
 from ..codegen.export import LANGUAGES, export
-from ..errors import InputError
-from ..files import replacing, writable
 from .options import Choice, formula_options
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..errors import InputError, MissingExtraError, UnsupportedError
+from ..base.errors import InputError, MissingExtraError, UnsupportedError
 from .pipe import discard_output
 
 _COMMANDS = ("derive", "table", "verify", "required", "export", "compare")

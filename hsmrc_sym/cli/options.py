@@ -8,15 +8,15 @@ from typing import Any
 
 import click
 
-from .. import catalogue
-from ..channels.fading import Fading
-from ..channels.nakagami import Nakagami
-from ..channels.rayleigh import Rayleigh
-from ..channels.receiver import Receiver
-from ..errors import InputError
-from ..formula import Formula
+from ..base.errors import InputError
+from ..base.validate import MAX_BRANCHES, choice
+from ..fading.model import Fading
+from ..fading.nakagami import Nakagami
+from ..fading.rayleigh import Rayleigh
+from ..formulas import catalogue
+from ..formulas.formula import Formula
+from ..receivers.receiver import Receiver
 from ..tables.ranges import counts
-from ..validate import MAX_BRANCHES, choice
 
 _MAX_RECEIVERS = 100_000
 _QUANTITIES: dict[str, tuple[Callable[..., Formula], tuple[str, ...]]] = {

@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
-from ..channels.receiver import Receiver
-from ..design import required_snr_db
-from ..formula import Formula
+from ..analysis.design import required_snr_db
+from ..base.validate import exact
+from ..formulas.formula import Formula, link_of
+from ..receivers.receiver import Receiver
 from ..tables.formats import FORMAT_VERSION, csv_line, heading, json_object
 from ..tables.plan import settings
-from ..validate import exact
 from .options import Choice, format_option, formula_options
 from .progress import progress_bar
 
@@ -40,7 +40,7 @@ def command(choice: Choice, target: str, style: str) -> None:
         f, db = choice.formula(receiver), needed(receiver)
         found = {
             "snr_db": db,
-            "ebn0_db": db - _per_bit_db(f, target) if f._quantity.limits[0] == 0 else None,
+            "ebn0_db": db - _per_bit_db(f, target) if link_of(f).quantity.limits[0] == 0 else None,
             "loss_db": db - needed(replace(receiver, selected=receiver.branches)),
         }
         return {

@@ -7,14 +7,14 @@ from typing import Any
 
 import click
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.validate import count, exact
 from ..tables.formats import FORMATS
 from ..tables.plan import Method, Plan
 from ..tables.plot import TablePlot
 from ..tables.ranges import Grid
 from ..tables.runner import run
 from ..tables.storage import FileWriter, Writer
-from ..validate import count, exact
 from .options import Choice, format_option, formula_options, remark
 from .pipe import Regardless
 from .progress import progress_bar
@@ -116,7 +116,7 @@ def _fill(
     )
     bar = progress_bar(len(plan) * weight, label, done=writer.rows * weight, slow=plan.method.slow)
     results = run(
-        plan, executor, start=writer.rows, window=window, ahead=writer.ahead, tick=bar.update
+        plan, executor, start=writer.rows, window=window, ahead=writer.ahead, progress=bar.update
     )
     with bar, closing(results):
         for batch, rows in results:

@@ -2,11 +2,12 @@
 
 import click
 
-from ..errors import InputError
+from ..analysis.verification import Check, verify
+from ..base.errors import InputError
+from ..base.validate import count, exact
+from ..formulas.formula import link_of
 from ..printing.text import paragraph
 from ..tables.ranges import Grid
-from ..validate import count, exact
-from ..verification import Check, verify
 from .options import Choice, formula_options
 from .pipe import Regardless
 from .progress import progress_bar
@@ -41,7 +42,7 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
             checks.append(check)
             bar.update()
     notes = [
-        *f._caption,
+        *link_of(f).caption,
         f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "
         "closed form is held against the integral, and each other route against the closed form.",
     ]

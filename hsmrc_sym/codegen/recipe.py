@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from ..channels.gamma_sum import GammaSum, log_factor
-from ..formula import Formula
-from ..numerics import chebyshev
-from ..numerics.kernel import TABLE_DB
-from ..numerics.pieces import SEGMENT_DB
-from ..numerics.rules import node_range
+from ..distributions.gamma_sum import GammaSum, log_factor
+from ..fitting import chebyshev
+from ..formulas.formula import Formula, link_of
+from ..kernels.kernel import TABLE_DB
+from ..kernels.pieces import SEGMENT_DB
 from ..printing.text import paragraph
-from ..quantities.routes import OverM
-from ..special.function import SpecialFunction
+from ..routes.fixed_rules import node_range
 
 LIMIT_DB = 100
 
@@ -62,12 +60,14 @@ METHODS = {
 
 def recipe(f: Formula) -> Quadrature | Fit:
     """The integral itself where M is a short product, and the kernel's fit to it otherwise."""
-    law, route, kernel = f._source._law, f._quantity.route, f._kernel
+    distribution, route, kernel = (
+        link_of(f).distribution,
+        link_of(f).quantity.route,
+        link_of(f).kernel,
+    )
     ceiling = min(kernel.curve.ceiling, 1e300)
-    plain = isinstance(route, OverM) and not any(r.weight.has(SpecialFunction) for r in route.rules)
-    if plain and isinstance(law, GammaSum):
-        assert isinstance(route, OverM)
-        reach = np.log(law.rough_mean * 10 ** (LIMIT_DB / 10))
+    if route.plain_rules and isinstance(distribution, GammaSum):
+        reach = np.log(distribution.rough_mean * 10 ** (LIMIT_DB / 10))
         loops = [
             Loop(
                 node_range(rule, reach),
@@ -78,9 +78,9 @@ def recipe(f: Formula) -> Quadrature | Fit:
                 [float(coefficient) for coefficient, _ in rule.parts],
                 [float(gain) for _, gain in rule.parts],
             )
-            for rule in route.rules
+            for rule in route.plain_rules
         ]
-        scales, orders = law.scales.tolist(), law.orders.tolist()
+        scales, orders = distribution.scales.tolist(), distribution.orders.tolist()
         return Quadrature(loops, route.rising, log_factor(), scales, orders, ceiling)
     edges, forms, rows = [float(-LIMIT_DB)], list[int](), list[list[float]]()
     for start in range(TABLE_DB - LIMIT_DB, TABLE_DB + LIMIT_DB, SEGMENT_DB):

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 MAX_BYTES = 100 * 10**6
 SAMPLE_LINES = 500

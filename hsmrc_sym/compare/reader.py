@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..validate import shown
+from ..base.errors import InputError
+from ..base.validate import shown
 from .cells import SAMPLE_LINES, Line, is_number, read_lines
 
 _SNR_NAME = re.compile(r"snr|sinr|e_?[sb]\W?_?n_?[0o]|gamma|γ|(\b|_)db\b|^x$")

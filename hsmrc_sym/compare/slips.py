@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..channels.receiver import Receiver
-from ..errors import InputError, UnsupportedError
-from ..formula import Formula
+from ..base.errors import InputError, UnsupportedError
+from ..formulas.formula import Formula, link_of
+from ..receivers.receiver import Receiver
 from .tolerance import Tolerance
 
 Model = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -68,7 +68,7 @@ def _scaled(f: Formula, factor: float) -> Model:
 
 
 def _slips(f: Formula, x: np.ndarray) -> Iterator[tuple[str, Model]]:
-    quantity, receiver = f._quantity, f._source
+    quantity, receiver = link_of(f).quantity, link_of(f).receiver
     noise = "3.01 dB from real against complex noise: the file's curve lies that far to the"
     hint = "; try --noise {}" if quantity.name in ("mutual_information", "equivocation") else ""
     yield (
@@ -97,11 +97,11 @@ def _slips(f: Formula, x: np.ndarray) -> Iterator[tuple[str, Model]]:
 
 
 def _per_bit(f: Formula) -> Iterator[tuple[str, Model]]:
-    modulation = getattr(f._quantity, "modulation", None)
+    modulation = getattr(link_of(f).quantity, "modulation", None)
     if modulation and modulation.bits > 1:
         db = 10 * math.log10(modulation.bits)
         yield f"Eb/N0 for Es/N0: add {db:.2f} dB to the file's SNR", _shifted(f, db)
-    if f._quantity.limits[0] == 0:  # The value is a rate, and Eb/N0 = (Es/N0)/rate.
+    if link_of(f).quantity.limits[0] == 0:  # The value is a rate, and Eb/N0 = (Es/N0)/rate.
         per_unit = 1 / math.log(2) if f.unit == "nats" else 1
 
         def model(factor: float) -> Model:
@@ -117,6 +117,6 @@ def _neighbours(f: Formula, receiver: Receiver) -> Iterator[tuple[str, Model]]:
     for more_branches, more_selected in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)):
         n, selected = receiver.branches + more_branches, receiver.selected + more_selected
         with suppress(InputError, UnsupportedError):
-            other = Formula(replace(receiver, branches=n, selected=selected), f._quantity)
+            other = Formula(replace(receiver, branches=n, selected=selected), link_of(f).quantity)
             text = f"a neighbouring receiver, N = {n}, L = {selected}"
             yield f"{text}; try --branches {n} --selected {selected}", _shifted(other, 0)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formula import Formula
+from ..formulas.formula import Formula
 
 # About five standard errors of 10^5 samples.
 _INFORMATION = 0.01

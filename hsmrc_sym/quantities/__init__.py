@@ -1,1 +1,1 @@
-"""Quantities: each knows its average over one Rayleigh branch and its integral over M."""
+"""Quantities: each knows its average over one Rayleigh branch and its route."""

@@ -9,15 +9,16 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from ..channels.fading import complex_normal
-from ..channels.fractions import Term
-from ..channels.law import Law
-from ..special.constant import steady
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..fading.model import complex_normal
+from ..routes.over_transform import OverTransform
+from ..routes.rule import Rule, t, x
+from ..special.constant import as_constant
 from ..special.expint import scaled_e1
 from ..symbols import snr
 from .lift import Family, Key
 from .quantity import Outcome, Quantity, gamma_terms, per_nat
-from .routes import OverM, Rule, t, x
 
 
 class ExponentialIntegralFamily(Family):
@@ -57,7 +58,7 @@ class Capacity(Quantity):
         return ExponentialIntegralFamily().average(terms, snr) * per_nat(self.unit)
 
     @cached_property
-    def route(self) -> OverM:
+    def route(self) -> OverTransform:
         rule = Rule(
             weight=sympy.exp(-x) / x,
             argument=x,
@@ -67,7 +68,7 @@ class Capacity(Quantity):
             span=(-46, 4),
             widens=True,
         )
-        return OverM((rule,), rising=True)
+        return OverTransform((rule,), rising=True)
 
     def unfaded(self, snr: float) -> float:
         return math.log1p(snr) * float(per_nat(self.unit))
@@ -82,13 +83,13 @@ class Capacity(Quantity):
 
         return observe
 
-    def high_snr(self, law: Law) -> sympy.Expr:
-        if terms := gamma_terms(law):
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
+        if terms := gamma_terms(distribution):
             parts = (w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms)
-            mean_log = steady(sympy.Add(*parts))
+            mean_log = as_constant(sympy.Add(*parts))
         else:
-            mean_log = sympy.Integral((sympy.exp(-x) - law.psi(-x)) / x, (x, 0, sympy.oo))
+            mean_log = sympy.Integral((sympy.exp(-x) - distribution.psi(-x)) / x, (x, 0, sympy.oo))
         return (sympy.log(snr) + mean_log) * per_nat(self.unit)
 
-    def low_snr(self, law: Law) -> sympy.Expr:
-        return law.moments()[0] * snr * per_nat(self.unit)
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
+        return distribution.moments()[0] * snr * per_nat(self.unit)

@@ -14,15 +14,16 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from ..channels.fractions import Term
-from ..channels.law import Law
-from ..special.constant import steady
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..routes.over_transform import OverTransform
+from ..routes.rule import Rule, t, x
+from ..special.constant import as_constant
 from ..special.trig import sin, tan
 from ..symbols import snr
 from .lift import Family, Key
 from .modulation import BPSK, Modulation
 from .quantity import Outcome, Quantity, gamma_terms, tail_integral
-from .routes import OverM, Rule, t, x
 
 RIGHT = sympy.pi / 2
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
@@ -100,7 +101,7 @@ class ErrorRate(Quantity):
         return sympy.Add(self.limits[0], *averages)
 
     @cached_property
-    def route(self) -> OverM:
+    def route(self) -> OverTransform:
         rules = []
         for angle, parts in self.craig.items():  # x = cot ϑ
             lower = sympy.S.Zero if angle == RIGHT else 1 / tan(angle)
@@ -119,7 +120,7 @@ class ErrorRate(Quantity):
                     lower=lower,
                 )
             )
-        return OverM(tuple(rules))
+        return OverTransform(tuple(rules))
 
     def unfaded(self, snr: float) -> float:
         total = 0.0
@@ -142,19 +143,21 @@ class ErrorRate(Quantity):
         points = self.modulation.modulate(sent)
         return lambda a: self.errors(sent, self.modulation.detect(a * points + noise, a))
 
-    def high_snr(self, law: Law) -> sympy.Expr:
-        coefficient, order = law.tail()
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
+        coefficient, order = distribution.tail()
         if len(self.craig) > 1 and not order.is_Integer:
             return coefficient * tail_integral(self.route, order) / snr**order
         moment = sympy.Add(*(c * _sine_moment(a, order) / k**order for a, c, k in self._parts))
         return coefficient * moment / snr**order
 
-    def low_snr(self, law: Law) -> sympy.Expr:
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
         # Each J starts as θ/π − √(κΓ/π), so the mean of √G is needed.
-        if terms := gamma_terms(law):
-            root = steady(sympy.Add(*(w * sympy.sqrt(a) * _half_moment(n) for w, a, n in terms)))
+        if terms := gamma_terms(distribution):
+            root = as_constant(
+                sympy.Add(*(w * sympy.sqrt(a) * _half_moment(n) for w, a, n in terms))
+            )
         else:
-            integrand = (1 - law.psi(-(x**2))) / x**2
+            integrand = (1 - distribution.psi(-(x**2))) / x**2
             root = sympy.Integral(integrand, (x, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
         slope = sympy.Add(*(c * sympy.sqrt(gain / sympy.pi) for _, c, gain in self._parts))
         return self.limits[0] - slope * root * sympy.sqrt(snr)

@@ -10,14 +10,15 @@ from itertools import islice
 import numpy as np
 import sympy
 
-from ..channels.fractions import Term
-from ..channels.law import Law
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..routes.over_transform import OverTransform
+from ..routes.rule import Rule, t, x
 from ..special.beta import beta_j
 from ..symbols import snr
 from .lift import Family, Key
 from .modulation import Modulation
 from .quantity import Outcome, Quantity, per_nat, tail_integral
-from .routes import OverM, Rule, t, x
 
 HALF = sympy.S.Half
 
@@ -96,12 +97,12 @@ class Information(Quantity):
         )
 
     @property
-    def route(self) -> OverM:
-        return OverM((self.rule,), rising=True)
+    def route(self) -> OverTransform:
+        return OverTransform((self.rule,), rising=True)
 
     @property
-    def shortfall(self) -> OverM | None:
-        return OverM((self.rule,))
+    def shortfall(self) -> OverTransform | None:
+        return OverTransform((self.rule,))
 
     def unfaded(self, snr: float) -> float:
         return float(self.factor) * _by_definition(float(self.gain) * snr)[0]
@@ -125,19 +126,20 @@ class Information(Quantity):
 
         return observe
 
-    def high_snr(self, law: Law) -> sympy.Expr:
-        coefficient, order = law.tail()
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
+        coefficient, order = distribution.tail()
         if not order.is_Integer:
             return (
-                self.ceiling - coefficient * tail_integral(OverM((self.rule,)), order) / snr**order
+                self.ceiling
+                - coefficient * tail_integral(OverTransform((self.rule,)), order) / snr**order
             )
         # The integral is D_n/p^n at p = 0, where r = T = 1, u = p and β_j(1) is Dirichlet's η(j).
         increment = next(islice(BetaFamily().increments(), int(order), None))
         moment = sympy.Add(*(c * sympy.dirichlet_eta(j) for (_, j, _), c in increment.items()))
         return self.ceiling - coefficient * self.factor * moment / (self.gain * snr) ** order
 
-    def low_snr(self, law: Law) -> sympy.Expr:
-        return self.factor * self.gain * law.moments()[0] * snr / 2
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
+        return self.factor * self.gain * distribution.moments()[0] * snr / 2
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,7 @@ class Equivocation(Information):
         return self.ceiling - super().closed_form(terms)
 
     @property
-    def route(self) -> OverM:
+    def route(self) -> OverTransform:
         return replace(super().route, rising=False)
 
     @property
@@ -169,11 +171,11 @@ class Equivocation(Information):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return self._doubt(rng, noise)
 
-    def high_snr(self, law: Law) -> sympy.Expr:
-        return self.ceiling - super().high_snr(law)
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
+        return self.ceiling - super().high_snr(distribution)
 
-    def low_snr(self, law: Law) -> sympy.Expr:
-        return self.ceiling - super().low_snr(law)
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
+        return self.ceiling - super().low_snr(distribution)
 
 
 def _by_definition(snr: float) -> tuple[float, float]:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..validate import shown
+from ..base.errors import InputError
+from ..base.validate import shown
 
 MAX_ORDER = {"psk": 1024, "qam": 4096}
 _ALIASES = {"bpsk": "2psk", "qpsk": "4psk", "4qam": "4psk", "qam4": "4psk"}

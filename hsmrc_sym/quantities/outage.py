@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from ..channels.fractions import Term
-from ..channels.law import Law
-from ..errors import UnsupportedError
+from ..base.errors import UnsupportedError
+from ..base.validate import spell
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..routes.below_threshold import BelowThreshold
 from ..symbols import snr
-from ..validate import spell
 from .lift import Family, Key
 from .quantity import Outcome, Quantity, gamma_terms
-from .routes import Below
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Outage(Quantity):
         return 1 + PoissonFamily(self.threshold).average(terms, snr, -1)
 
     @property
-    def route(self) -> Below:
-        return Below(self.threshold)
+    def route(self) -> BelowThreshold:
+        return BelowThreshold(self.threshold)
 
     def unfaded(self, snr: float) -> float:
         return float(snr < self._float_threshold)
@@ -74,16 +74,16 @@ class Outage(Quantity):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (amplitude**2 < self._float_threshold).astype(float)
 
-    def high_snr(self, law: Law) -> sympy.Expr:
-        coefficient, order = law.tail()
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
+        coefficient, order = distribution.tail()
         return coefficient * (self.threshold / snr) ** order / sympy.gamma(order + 1)
 
-    def low_snr(self, law: Law) -> sympy.Expr:
-        terms = gamma_terms(law)
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
+        terms = gamma_terms(distribution)
         if not terms:
             raise UnsupportedError(
-                f"the low-SNR asymptote of the outage needs partial fractions, and {law.obstacle}. "
-                'The "high" asymptote and f(snr_db=...) work.'
+                "the low-SNR asymptote of the outage needs partial fractions, and "
+                f'{distribution.obstacle}. The "high" asymptote and f(snr_db=...) work.'
             )
         weight, scale, order = max(terms, key=lambda term: (term.scale, term.order))
         y = self.threshold / (scale * snr)

@@ -6,14 +6,17 @@ from typing import Any
 import sympy
 
 from .. import symbols
-from ..channels.fractions import Term
-from ..channels.gamma_sum import MAX_CLOSED_FORM_ORDER
-from ..errors import InputError
-from ..validate import count, decimalise, exact, shown
+from ..base.errors import InputError
+from ..base.types import Scalar
+from ..base.validate import count, decimalise, exact, shown
+from ..distributions.gamma_sum import MAX_CLOSED_FORM_ORDER
+from ..distributions.partial_fractions import Term
 from .information import BetaFamily
 
 
-def B_k(k: Any, m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
+def B_k(
+    k: int | sympy.Expr, m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr
+) -> sympy.Expr:
     """B_k(m, n, γ̄), the solution of the recursion (16). k, m and snr may be symbols.
 
     It is finite at γ̄ = m/(2k(k+1)), where (16) solved for B_k is 0/0.
@@ -35,7 +38,7 @@ def B_k(k: Any, m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
     return 2 * sympy.factorial(n - 1) * (m / snr) ** m / sympy.gamma(m) * total
 
 
-def F(m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
+def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
     """F(m, n, γ̄) of (15), in nats. m and snr may be symbols.
 
     It is the integral of ln 2 − I(γ) against m^m·γ^(n−1)·exp(−mγ/γ̄)/(γ̄^m·Γ(m)).
@@ -51,7 +54,7 @@ def F(m: Any, n: int, snr: Any = symbols.snr) -> sympy.Expr:
     return mass * (sympy.log(2) - BetaFamily().average([Term(sympy.S.One, scale, n)], variable))
 
 
-def I_B(m: int, snr: Any = symbols.snr) -> sympy.Expr:
+def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
     """I_B(m, γ̄) of (14): the BPSK information in nats, real noise, over one Nakagami-m branch.
 
     >>> I_B(1)

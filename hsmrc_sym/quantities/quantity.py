@@ -2,14 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
 
-from ..channels.fractions import Term
-from ..channels.law import Law
-from .routes import Below, OverM, x
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..routes.over_transform import OverTransform
+from ..routes.route import Route
+from ..routes.rule import x
 
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
@@ -32,6 +36,13 @@ class Quantity(ABC):
     """The relative error that the kernel promises."""
     threshold_db: Fraction | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Take the fields alone: a pickle of version 0.1 also holds what was cached."""
+        self.__init__(*(state[f.name] for f in fields(self) if f.name in state))  # type: ignore[arg-type,misc]
+
     @property
     def modulation_name(self) -> str | None:
         return None
@@ -52,11 +63,11 @@ class Quantity(ABC):
 
     @property
     @abstractmethod
-    def route(self) -> OverM | Below:
+    def route(self) -> Route:
         """The same average with no cancellation."""
 
     @property
-    def shortfall(self) -> OverM | None:
+    def shortfall(self) -> Route | None:
         """The distance below the limit at γ̄ = ∞, for a quantity that saturates."""
         return None
 
@@ -69,11 +80,11 @@ class Quantity(ABC):
         """Draw a symbol for each sample of combined CN(0, 1) noise, and say what is observed."""
 
     @abstractmethod
-    def high_snr(self, law: Law) -> sympy.Expr:
+    def high_snr(self, distribution: Distribution) -> sympy.Expr:
         """The leading behaviour as γ̄ → ∞."""
 
     @abstractmethod
-    def low_snr(self, law: Law) -> sympy.Expr:
+    def low_snr(self, distribution: Distribution) -> sympy.Expr:
         """The leading behaviour as γ̄ → 0."""
 
 
@@ -82,14 +93,14 @@ def per_nat(unit: str) -> sympy.Expr:
     return 1 / sympy.log(2) if unit == "bits" else sympy.S.One
 
 
-def gamma_terms(law: Law) -> Sequence[Term] | None:
-    """The law as gamma terms, of any order, if that is known."""
-    if single := law.single_gamma():
+def gamma_terms(distribution: Distribution) -> Sequence[Term] | None:
+    """The distribution as gamma terms, of any order, if that is known."""
+    if single := distribution.single_gamma():
         return [Term(sympy.S.One, *single)]
-    return None if law.obstacle else law.terms
+    return None if distribution.obstacle else distribution.terms
 
 
-def tail_integral(rules: OverM, order: sympy.Expr) -> sympy.Expr:
+def tail_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
     """A falling route with 1/s^order in the place of M(s)."""
     return sum(
         coefficient

@@ -8,14 +8,15 @@ from typing import NoReturn
 import numpy as np
 import sympy
 
-from ..channels.fractions import Term
-from ..channels.law import Law
-from ..errors import UnsupportedError
+from ..base.errors import UnsupportedError
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term
+from ..routes.over_transform import OverTransform
+from ..routes.rule import t, x
 from ..special.alternating import cut_series
 from ..special.beta import beta_cut, beta_j
 from .information import Equivocation, Information
 from .quantity import Quantity
-from .routes import OverM, t, x
 
 MAX_TERMS = 500
 
@@ -58,7 +59,7 @@ class CutSeries(Quantity):
         return expr.xreplace(cut)
 
     @cached_property
-    def route(self) -> OverM:
+    def route(self) -> OverTransform:
         # The weight of the whole integral is (2/π)·Re β((1+ix)/2)/(1+x²). The cut β in its place
         # gives the cut series. That weight falls only as a power, hence the second sinh.
         both = sum(beta_cut(1, self.terms, (1 + sign * sympy.I * x) / 2) for sign in (1, -1))
@@ -69,7 +70,7 @@ class CutSeries(Quantity):
             span=(0, 4.5),
         )
         rising = self.whole.route.rising
-        return OverM((rule,), rising, sympy.S.Zero if rising else self.limits[1])
+        return OverTransform((rule,), rising, sympy.S.Zero if rising else self.limits[1])
 
     def unfaded(self, snr: float) -> NoReturn:
         self._refuse("definition to integrate")
@@ -77,10 +78,10 @@ class CutSeries(Quantity):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> NoReturn:
         self._refuse("simulation")
 
-    def high_snr(self, law: Law) -> NoReturn:
+    def high_snr(self, distribution: Distribution) -> NoReturn:
         self._refuse("asymptote")
 
-    def low_snr(self, law: Law) -> NoReturn:
+    def low_snr(self, distribution: Distribution) -> NoReturn:
         self._refuse("asymptote")
 
     def _refuse(self, what: str) -> NoReturn:

@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 from sympy.core.function import ArgumentIndexError
 
-from ..validate import count
+from ..base.validate import count
 from .alternating import beta_float, beta_mp, cut_series
 from .function import SpecialFunction
 

@@ -48,12 +48,12 @@ class Constant(sympy.UnevaluatedExpr):
         return math.ceil(sympy.log(largest / abs(self.evalf())) / math.log(2))
 
 
-def steady(total: sympy.Expr) -> sympy.Expr:
+def as_constant(total: sympy.Expr) -> sympy.Expr:
     """A sum of exact numbers, as a `Constant` if adding it in float64 would lose digits.
 
-    >>> steady(sympy.sqrt(2) - 1)
+    >>> as_constant(sympy.sqrt(2) - 1)
     -1 + sqrt(2)
-    >>> (steady(sympy.sqrt(10**40 + 1) - 10**20) * sympy.Symbol("x")).evalf(3)
+    >>> (as_constant(sympy.sqrt(10**40 + 1) - 10**20) * sympy.Symbol("x")).evalf(3)
     5.0e-21*x
     """
     return Constant(total) if total.is_Add and Constant(total).lost_bits() > 8 else total

@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
-from ..precision import mp, working
+from ..base.precision import mp, working
 
 
 class SpecialFunction(sympy.Function):

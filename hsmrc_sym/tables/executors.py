@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future,
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, import_extra
+from ..base.errors import InputError, import_extra
 
 # Batches under way for each worker: enough to keep it busy behind a slow row.
 _DEPTH = 4

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from functools import lru_cache
 from typing import Any
 
-from ..formula import Formula
+from ..formulas.formula import Formula, link_of
 from ..printing.text import paragraph
 from .plan import Plan, Values, settings, to_float
 
@@ -140,8 +140,8 @@ FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
 
 def heading(f: Formula, *notes: str) -> str:
     """The comment above a text table whose receivers have a column of their own."""
-    title, _, convention = f._caption
-    lines = (f"{title}; {f._source._model}", convention, *notes)
+    title, _, convention = link_of(f).caption
+    lines = (f"{title}; {link_of(f).model}", convention, *notes)
     return "\n".join(paragraph(line, "# ") for line in lines)
 
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..formula import Formula
-from ..numerics.balls import Balls
-from ..numerics.reference import decimal, exact_snr
-from ..simulation import run_link
-from ..validate import MAX_DIGITS, MAX_ROWS, count, spell
+from ..analysis.simulation import run_link
+from ..base.errors import InputError
+from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
+from ..formulas.formula import Formula, link_of
+from ..multiprecision.balls import Balls
+from ..reference.reference import decimal, exact_snr
 from .ranges import Grid
 
 _KERNEL_BATCH = 4096
@@ -56,22 +56,22 @@ class Method:
     def slow(self) -> bool:
         return bool(self.digits or self.samples)
 
-    def compute(self, batch: Batch, tick: Callable[[int], Any] | None = None) -> list[Values]:
+    def compute(self, batch: Batch, progress: Callable[[int], Any] | None = None) -> list[Values]:
         f, db = batch.formula, np.array([to_float(point) for point in batch.points])
         if self.digits:
             columns = [[self._digits(f, point, self.digits) for point in batch.points]]
         else:
             columns = [list(map(repr, f(snr_db=db).tolist()))]
         if self.samples:
-            estimate = run_link(f, 10 ** (db / 10), self.samples, self.seed, tick)
+            estimate = run_link(f, 10 ** (db / 10), self.samples, self.seed, progress)
             columns += [list(map(repr, part.tolist())) for part in estimate]
         return list(zip(*columns, strict=True))
 
     def _digits(self, f: Formula, point: str, digits: int) -> str:
         snr = exact_snr(point, None)
         if self.certify:
-            return decimal(f._reference.certified(snr, digits, Balls()), digits)
-        return decimal(f._reference.rounded(snr, digits), digits)
+            return decimal(link_of(f).reference.certified(snr, digits, Balls()), digits)
+        return decimal(link_of(f).reference.rounded(snr, digits), digits)
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Plan:
             Balls()
         for f in self.formulas:
             if self.method.certify:
-                f._source._law.require_closed_form()
+                link_of(f).distribution.require_closed_form()
             if self.method.samples:
                 run_link(f, np.array(10 ** (min(highest, 1000) / 10)), 2, 0)
 
@@ -123,7 +123,7 @@ def to_float(point: str) -> float:
 
 def settings(f: Formula) -> dict[str, Any]:
     """The columns that say what a formula is."""
-    quantity = f._quantity
+    quantity = link_of(f).quantity
     threshold = quantity.threshold_db
     return {
         "unit": f.unit,
@@ -131,5 +131,5 @@ def settings(f: Formula) -> dict[str, Any]:
         "quantity": quantity.name,
         "modulation": quantity.modulation_name,
         "threshold_db": None if threshold is None else spell(threshold),
-        **f._source._columns,
+        **link_of(f).columns,
     }

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import plotting
-from ..errors import InputError
-from ..formula import Formula
+from ..base.errors import InputError
+from ..formulas.formula import Formula, link_of
+from ..plots import axes as plotting
 from .plan import Batch, Plan, Values, settings, to_float
 
 _MAX_CURVES = 64
@@ -31,7 +31,7 @@ class TablePlot:
 
     def save(self) -> None:
         first = self._plan.formulas[0]
-        axes = plotting.formula_axes(first, first._source._model)
+        axes = plotting.formula_axes(first, link_of(first).model)
         for index, (f, rows) in enumerate(self._curves.items()):
             db, values, *simulated = np.array(rows).T
             label = "N = {branches}, L = {selected}".format_map(settings(f))

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..formula import Formula, require_formula
-from ..validate import MAX_ROWS, rational, shown, spell
+from ..base.errors import InputError
+from ..base.types import Points
+from ..base.validate import MAX_ROWS, rational, shown, spell
+from ..formulas.formula import Formula, require_formula
 from .plan import Batch, Method, Plan, Values, settings, to_float
 from .ranges import Grid
 
@@ -20,7 +21,7 @@ Finished = tuple[Batch, list[Values]]
 def tabulate(
     formulas: Formula | Iterable[Formula],
     *,
-    snr_db: Any,
+    snr_db: Points,
     digits: int | None = None,
     certify: bool = False,
     samples: int | None = None,
@@ -76,7 +77,7 @@ def run(
     start: int = 0,
     window: int = 64,
     ahead: dict[int, Finished] | None = None,
-    tick: Callable[[int], Any] | None = None,
+    progress: Callable[[int], Any] | None = None,
 ) -> Generator[Finished, None, None]:
     """The batches from row `start` on, with at most `window` of them under way.
 
@@ -99,7 +100,7 @@ def run(
                 future = executor.submit(plan.method.compute, batch)
             else:
                 future = Future()
-                future.set_result(known[1] if known else plan.method.compute(batch, tick))
+                future.set_result(known[1] if known else plan.method.compute(batch, progress))
             pending.append((batch, future))
             while pending and (len(pending) >= window or pending[0][1].done()):
                 yield oldest()

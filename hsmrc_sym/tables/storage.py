@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO
 
-from ..errors import InputError
-from ..files import replacing, writable
+from ..base.errors import InputError
+from ..base.files import replacing, writable
 from .formats import Format
 from .plan import Batch, Values
 from .runner import Finished

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import hsmrc_sym as hs
-from hsmrc_sym.numerics.kernel import Kernel
-from hsmrc_sym.numerics.reference import Reference
+from hsmrc_sym.kernels.kernel import Kernel
 from hsmrc_sym.quantities.information import Information
+from hsmrc_sym.reference.reference import Reference
 from tests.support import bpsk
 
 RX = "--branches 4 --selected 2"

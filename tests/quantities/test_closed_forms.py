@@ -7,7 +7,8 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.channels.fractions import Term
+from hsmrc_sym.distributions.partial_fractions import Term
+from hsmrc_sym.formulas.formula import link_of
 from hsmrc_sym.symbols import snr
 from tests.support import VALUES, bpsk, error, every_quantity, formula_of, row_id, selection_bits
 
@@ -30,7 +31,7 @@ def test_evalf_survives_the_cancellation(row):
 
 def test_fifty_digits_of_evalf_at_64_choose_16():
     f = bpsk(64, 16)
-    by_integral = f._reference.by_integral(sympy.Rational(1, 100), 200)
+    by_integral = link_of(f).reference.by_integral(sympy.Rational(1, 100), 200)
     assert error(f.expr.evalf(50, subs={snr: sympy.Rational(1, 100)}), by_integral) < 1e-49
 
 
@@ -53,7 +54,7 @@ def test_four_choose_two_is_equation_32():
 
 @every_quantity
 def test_the_lift_is_the_derivative_rule(make):
-    quantity, p = make(hs.Receiver(1, 1))._quantity, sympy.Symbol("p", positive=True)
+    quantity, p = link_of(make(hs.Receiver(1, 1))).quantity, sympy.Symbol("p", positive=True)
     one, lifted = (quantity.closed_form([Term(sympy.S.One, sympy.S.One, m)]) for m in (1, 4))
     rule = sum((-p) ** n / math.factorial(n) * one.subs(snr, 1 / p).diff(p, n) for n in range(4))
     at = sympy.Rational(3, 7)
@@ -63,7 +64,7 @@ def test_the_lift_is_the_derivative_rule(make):
 @every_quantity
 def test_expr_behaves_as_any_expression(make):
     f = make(hs.Receiver(4, 2))
-    expr, value = f.expr, f._reference.by_integral(sympy.Integer(2), 110)
+    expr, value = f.expr, link_of(f).reference.by_integral(sympy.Integer(2), 110)
     assert pickle.loads(pickle.dumps(expr)) == expr
     assert error(sympy.lambdify(snr, expr, "numpy")(np.array([[2.0]]))[0, 0], value) < 1e-11
     assert error(sympy.lambdify(snr, expr)(2), value) < 1e-11

@@ -25,11 +25,11 @@ def computed(monkeypatch):
 
     rows, original = Rows(), Method.compute
 
-    def compute(self, batch, tick=None):
+    def compute(self, batch, progress=None):
         if batch.first == rows.stop:
             raise KeyboardInterrupt
         rows.append(batch.first)
-        return original(self, batch, tick)
+        return original(self, batch, progress)
 
     monkeypatch.setattr(Method, "compute", compute)
     return rows

@@ -49,7 +49,7 @@ def test_rows_that_finish_ahead_of_a_failure_are_kept():
     last_done = threading.Event()
 
     class Flaky(Method):
-        def compute(self, batch, tick=None):
+        def compute(self, batch, progress=None):
             if batch.first == 0:
                 last_done.wait(60)
                 raise OSError("lost")

@@ -1,0 +1,1 @@
+"""Questions about a formula: design, simulation, proof and verification."""

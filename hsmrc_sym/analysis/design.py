@@ -1,0 +1,91 @@
+"""Design questions: the SNR that a target needs, and how a curve begins and ends."""
+
+import math
+from collections.abc import Callable
+
+import sympy
+
+from ..base.errors import InputError, UnsupportedError
+from ..base.precision import mp, working
+from ..base.types import Scalar
+from ..base.validate import choice, exact, shown
+from ..formulas.formula import Formula, link_of
+from ..multiprecision.intervals import Program
+from ..reference.reference import MAX_DB, exact_snr
+
+_ACCURACY_DB = 2e-10
+
+
+def required_snr_db(f: Formula, target: Scalar) -> float:
+    """The mean SNR per branch in dB, in f's convention, at which f equals `target`, to 1e-9 dB.
+
+    >>> import hsmrc_sym as hs
+    >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
+    11.140646
+    """
+    limits, goal = link_of(f).quantity.limits, exact("target", target)
+    low, high = sorted(limits)
+    if goal is sympy.nan or not low < goal < high:
+        unit = "" if f.unit == "probability" else f" {f.unit}"
+        raise InputError(
+            f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
+            f"below {float(high):.12g}{unit}"
+        )
+    sign = 1 if limits[0] < limits[1] else -1
+    level, blur = float(goal), 2 * link_of(f).quantity.tolerance
+    db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
+    if db is not None and level > 1e-290:
+        before, after = (sign * (f(snr_db=db + s * _ACCURACY_DB) / level - 1) for s in (-1, 1))
+        if before < -blur and after > blur:
+            return db
+    return _solve_precisely(f, goal, sign, db if db is not None and abs(db) < 1000 else 0.0)
+
+
+def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
+    """The same from reference values, where the curve is too flat or too low for float64."""
+    gaps = [
+        Program(limit - goal).value(20) for limit in link_of(f).quantity.limits if limit.is_finite
+    ]
+    with working(64):
+        bits = 64 + max(0, mp.mag(Program(goal).value(20)) - min(map(mp.mag, gaps)))
+    level = Program(goal).value(bits)
+
+    def passed(db: float) -> bool:
+        value = link_of(f).reference.value(exact_snr(db, None), bits)
+        return bool(value > level if sign > 0 else value < level)
+
+    db = _bisect(passed, start, 1e-6)
+    if db is None:
+        raise UnsupportedError(f"target needs an SNR beyond ±{MAX_DB:,} dB")
+    return db
+
+
+def _bisect(passed: Callable[[float], bool], start: float, step: float) -> float | None:
+    """Where `passed` turns true, searching outwards from `start`; None if beyond ±MAX_DB."""
+    low = high = start
+    downwards = passed(start)
+    while passed(low) if downwards else not passed(high):
+        if max(-low, high) >= MAX_DB:
+            return None
+        edge = max(-MAX_DB, low - step) if downwards else min(MAX_DB, high + step)
+        low, high = (edge, low) if downwards else (high, edge)
+        step *= 2 if step >= 1 else 32
+    for _ in range(max(0, math.ceil(math.log2((high - low) / (_ACCURACY_DB / 10))))):
+        middle = (low + high) / 2
+        low, high = (low, middle) if passed(middle) else (middle, high)
+    return (low + high) / 2
+
+
+def asymptote(f: Formula, end: str) -> sympy.Expr:
+    """The leading behaviour of f at "high" or "low" SNR, exactly, in `symbols.snr`.
+
+    If f tends to a constant, this is the constant plus the first term that depends on the SNR.
+    At high SNR that term's power of 1/γ̄ is the diversity order, and its coefficient the gain.
+
+    >>> import hsmrc_sym as hs
+    >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
+    105/(256*gammabar**4)
+    """
+    quantity, distribution = link_of(f).quantity, link_of(f).distribution
+    high = choice("end", end, ("high", "low")) == "high"
+    return quantity.high_snr(distribution) if high else quantity.low_snr(distribution)

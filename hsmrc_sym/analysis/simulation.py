@@ -1,0 +1,111 @@
+"""A Monte Carlo link: draw channels, select, combine, add noise, and observe what arrives."""
+
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, TypeVar, overload
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.types import Floats, Many, Points, Scalar
+from ..base.validate import count, negative_snr, one_snr, real_array
+from ..fading.model import complex_normal
+from ..formulas.formula import Formula, link_of, require_formula
+
+# Channel gains held at once.
+_BLOCK = 2**17
+# Beyond this the noise is lost in the rounding of the signal.
+_MAX_SNR = 1e25
+
+T = TypeVar("T")
+
+
+class Estimate(NamedTuple, Generic[T]):
+    """A sample mean and its standard error: floats, or arrays shaped like the SNRs."""
+
+    value: T
+    standard_error: T
+
+
+@overload
+def simulate(
+    f: Formula,
+    *,
+    snr_db: Scalar | None = None,
+    snr: Scalar | None = None,
+    samples: float = ...,
+    seed: int = ...,
+) -> Estimate[float]: ...
+
+
+@overload
+def simulate(
+    f: Formula,
+    *,
+    snr_db: Many | None = None,
+    snr: Many | None = None,
+    samples: float = ...,
+    seed: int = ...,
+) -> Estimate[Floats]: ...
+
+
+def simulate(
+    f: Formula,
+    *,
+    snr_db: Points | None = None,
+    snr: Points | None = None,
+    samples: float = 10**6,
+    seed: int = 1,
+) -> Estimate[Any]:
+    """Estimate a formula's value, in its unit and convention, from `samples` uses of a link.
+
+    Every SNR sees the same draws, so a point does not depend on which others are asked for. The
+    standard error means little unless the events that matter occurred a hundred times or more.
+
+    >>> import hsmrc_sym as hs
+    >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
+    >>> estimate = simulate(f, snr_db=0, samples=10**5, seed=1)
+    >>> abs(estimate.value - f(snr_db=0)) < 4 * estimate.standard_error
+    True
+    """
+    name, given = one_snr(snr_db, snr)
+    points = real_array(name, given).astype(float)
+    if name == "snr" and (points < 0).any():
+        raise negative_snr(points[points < 0][0])
+    with np.errstate(all="ignore"):
+        linear = points if name == "snr" else 10 ** (points / 10)
+    samples, seed = count("samples", samples, 2), count("seed", seed, 0)
+    return run_link(require_formula(f), linear, samples, seed)
+
+
+def run_link(
+    f: Formula,
+    snr: np.ndarray,
+    samples: int,
+    seed: int,
+    progress: Callable[[int], Any] | None = None,
+) -> Estimate[Any]:
+    """`simulate` at linear SNRs. `progress` is told of each block of samples that is done."""
+    if (snr > _MAX_SNR).any():
+        raise InputError("snr must be at most 250 dB for a simulation")
+    rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
+    block = max(1, _BLOCK // int(getattr(link_of(f).receiver, "branches", 1)))
+    known = np.flatnonzero(~np.isnan(roots))
+    mean, squares = roots * 0, roots * 0
+    for done in range(0, samples, block):
+        size = min(block, samples - done)
+        gains = link_of(f).draw(rng, size)
+        # Maximal-ratio combining, (3). It is linear, so signal and noise go through it apart.
+        norm = np.sqrt((gains.real**2 + gains.imag**2).sum(axis=1))
+        noise = (gains.conj() * complex_normal(rng, *gains.shape)).sum(axis=1) / norm
+        observe = link_of(f).quantity.transmit(rng, noise)
+        for i in known:
+            outcomes = observe(roots[i] * norm)
+            shift = outcomes.mean() - mean[i]
+            squares[i] += size * (outcomes.var() + shift**2 * done / (done + size))
+            mean[i] += shift * size / (done + size)
+        if progress:
+            progress(size)
+    error = np.sqrt(squares / (samples - 1) / samples)
+    if snr.ndim == 0:
+        return Estimate(float(mean[0]), float(error[0]))
+    return Estimate(mean.reshape(snr.shape), error.reshape(snr.shape))

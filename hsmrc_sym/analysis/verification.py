@@ -1,0 +1,132 @@
+"""Hold the independent routes to one formula against each other."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..formulas.formula import Formula, link_of
+from ..multiprecision.intervals import Program
+from ..multiprecision.trapezoid import trapezoid
+from ..reference.reference import exact_snr
+from ..symbols import gamma, snr
+from .simulation import simulate
+
+CLOSED_FORM, INTEGRAL = "closed form in mpmath", "integral over M"
+_BITS = 80
+# Fewer events than this, and a standard error says little.
+_EVENTS = 200
+
+
+class Check(NamedTuple):
+    """The worst disagreement of one route, or in `note` why there is none."""
+
+    route: str
+    worst: float | None = None
+    tolerance: float = 0
+    where: str = ""
+    note: str = ""
+
+    @property
+    def failed(self) -> bool:
+        return self.worst is not None and not self.worst <= self.tolerance
+
+
+def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
+    """Check each route at SNRs in dB, against the closed form if there is one."""
+    reference, exact = link_of(f).reference, {point: exact_snr(point, None) for point in points}
+    closed = cache(lambda point: reference.by_closed_form(exact[point], _BITS))
+    integral = cache(lambda point: reference.by_integral(exact[point], _BITS))
+    obstacle = link_of(f).distribution.obstacle
+    truth = integral if obstacle else closed
+
+    def relative(
+        route: Callable[[str], Any], other: Callable[[str], Any]
+    ) -> Callable[[str], float]:
+        def error(point: str) -> float:
+            value, expected = route(point), other(point)
+            with working(2 * _BITS):
+                return float(abs(value / expected - 1))
+
+        return error
+
+    visible = [point for point in points if truth(point) > 1e-290]
+    underflow = "every value on the grid is below the range of float64"
+    kernel = relative(lambda point: f(snr_db=float(point)), truth)
+    yield _worst("kernel", kernel, visible, link_of(f).quantity.tolerance, underflow)
+    if obstacle:
+        yield Check(CLOSED_FORM, note=f"skipped: {obstacle}")
+        yield Check(INTEGRAL, note="the baseline, as there is no closed form")
+    else:
+        yield _worst(CLOSED_FORM, relative(closed, integral), points, 1e-22)
+        yield _worst(INTEGRAL, relative(integral, closed), points, 1e-22)
+    direct = cache(lambda: _direct_quadrature(f))
+    quadrature = relative(lambda point: direct()(float(exact[point])), truth)
+    yield _worst("direct quadrature of (5)", quadrature, visible, 1e-9, underflow)
+    yield _simulation(f, {point: float(truth(point)) for point in points}, samples, seed)
+
+
+def _worst(
+    route: str,
+    error: Callable[[str], float],
+    points: Sequence[str],
+    tolerance: float,
+    why: str = "",
+) -> Check:
+    try:
+        errors = {point: error(point) for point in points}
+    except UnsupportedError as refusal:
+        return Check(route, note=f"skipped: {str(refusal).split('. ')[0]}")
+    if not errors:
+        return Check(route, note=f"skipped: {why}")
+    where = max(errors, key=lambda point: math.inf if math.isnan(errors[point]) else errors[point])
+    return Check(route, errors[where], tolerance, where)
+
+
+def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) -> Check:
+    edges = [float(link_of(f).quantity.limits[1]), *([1.0] if f.unit == "probability" else [])]
+    points = [
+        point
+        for point, value in truth.items()
+        if min(abs(value - edge) for edge in edges) * samples >= _EVENTS and float(point) <= 200
+    ]
+    estimate = cache(lambda: simulate(f, snr_db=points, samples=samples, seed=seed))
+
+    def score(point: str) -> float:
+        value, error = (float(part[points.index(point)]) for part in estimate())
+        return abs(value - truth[point]) / error if error else math.inf
+
+    rare = f"events are too rare for {samples:,} samples"
+    check = _worst("simulation", score, points, 5, rare)
+    if points and len(points) < len(truth):
+        return check._replace(note=f"{len(truth) - len(points)} points skipped: {rare}")
+    return check
+
+
+def _direct_quadrature(f: Formula) -> Callable[[float], Any]:
+    """The quantity's own definition, integrated against the density."""
+    program, route = (
+        Program(link_of(f).receiver.pdf().xreplace({snr: sympy.S.One})),
+        link_of(f).quantity.route,
+    )
+    density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))
+    mean = link_of(f).distribution.rough_mean
+
+    def average(scale: float) -> Any:
+        end = route.upper_limit / scale
+
+        def integrand(t: Any) -> Any:
+            # g = exp(t) far below `end`, and it never reaches it.
+            free = math.exp(max(-700, min(700, float(t))))
+            g = free / (1 + free / end)
+            value = 1 if end < math.inf else link_of(f).quantity.unfaded(scale * g)
+            return value * density(g) * g / (1 + free / end) if value else mp.zero
+
+        with working(64):
+            return trapezoid(integrand, 34, start=round(math.log(min(mean, end, 1 / scale))))
+
+    return average

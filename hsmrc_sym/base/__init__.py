@@ -1,0 +1,1 @@
+"""What every stage needs: errors, checks of input, precision and safe files."""

@@ -1,0 +1,1 @@
+"""Distributions of the combined SNR. None knows what is sent."""

@@ -1,0 +1,132 @@
+"""The distribution of G = Γ/γ̄, which is all that the later stages know of a channel."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..fitting.octaves import LogTransform
+from ..multiprecision.intervals import Program, TooMuchCancellation
+from ..multiprecision.inversion import chernoff, invert
+from ..symbols import gamma, snr
+from .partial_fractions import Term, survival
+from .poisson_sum import PoissonSum, from_chances
+
+STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc table."
+# The chances of `uniformized` start far below 1e-308, so they are carried times 2^HEADROOM.
+HEADROOM = 960
+
+
+class Distribution(ABC):
+    """A distribution on (0, ∞), known by its transform m(z) = E[exp(−zG)]."""
+
+    rational: bool = True
+    """Whether Ψ_Γ is a finite mixture of gamma terms of whole order."""
+
+    size: int = 1
+    """About how many operations one value of m takes."""
+
+    @abstractmethod
+    def psi(self, x: sympy.Expr) -> sympy.Expr:
+        """Ψ_Γ at φγ̄ = x."""
+
+    @abstractmethod
+    def log_laplace(self, z: np.ndarray) -> np.ndarray:
+        """ln m(z) for z > 0, to full relative accuracy in float64."""
+
+    @abstractmethod
+    def laplace(self, z: Any) -> Any:
+        """m(z) for Re z > 0, at the precision of the private mpmath context."""
+
+    @abstractmethod
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The exact mean and variance."""
+
+    @abstractmethod
+    def tail(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """(c, d) such that m(z) ~ c/z^d for large z. d is the diversity order."""
+
+    @abstractmethod
+    def _expand(self) -> tuple[Term, ...]: ...
+
+    def _too_large(self) -> str | None:
+        return None
+
+    def uniformized(self) -> tuple[float, np.ndarray] | None:
+        """G as the time of a random event of a Poisson process, if that is known.
+
+        The rate of the process, and the chances that it is one of the first 1, 2, … events.
+        """
+        return None
+
+    def cdf(self, point: Callable[[], Any], bits: int) -> Any:
+        """P(G < point()) to `bits` bits, with no partial fractions."""
+        return min(invert(self.laplace, point, bits), mp.one)
+
+    def log_cdf(self, x: np.ndarray) -> np.ndarray:
+        """ln P(G < x) in float64."""
+        return np.array([self._log_cdf(float(point)) for point in x])
+
+    def _log_cdf(self, x: float) -> float:
+        if x > 1e40 * self.rough_mean:  # By Markov's inequality.
+            return 0.0
+        if self._poisson_sum:
+            return self._poisson_sum.log_cdf(x)
+        # A user's Ψ_Γ, or powers many decades apart: mpmath pays for the cancellation.
+        with working(64):
+            if any(chernoff(self.laplace, mp.mpf(x), 2.0**k) < -1200 for k in range(0, 20, 2)):
+                return -math.inf
+            if not self.obstacle:
+                with suppress(TooMuchCancellation):
+                    at = {gamma: sympy.Rational(x), snr: sympy.S.One}
+                    return min(0.0, float(mp.log(self._closed_cdf.value(48, at, 20_000))))
+            return float(mp.log(self.cdf(lambda: mp.mpf(x), 48)))
+
+    @cached_property
+    def _closed_cdf(self) -> Program:
+        return Program(1 - survival(self.terms))
+
+    @cached_property
+    def _poisson_sum(self) -> PoissonSum | None:
+        if single := self.single_gamma():
+            return PoissonSum(float(1 / single[0]), float(single[1]), np.zeros(1))
+        events = self.uniformized()
+        return from_chances(*events) if events else None
+
+    @cached_property
+    def fitted_log_laplace(self) -> Callable[[np.ndarray], np.ndarray]:
+        """`log_laplace` for large arrays, by the one fit that all quantities share."""
+        return LogTransform(self.log_laplace, self.rough_mean)
+
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        """(scale, order), if G is one gamma variable."""
+        return None
+
+    @cached_property
+    def rough_mean(self) -> float:
+        """The mean, without the cost of exact arithmetic."""
+        return float(self.log_laplace(np.array([1e-100]))[0]) / -1e-100
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why there are no partial fractions, and so no closed forms; None if there are."""
+        if not self.rational:
+            return "there is no closed form, as Psi is not a rational function with real poles"
+        return self._too_large()
+
+    def require_closed_form(self) -> None:
+        if self.obstacle:
+            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        """The partial fractions."""
+        self.require_closed_form()
+        return self._expand()

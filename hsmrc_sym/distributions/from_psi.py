@@ -1,0 +1,147 @@
+"""A distribution given by a SymPy expression for its transform."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import lambdify_mp, mp, working
+from ..base.validate import MAX_CLOSED_FORM_BRANCHES
+from .distribution import Distribution
+from .partial_fractions import Term, expand_poles
+
+X = sympy.Dummy("x")
+"""φγ̄, the only way in which Ψ_Γ depends on either."""
+
+_MAX_EXTRA_BITS = 2**15
+
+
+def value_at_zero(expr: sympy.Expr) -> sympy.Expr:
+    """An expression at X = 0, by its limit from the left if it is 0/0 there."""
+    value = expr.subs(X, 0)
+    return value if value.is_finite else sympy.limit(expr, X, 0, "-")
+
+
+class FromPsi(Distribution):
+    """The distribution whose Ψ_Γ is `expr`, in X."""
+
+    def __init__(self, expr: sympy.Expr) -> None:
+        self.expr = expr
+        self.size = 20 * sympy.count_ops(expr)
+        self._function = lambdify_mp([X], expr)
+        self._ratio = _as_ratio(expr)
+        self.rational = self._ratio is not None
+
+    def psi(self, x: sympy.Expr) -> sympy.Expr:
+        return self.expr.xreplace({X: x})
+
+    def log_laplace(self, z: np.ndarray) -> np.ndarray:
+        # The user's expression may cancel anywhere, so float64 is not trusted with it.
+        return np.array([self._log_laplace(float(point)) for point in z])
+
+    def _log_laplace(self, z: float) -> float:
+        with working(80):
+            extra = max(0, -mp.mag(z * self.rough_mean))
+            with mp.extraprec(extra):
+                return float(mp.log(self.laplace(mp.mpf(z))))
+
+    @cached_property
+    def rough_mean(self) -> float:
+        return float(self._mean)
+
+    def laplace(self, z: Any) -> Any:
+        bits, extra, previous = mp.prec, 16 + abs(mp.mag(z)), None
+        while extra < _MAX_EXTRA_BITS:
+            with mp.extraprec(extra):
+                try:
+                    value = mp.convert(self._function(-z))
+                except ZeroDivisionError:
+                    value = None
+                if value and previous and abs(value - previous) <= mp.ldexp(abs(value), -bits):
+                    return _drop_rounding_noise(value, bits) if hasattr(z, "_mpf_") else value
+            previous, extra = value, 2 * extra + 16
+        raise UnsupportedError(f"psi has no stable, non-zero value at phi·snr = {mp.nstr(-z)}")
+
+    @cached_property
+    def _mean(self) -> sympy.Expr:
+        return value_at_zero(self.expr.diff(X))
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self._mean, sympy.expand(value_at_zero(self.expr.diff(X, 2)) - self._mean**2)
+
+    def tail(self) -> tuple[sympy.Expr, sympy.Expr]:
+        z = sympy.Dummy("z", positive=True)
+        laplace = self.psi(-z)
+        try:
+            order = sympy.limit(sympy.factor_terms(-z * laplace.diff(z) / laplace), z, sympy.oo)
+            gain = sympy.limit(laplace * z**order, z, sympy.oo) if order.is_positive else sympy.nan
+        except (NotImplementedError, ValueError, sympy.PoleError):
+            gain = sympy.nan
+        if not (gain.is_number and gain.is_positive):
+            raise UnsupportedError(
+                "Ψ_Γ does not fall as a power of the SNR, so there is no diversity order. "
+                'The "low" asymptote and f(snr_db=...) work.'
+            )
+        return gain, order
+
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        base, exponent = self.expr.as_base_exp()
+        slope = base.diff(X)
+        if exponent.is_number and slope.is_Rational and base.subs(X, 0) == 1:
+            return -slope, -exponent
+        return None
+
+    def _too_large(self) -> str | None:
+        if self._ratio and sum(self._ratio[0].values()) > MAX_CLOSED_FORM_BRANCHES:
+            return f"psi must have at most {MAX_CLOSED_FORM_BRANCHES} poles for a closed form"
+        return None
+
+    def _expand(self) -> tuple[Term, ...]:
+        assert self._ratio is not None
+        return tuple(
+            term._replace(weight=_tidy(term.weight)) for term in expand_poles(*self._ratio)
+        )
+
+
+def _drop_rounding_noise(value: Any, bits: int) -> Any:
+    """The real part, if complex numbers on the way left no more than rounding in the other."""
+    return value.real if abs(value.imag) <= mp.ldexp(abs(value), -bits) else value
+
+
+def _tidy(weight: sympy.Expr) -> sympy.Expr:
+    """Clear a single square root from the denominators. With several that only adds length."""
+    roots = {power for power in weight.atoms(sympy.Pow) if not power.exp.is_Integer}
+    if len(roots) == 1 and not weight.has(sympy.CRootOf):
+        return sympy.expand(sympy.radsimp(weight))
+    return weight
+
+
+def _as_ratio(expr: sympy.Expr) -> tuple[dict[sympy.Expr, int], list[sympy.Expr]] | None:
+    """({scale: order}, numerator coefficients), if `expr` is rational with known real poles."""
+    if not expr.is_rational_function(X):
+        return None
+    top, bottom = sympy.fraction(sympy.together(expr))
+    if top.has(X):  # A determinant, for one, comes with common factors.
+        top, bottom = sympy.fraction(sympy.cancel(top / bottom))
+    poles: Counter[sympy.Expr] = Counter()
+    for factor in sympy.Mul.make_args(bottom):
+        base, power = factor.as_base_exp()
+        if base.has(X):
+            # The scales are the reciprocals of the poles: the roots of the reversed polynomial.
+            reverse = sympy.Poly(sympy.Poly(base, X).all_coeffs()[::-1], X)
+            scales = _real_roots(reverse)
+            if len(scales) < reverse.degree():
+                return None
+            for scale in scales:
+                poles[scale] += int(power)
+    return dict(poles), sympy.Poly(top / bottom.subs(X, 0), X).all_coeffs()[::-1]
+
+
+def _real_roots(polynomial: sympy.Poly) -> list[sympy.Expr]:
+    if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
+        return polynomial.real_roots()
+    roots = sympy.roots(polynomial, multiple=True, cubics=False, quartics=False)
+    return [sympy.expand(root) for root in roots if root.is_real]

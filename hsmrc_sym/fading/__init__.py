@@ -1,0 +1,1 @@
+"""Fading models. Each knows one branch."""

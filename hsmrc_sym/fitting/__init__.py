@@ -1,0 +1,1 @@
+"""Interpolation and quadrature in float64, for any function."""

@@ -1,0 +1,1 @@
+"""A quantity joined to a receiver, and the functions that make one."""

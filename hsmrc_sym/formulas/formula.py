@@ -1,0 +1,146 @@
+"""A quantity averaged over a channel: its closed form, its derivation and its numbers."""
+
+from functools import cached_property
+from typing import Any, overload
+
+import mpmath
+import sympy
+
+from ..base.errors import InputError, UnsupportedError
+from ..base.precision import public
+from ..base.types import Floats, Many, Points, Scalar
+from ..base.validate import MAX_DIGITS, count, one_snr, shown
+from ..kernels.kernel import Kernel
+from ..printing import latex
+from ..quantities.information import Information
+from ..quantities.quantity import Quantity
+from ..quantities.series import MAX_TERMS, CutSeries
+from ..receivers.combiner import Combiner
+from ..reference.reference import exact_snr
+from .link import Link
+from .steps import Steps, derive
+
+# A notebook cannot typeset much more.
+_MAX_SHOWN_TERMS = 40
+
+
+class Formula:
+    """A quantity as a function of the mean SNR per branch.
+
+    `mutual_information`, `capacity` and the like make one. It is immutable, pickles, and may be
+    shared between threads.
+
+    >>> import hsmrc_sym as hs
+    >>> f = hs.mutual_information(hs.Receiver(branches=4, selected=2), "bpsk")
+    >>> round(f(snr_db=0), 12)
+    0.799021499967
+    >>> f.expr.subs(hs.symbols.snr, 1).evalf(20)
+    0.79902149996658906717
+    """
+
+    def __init__(self, channel: Combiner, quantity: Quantity) -> None:
+        if not isinstance(channel, Combiner):
+            raise InputError(f"receiver must be a Receiver or a Channel, not {shown(channel)}")
+        self._link = Link(channel, quantity)
+
+    @property
+    def unit(self) -> str:
+        """One of "bits", "nats" and "probability"."""
+        return self._link.quantity.unit
+
+    @property
+    def noise(self) -> str:
+        """The SNR convention: "complex" for Es/N0, or "real" for the paper's (4)."""
+        return self._link.quantity.noise
+
+    @cached_property
+    def expr(self) -> sympy.Expr:
+        """The closed form in `symbols.snr`, or an Integral if Ψ_Γ is not rational."""
+        return self._link.expr
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The derivation: a sequence of steps, each with a `title` and an `equation`."""
+        return Steps(derive(self._link))
+
+    def latex(self) -> str:
+        """`expr` as LaTeX for math mode, broken over lines."""
+        return latex.aligned(None, self._link.expr)
+
+    @overload
+    def __call__(self, *, snr_db: Scalar | None = None, snr: Scalar | None = None) -> float: ...
+
+    @overload
+    def __call__(self, *, snr_db: Many | None = None, snr: Many | None = None) -> Floats: ...
+
+    def __call__(
+        self, *, snr_db: Points | None = None, snr: Points | None = None
+    ) -> float | Floats:
+        """The value in float64, at SNRs in dB or linear: a float, or an array of their shape."""
+        if snr is None:
+            if type(snr_db) is float:
+                return self._kernel.one(snr_db)
+            if isinstance(snr_db, float) or (type(snr_db) is int and abs(snr_db) < 1000):
+                return self._kernel.one(float(snr_db))
+        return self._kernel.many(*one_snr(snr_db, snr))
+
+    def reference(
+        self, *, snr_db: Scalar | None = None, snr: Scalar | None = None, digits: int = 30
+    ) -> mpmath.mpf:
+        """The value at one SNR as an mpmath number, right to `digits` significant digits.
+
+        mpmath prints at its own precision, which is left alone, so print with `mpmath.nstr`.
+
+        >>> import hsmrc_sym as hs
+        >>> f = hs.equivocation(hs.Receiver(64, 16), "bpsk")
+        >>> mpmath.nstr(f.reference(snr_db="10", digits=25), 25)
+        '7.139194008447542472641266e-38'
+        """
+        digits = count("digits", digits, 1, MAX_DIGITS)
+        return public(self._link.reference.rounded(exact_snr(snr_db, snr), digits))
+
+    def series(self, terms: int = 10) -> "Formula":
+        """The paper's (27) and (33) for any L: every β_j cut after `terms` terms of (26)."""
+        if not isinstance(self._link.quantity, Information):
+            raise UnsupportedError("only mutual_information and equivocation have a series in β")
+        return Formula(
+            self._link.receiver, CutSeries(self._link.quantity, count("terms", terms, 1, MAX_TERMS))
+        )
+
+    @cached_property
+    def _kernel(self) -> Kernel:
+        return self._link.kernel
+
+    def __repr__(self) -> str:
+        return f"<Formula: {'; '.join(self._link.caption)}>"
+
+    def _repr_latex_(self) -> str:
+        distribution = self._link.distribution
+        long = distribution.rational and (
+            distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS
+        )
+        body = self._link.quantity.route.integral() if long else self._link.expr
+        notes = (
+            ["Shown as an integral over M(s) = E[exp(-sΓ)], because of its size"] if long else []
+        )
+        return latex.captioned(self._link.caption + notes, self._link.quantity.symbol, body)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self._link.receiver, self._link.quantity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.__reduce__())
+
+
+def require_formula(f: Any) -> Formula:
+    if not isinstance(f, Formula):
+        raise InputError(f"f must be a Formula, such as hs.capacity(rx), not {shown(f)}")
+    return f
+
+
+def link_of(f: Formula) -> Link:
+    """The package's own way to the parts of a formula, which are not public."""
+    return require_formula(f)._link

@@ -1,0 +1,82 @@
+"""What stands behind a `Formula`, as the rest of the package sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy
+
+from ..distributions.distribution import Distribution
+from ..kernels.curve import Curve
+from ..kernels.kernel import Kernel
+from ..quantities.quantity import CONVENTIONS, Quantity
+from ..receivers.combiner import Combiner
+from ..reference.reference import Reference
+
+
+@dataclass(frozen=True)
+class Link:
+    """A quantity over a receiver. `link_of` gives that of a formula."""
+
+    receiver: Combiner
+    quantity: Quantity
+
+    @property
+    def distribution(self) -> Distribution:
+        return self.receiver._distribution
+
+    @cached_property
+    def reference(self) -> Reference:
+        return _reference(self)
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return _kernel(self)
+
+    @cached_property
+    def expr(self) -> sympy.Expr:
+        """The closed form, or an integral if Ψ_Γ is not rational."""
+        if self.distribution.rational:
+            return self.reference.closed_form
+        return self.quantity.route.integral(self.distribution)
+
+    @property
+    def model(self) -> str:
+        """The receiver in words, without N and L."""
+        return self.receiver._model
+
+    @property
+    def description(self) -> str:
+        """The whole receiver in words."""
+        return self.receiver._description
+
+    @property
+    def columns(self) -> dict[str, object]:
+        """How a result table names the receiver."""
+        return self.receiver._columns
+
+    @property
+    def caption(self) -> list[str]:
+        """What is computed, for which receiver, and under which convention."""
+        quantity = self.quantity
+        unit = "" if quantity.unit == "probability" else f", in {quantity.unit}"
+        return [
+            f"{quantity.title[0].upper()}{quantity.title[1:]}{unit}",
+            self.description,
+            f"SNR: {CONVENTIONS[quantity.noise]}",
+        ]
+
+    def draw(self, rng: np.random.Generator, samples: int) -> np.ndarray:
+        """The complex gains of the combined branches at γ̄ = 1, one row per sample."""
+        return self.receiver._draw(rng, samples)
+
+
+# Equal links share their work, so a worker process fits each kernel once.
+@lru_cache(maxsize=32)
+def _reference(link: Link) -> Reference:
+    return Reference(link.quantity, link.distribution)
+
+
+@lru_cache(maxsize=16)
+def _kernel(link: Link) -> Kernel:
+    return Kernel(Curve(link.quantity, link.distribution))

@@ -1,0 +1,1 @@
+"""Fast values in float64."""

@@ -1,0 +1,95 @@
+"""A quantity against the SNR in float64, by its route with no cancellation."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import working
+from ..distributions.distribution import Distribution
+from ..multiprecision.intervals import Program
+from ..quantities.quantity import Quantity
+
+# Beyond this SNR the nodes of the rules would overflow, and every curve is a straight line.
+FAR_DB = 2000.0
+
+
+class Form(IntEnum):
+    """How a smooth function y of the SNR stands for the value."""
+
+    PLAIN = 0  # y
+    LOG = 1  # exp(y)
+    SHORTFALL = 2  # ceiling − exp(y)
+
+
+NEGLIGIBLE = {Form.PLAIN: -math.inf, Form.LOG: -746.0, Form.SHORTFALL: -42.0}
+"""The y below which exp(y) cannot change a float64 value."""
+
+
+def from_db(db: np.ndarray) -> np.ndarray:
+    """10^(db/10), without the rounding of db/10 that the power would magnify."""
+    tens = np.rint(db / 10)
+    return 10.0**tens * 10 ** ((db - 10 * tens) / 10)
+
+
+class Curve:
+    """The slow, direct evaluation that a kernel is fitted to."""
+
+    def __init__(self, quantity: Quantity, distribution: Distribution) -> None:
+        self._distribution = distribution
+        self._route, self._shortfall = quantity.route, quantity.shortfall
+        self.at_zero, self.at_infinity = (
+            math.inf if limit is sympy.oo else float(_nearest(limit)) for limit in quantity.limits
+        )
+        self.rising = self.at_infinity > self.at_zero
+        self.ceiling = max(self.at_zero, self.at_infinity)
+        self.steep, self.tolerance = self._route.steep, quantity.tolerance
+        self.sharpness = self._route.sharpness(distribution)
+
+    def forms(self, snr: np.ndarray) -> np.ndarray:
+        """The form that keeps full accuracy at each SNR."""
+        if self._shortfall is None:
+            return np.full(snr.size, Form.PLAIN if self.rising else Form.LOG)
+        upper = self.sample(Form.SHORTFALL, snr) < math.log(self.ceiling / 4)
+        return np.where(upper, Form.SHORTFALL, Form.PLAIN)
+
+    def sample(self, form: Form, snr: np.ndarray) -> np.ndarray:
+        """y at each SNR."""
+        route = self._shortfall if form == Form.SHORTFALL else self._route
+        assert route is not None
+        return route.sample(self._distribution, snr)
+
+    def finish(self, form: Form, y: np.ndarray) -> np.ndarray:
+        """The value that y stands for."""
+        if form == Form.SHORTFALL:
+            return self.ceiling - np.exp(y)
+        return np.minimum(np.exp(y) if form == Form.LOG else y, self.ceiling)
+
+    def at(self, snr: np.ndarray) -> np.ndarray:
+        """The value at linear SNRs from 0 to FAR_DB."""
+        values, forms = np.full(snr.size, self.at_zero), self.forms(snr)
+        for form in Form:
+            if (members := (forms == form) & (snr > 0)).any():
+                values[members] = self.finish(form, self.sample(form, snr[members]))
+        return values
+
+    def beyond(self, db: np.ndarray) -> np.ndarray:
+        """The value above FAR_DB, on the straight line that the curve is checked to be by then."""
+        form = Form.PLAIN if self.rising else Form.LOG
+        values, finite = np.full(db.size, self.at_infinity), np.isfinite(db)
+        if 0 < self.at_infinity < math.inf or not finite.any():
+            return values
+        first, middle, last = self.sample(form, from_db(FAR_DB * np.array([0.5, 0.75, 1])))
+        if last > NEGLIGIBLE[form]:
+            if abs(first + last - 2 * middle) > 4e-15 * abs(last):
+                raise UnsupportedError(f"snr_db above {FAR_DB:g} needs f.reference on this channel")
+            slope = (last - first) / (FAR_DB / 2)
+            values[finite] = self.finish(form, last + slope * (db[finite] - FAR_DB))
+        return values
+
+
+def _nearest(number: sympy.Expr) -> float:
+    with working(53):
+        return float(+Program(number).value(100))

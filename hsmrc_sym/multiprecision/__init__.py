@@ -1,0 +1,1 @@
+"""Many-digit arithmetic, quadrature and Laplace inversion, for any function."""

@@ -1,0 +1,39 @@
+"""The trapezoid rule on the real line in mpmath, refined until it stops changing."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp
+
+_MAX_NODES = 500_000
+
+
+def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, start: int = 0) -> Any:
+    """∫ function over the line, or over t > 0 if it is even, to `bits` bits of ∫|function|.
+
+    The function must be analytic and must not rise again once it is negligible. The step is halved
+    only where it is not negligible, so a peak is resolved however narrow it is.
+    """
+    step, values = mp.mpf(0.5), {2 * start: function(mp.mpf(start))}
+    top = abs(values[2 * start])
+    for direction in (1,) if even else (1, -1):
+        k = 2 * start
+        while abs(values[k]) > mp.ldexp(top, -bits - 12) or k == 2 * start:
+            k += direction
+            values[k] = function(k * step)
+            top = max(top, abs(values[k]))
+    previous = None
+    while len(values) < _MAX_NODES:
+        total = step * (mp.fsum(values.values()) - (values[0] / 2 if even else 0))
+        size = step * mp.fsum(values.values(), absolute=True)
+        if previous is not None and abs(total - previous) <= mp.ldexp(size, -bits - 1):
+            return total
+        floor = mp.ldexp(max(map(abs, values.values())), -bits - 12)
+        alive = [k for k, value in values.items() if abs(value) > floor]
+        low, high = max(min(alive) - 1, min(values)), min(max(alive) + 1, max(values))
+        step, previous = step / 2, total
+        values = {
+            k: function(k * step) if k % 2 else values[k // 2] for k in range(2 * low, 2 * high + 1)
+        }
+    raise UnsupportedError("the integral does not converge at this SNR and precision")

@@ -1,0 +1,78 @@
+"""Plots of curves, in colours and dashes that stay apart in greyscale."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError, import_extra
+from ..base.files import replacing, writable
+from ..formulas.formula import Formula, link_of
+from ..printing.text import paragraph
+
+_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
+_MARKERS = "os^DvP"
+_FORMATS = ("png", "svg", "pdf")
+MAX_POINTS = 2000
+
+
+def check_plot(path: Path) -> Path:
+    """Refuse a plot that could not be saved, before any work is done for it."""
+    if path.suffix[1:].lower() not in _FORMATS:
+        raise InputError(f"--plot must end in .png, .svg or .pdf, not {path.name}")
+    import_extra("matplotlib", "plot", "--plot")
+    writable("--plot", path)
+    return path
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def marker_style(index: int) -> dict[str, Any]:
+    marker = _MARKERS[index % len(_MARKERS)]
+    return line_style(index) | {"linestyle": "none", "marker": marker, "markerfacecolor": "none"}
+
+
+def new_axes(xlabel: str, ylabel: str) -> Any:
+    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(
+        (6.4, 4.4), layout="constrained"
+    )
+    axes = figure.subplots()
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.grid(color="0.88")
+    return axes
+
+
+def formula_axes(f: Formula, subtitle: str) -> Any:
+    """Axes for a formula against the SNR: logarithmic for what falls towards 0."""
+    label = link_of(f).quantity.name.replace("_", " ").capitalize()
+    axes = new_axes(
+        f"Mean SNR per branch (dB), {f.noise} noise",
+        label if f.unit == "probability" else f"{label} ({f.unit} per symbol)",
+    )
+    axes.set_title(paragraph(f"{link_of(f).caption[0]}; {subtitle}"[:230]), fontsize=10)
+    if link_of(f).quantity.limits[1] == 0:
+        axes.set_yscale("log", nonpositive="mask")
+    return axes
+
+
+def draw(axes: Any, x: Sequence[float] | np.ndarray, y: Any, **style: Any) -> None:
+    """A curve in the order of x. A logarithmic axis leaves out what is 0."""
+    order = np.argsort(x)
+    values = np.asarray(y, float)[order]
+    if axes.get_yscale() == "log":
+        values = np.where(values > 0, values, np.nan)
+    axes.plot(np.asarray(x)[order], values, **style)
+
+
+def save(axes: Any, path: Path) -> None:
+    entries = len(axes.get_legend_handles_labels()[0])
+    if entries > 8:
+        axes.figure.legend(loc="outside right upper", fontsize=7, ncols=1 + entries // 30)
+    else:
+        axes.legend()
+    with replacing(path.resolve()) as temporary:
+        axes.figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=200)

@@ -1,0 +1,61 @@
+"""What `Receiver` and `Channel` have in common."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..distributions.distribution import Distribution
+from ..distributions.partial_fractions import Term, density
+from ..symbols import phi, snr
+
+
+class Combiner(ABC):
+    """A source of combined SNR Γ. Every expression is in the mean SNR per branch, γ̄."""
+
+    @property
+    @abstractmethod
+    def _distribution(self) -> Distribution: ...
+
+    @property
+    @abstractmethod
+    def _model(self) -> str:
+        """The fading, in words."""
+
+    @property
+    def _description(self) -> str:
+        return self._model
+
+    @property
+    @abstractmethod
+    def _columns(self) -> dict[str, object]:
+        """How a result table names this source."""
+
+    def _draw(self, rng: np.random.Generator, samples: int) -> np.ndarray:
+        """The complex gains of the combined branches at γ̄ = 1, one row per sample."""
+        raise UnsupportedError(
+            "a characteristic function does not say how to draw channels, so there is no "
+            "simulation. A Receiver has one; f(snr_db=...) and f.reference(...) work here."
+        )
+
+    def characteristic_function(self) -> sympy.Expr:
+        """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6)."""
+        return self._distribution.psi(phi * snr)
+
+    def partial_fractions(self) -> tuple[Term, ...]:
+        """The exact terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, (8) and (9)."""
+        return self._distribution.terms
+
+    def pdf(self) -> sympy.Expr:
+        """The density of Γ, (12)."""
+        single = self._distribution.single_gamma()
+        return density([Term(sympy.S.One, *single)] if single else self._distribution.terms)
+
+    def mean(self) -> sympy.Expr:
+        """The exact mean of Γ."""
+        return self._distribution.moments()[0] * snr
+
+    def variance(self) -> sympy.Expr:
+        """The exact variance of Γ."""
+        return self._distribution.moments()[1] * snr**2

@@ -1,0 +1,164 @@
+"""Values to any precision, by whichever route suits the request."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import sympy
+from mpmath.libmp import numeral
+
+from ..base.errors import InputError, UnsupportedError
+from ..base.precision import iv, mp, working
+from ..base.validate import exact, negative_snr, one_snr
+from ..distributions.distribution import Distribution
+from ..multiprecision.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
+from ..quantities.quantity import Quantity
+from ..symbols import snr as SNR
+
+MAX_DB = 10_000
+_GUARD_BITS = 32
+
+
+def exact_snr(snr_db: Any, snr: Any) -> sympy.Expr:
+    """The linear SNR as an exact SymPy number, or oo or nan."""
+    name, given = one_snr(snr_db, snr)
+    value = exact(name, given)
+    if value is sympy.nan:
+        return value
+    if name == "snr" and value < 0:
+        raise negative_snr(given)
+    if value.is_infinite or (name == "snr" and value == 0):
+        return max(value, sympy.S.Zero)
+    if abs(value if name == "snr_db" else 10 * sympy.log(value.evalf(), 10)) > MAX_DB:
+        raise InputError(
+            f"{name} must be within ±{MAX_DB:,} dB, or infinite, for a reference value"
+        )
+    return value if name == "snr" else sympy.Pow(10, value / 10, evaluate=False)
+
+
+def bits_for(digits: int) -> int:
+    return math.ceil(digits * math.log2(10)) + _GUARD_BITS
+
+
+class Reference:
+    """High-precision values of one quantity over one distribution."""
+
+    def __init__(self, quantity: Quantity, distribution: Distribution) -> None:
+        self._quantity, self._distribution = quantity, distribution
+
+    @cached_property
+    def closed_form(self) -> sympy.Expr:
+        return self._quantity.closed_form(self._distribution.terms)
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.closed_form)
+
+    def value(self, snr: sympy.Expr, bits: int) -> Any:
+        """The value with a relative error below 2^−bits."""
+        if (limit := self._limit(snr)) is not None:
+            return Program(limit).value(bits)
+        if not self._distribution.obstacle:
+            # The closed form is the faster route unless it is long or cancels deeply.
+            slow = self._quantity.route.slow
+            if slow or bits > 400 or self._distribution.size > 200 or self._short:
+                try:
+                    return self.by_closed_form(snr, bits, 2 * bits + (20_000 if slow else 2000))
+                except TooMuchCancellation:
+                    pass
+        try:
+            return self.by_integral(snr, bits)
+        except UnsupportedError:
+            if self._distribution.obstacle:
+                raise
+            return self.by_closed_form(snr, bits)
+
+    def by_closed_form(self, snr: sympy.Expr, bits: int, cap: int = 2**18) -> Any:
+        return self._program.value(bits, {SNR: snr}, cap)
+
+    def by_integral(self, snr: sympy.Expr, bits: int) -> Any:
+        return self._quantity.route.precise(self._distribution, snr, bits)
+
+    def rounded(self, snr: sympy.Expr, digits: int) -> Any:
+        """A number that prints, at `digits` digits, as the correctly rounded value."""
+        if snr is sympy.nan or self._limit(snr) is sympy.oo:
+            return mp.nan if snr is sympy.nan else mp.inf
+
+        def ends(bits: int) -> tuple[Any, Any]:
+            value = self.value(snr, bits)
+            with working(bits + 8):
+                return value - mp.ldexp(value, -bits), value + mp.ldexp(value, -bits)
+
+        return _settle(ends, digits)
+
+    def enclosure(self, snr: sympy.Expr, bits: int, field: Intervals) -> Any:
+        limit = self._limit(snr)
+        if snr is sympy.nan or limit is sympy.oo:
+            raise InputError("snr must be a number at which the value is finite, for an enclosure")
+        program = self._program if limit is None else Program(limit)
+        return program.enclose(bits, {SNR: snr}, field)
+
+    def certified(self, snr: sympy.Expr, digits: int, field: Intervals) -> Any:
+        """As `rounded`, from enclosures alone."""
+
+        def ends(bits: int) -> tuple[Any, Any]:
+            ball = self.enclosure(snr, bits, field)
+            with working(bits + 8):
+                return field.ends(ball)
+
+        return _settle(ends, digits)
+
+    @property
+    def _short(self) -> bool:
+        return (
+            len(self._distribution.terms) <= 80
+            and max(term.order for term in self._distribution.terms) <= 32
+        )
+
+    def _limit(self, snr: sympy.Expr) -> sympy.Expr | None:
+        if snr is sympy.S.Zero or snr is sympy.oo:
+            return self._quantity.limits[snr is sympy.oo]
+        return None
+
+
+def _settle(ends: Callable[[int], tuple[Any, Any]], digits: int) -> Any:
+    """Narrow an interval until all of it rounds to the same digits, and return a point of it.
+
+    Some values are exactly halfway, such as 3/4 at one digit. If 400 more digits still cannot
+    tell, the value is taken for such a tie and rounded up.
+    """
+    for extra in (8, 200, 1400):
+        low, high = ends(bits_for(digits) + extra)
+        if decimal(low, digits) == decimal(high, digits):
+            break
+    with working(bits_for(digits)):
+        # Dropping the last bits turns 1 ± a trifle into 1. Near a tie the number is moved inwards,
+        # by 1e-4 of the last digit, so that mpmath's own printing rounds it the right way too.
+        nudge = mp.ldexp(high, _GUARD_BITS - 14 - mp.prec)
+        for away in (-nudge, nudge):
+            if decimal(high + away, digits) != decimal(high, digits):
+                return high - away
+        return +high
+
+
+def decimal(value: Any, digits: int) -> str:
+    """A non-negative number rounded to exactly `digits` significant digits.
+
+    >>> decimal(mp.mpf(2) / 3, 4), decimal(mp.mpf("1.5e-30"), 3), decimal(mp.mpf(12), 1)
+    ('0.6667', '1.50e-30', '1e+1')
+    """
+    if not value or not mp.isfinite(value):
+        return str(float(value))
+    # mpmath's own printing truncates before it rounds, which near a tie rounds the wrong way.
+    with working(max(value._mpf_[3], bits_for(digits)) + abs(mp.mag(value)).bit_length() + 64):
+        exponent = int(mp.floor(mp.log10(value)))
+        scaled = iv.mpf(value) * iv.mpf(10) ** (digits - 1 - exponent)
+        text = numeral(int(mp.floor(INTERVALS.ends(scaled)[1] + 0.5)), size=digits)
+    if len(text) > digits:
+        text, exponent = text[:digits], exponent + 1
+    if -5 < exponent < 0:
+        return f"0.{'0' * (-exponent - 1)}{text}"
+    if 0 <= exponent < digits:
+        return f"{text[: exponent + 1]}.{text[exponent + 1 :]}".rstrip(".")
+    return f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent:+d}"

@@ -1,0 +1,1 @@
+"""The ways to average a quantity over a distribution without cancellation."""

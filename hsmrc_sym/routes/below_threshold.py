@@ -1,0 +1,58 @@
+"""An average that is a value of the distribution function of Γ."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp
+from ..distributions.distribution import Distribution
+from ..multiprecision.intervals import Program
+from ..symbols import snr
+from .integrals import Bromwich
+from .route import M, Route
+from .rule import t
+
+# The rounding of the SNR alone, magnified by the slope, would use up the tolerance.
+_MAX_ORDER = 2**14
+
+
+@dataclass(frozen=True)
+class BelowThreshold(Route):
+    """The probability that Γ is below `threshold`."""
+
+    threshold: sympy.Expr
+
+    steep = slow = True
+
+    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+        """The inverse Laplace transform of M(s)/s, along Re s = 1/threshold."""
+        w = 1 + sympy.I * t
+        s = w / self.threshold
+        transform = M(s) if distribution is None else distribution.psi(-(s * snr))
+        return Bromwich(sympy.exp(w) * transform / w, (t, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
+
+    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+        return distribution.log_cdf(self.upper_limit / snr)
+
+    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
+        return distribution.cdf(lambda: x.value(mp.prec), bits)
+
+    def sharpness(self, distribution: Distribution) -> float:
+        """The squared mean of Γ over its variance."""
+        single = distribution.single_gamma()
+        if single and single[1] > _MAX_ORDER:
+            raise UnsupportedError(
+                f"m × branches must be at most {_MAX_ORDER:,} for an outage probability in "
+                "float64, because the curve is too steep; f.reference works"
+            )
+        curvature = distribution.log_laplace(np.array([1e-3 / distribution.rough_mean]))[0] + 1e-3
+        return 5e-7 / max(curvature, 1e-15)
+
+    @cached_property
+    def upper_limit(self) -> float:
+        return float(self.threshold)

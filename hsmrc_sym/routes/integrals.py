@@ -1,0 +1,49 @@
+"""SymPy integrals whose `evalf` gives the right digits, for `f.expr` without a closed form."""
+
+import math
+from typing import Any, NoReturn
+
+import sympy
+from mpmath.libmp import prec_to_dps
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..distributions.from_psi import FromPsi, X
+from ..multiprecision.inversion import invert
+
+
+class ScaledIntegral(sympy.Integral):
+    """An integral that is scaled to about 1 first, because SymPy's tolerance is absolute."""
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        if self.free_symbols:
+            return None
+        size = abs(sympy.Integral(*self.args).evalf(3)) or sympy.S.One
+        scale = sympy.Integer(2) ** int(sympy.log(size) / math.log(2))
+        scaled = sympy.Integral(self.function / scale, *self.limits)
+        return (scale * scaled.evalf(prec_to_dps(prec) + 2))._evalf(prec)
+
+
+class Bromwich(sympy.Integral):
+    """∫ exp(w)·F(w) dx over all real x, with w = 1 + ix and F analytic for Re w > 0.
+
+    The integrand oscillates and falls slowly, so general quadrature returns wrong digits.
+    """
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        if self.free_symbols:
+            return None
+        (x,) = self.variables
+        integrand = self.function.xreplace({x: sympy.I * (X + 1)})  # at w = −X
+        transform = FromPsi(-X * sympy.exp(X) * integrand)
+        value = invert(transform.laplace, lambda: mp.one, prec + 10)
+        with working(prec + 10):
+            return sympy.Expr._from_mpmath(2 * mp.pi * value, prec)
+
+    def _refuse(self, printer: Any) -> NoReturn:
+        raise UnsupportedError(
+            "this integral oscillates, and the quadrature that lambdify uses would be wrong. "
+            "evalf, f(snr_db=...) and f.reference(...) work."
+        )
+
+    _mpmathcode = _pythoncode = _numpycode = _refuse

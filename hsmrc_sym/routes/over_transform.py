@@ -1,0 +1,52 @@
+"""An average as integrals over the transform M."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.precision import mp
+from ..distributions.distribution import Distribution
+from ..multiprecision.intervals import Program
+from ..special.function import SpecialFunction
+from ..symbols import snr
+from .fixed_rules import integrate
+from .integrals import ScaledIntegral
+from .quadrature import integrate_mp
+from .route import M, Route
+from .rule import Rule, x
+
+
+@dataclass(frozen=True)
+class OverTransform(Route):
+    """A constant plus integrals of M, or of 1 − M if `rising`."""
+
+    rules: tuple[Rule, ...]
+    rising: bool = False
+    constant: sympy.Expr = sympy.S.Zero
+
+    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+        def mean(s: sympy.Expr) -> sympy.Expr:
+            value = M(s) if distribution is None else distribution.psi(-(s * snr))
+            return 1 - value if self.rising else value
+
+        total = self.constant
+        for rule in self.rules:
+            for coefficient, gain in rule.parts:
+                integrand = rule.weight * mean(gain * rule.argument)
+                total += coefficient * ScaledIntegral(integrand, (x, rule.lower, sympy.oo))
+        return total
+
+    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+        return integrate(self.rules, self.rising, self.constant, distribution, snr)
+
+    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        def point() -> Any:
+            return Program(snr).value(mp.prec)
+
+        return integrate_mp(self.rules, self.rising, self.constant, distribution, point, bits)
+
+    @property
+    def plain_rules(self) -> tuple[Rule, ...]:
+        return () if any(rule.weight.has(SpecialFunction) for rule in self.rules) else self.rules

@@ -1,0 +1,62 @@
+"""The integrals over M in mpmath, to any precision."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import lambdify_mp, mp, working
+from ..distributions.distribution import Distribution
+from ..multiprecision.intervals import Program
+from ..multiprecision.trapezoid import trapezoid
+from .rule import Rule, t
+
+# In units of one short multiplication: roughly half an hour.
+_MAX_WORK = 5e9
+
+
+def integrate_mp(
+    rules: tuple[Rule, ...],
+    rising: bool,
+    constant: sympy.Expr,
+    distribution: Distribution,
+    point: Callable[[], Any],
+    bits: int,
+) -> Any:
+    """A route at the SNR point(), to `bits` bits. `point` computes at the current precision."""
+    with working(64):
+        load = point() * distribution.rough_mean
+        # 1 − M cancels when M is near 1, and M magnifies the error of its argument by up to |ln M|.
+        lost = max(0, -mp.mag(load) if rising else mp.mag(mp.log(distribution.laplace(point()))))
+    precision = bits + lost + 50
+    nodes = sum(len(rule.parts) * bits * (bits / 20 if rule.widens else 4) for rule in rules)
+    if nodes * (distribution.size + 300) * (1 + (precision / 600) ** 1.7) > _MAX_WORK:
+        raise UnsupportedError(
+            "this many digits would take hours without a closed form; ask for fewer digits"
+        )
+    with working(precision):
+        snr, total = point(), Program(constant).value(precision)
+        for rule in rules:
+            total += trapezoid(_integrand(rule, rising, distribution, snr), bits, rule.even)
+        return total
+
+
+def _integrand(
+    rule: Rule, rising: bool, distribution: Distribution, snr: Any
+) -> Callable[[Any], Any]:
+    node, constants = _lambdified(rule)
+    parts = [(coefficient, gain * snr) for coefficient, gain in constants()]
+
+    def integrand(at: Any) -> Any:
+        weight, argument = node(at)
+        means = ((c, distribution.laplace(gain * argument)) for c, gain in parts)
+        return mp.re(weight) * sum(c * (1 - m if rising else m) for c, m in means)
+
+    return integrand
+
+
+@lru_cache(maxsize=32)
+def _lambdified(rule: Rule) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    return lambdify_mp([t], rule.in_t), lambdify_mp([], [list(part) for part in rule.parts])

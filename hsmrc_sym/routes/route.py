@@ -1,0 +1,51 @@
+"""What a route must provide."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..distributions.distribution import Distribution
+from .rule import Rule
+
+M = sympy.Function("M")
+"""M(s) = Ψ_Γ(−s) = E[exp(−sΓ)]."""
+
+
+class Route(ABC):
+    """A way to a quantity's average that does not cancel."""
+
+    rising: bool = False
+    """Whether `sample` gives the value. If not, it gives the logarithm."""
+    steep: bool = False
+    """Whether the curve falls as sharply as the distribution of Γ is narrow."""
+    slow: bool = False
+    """Whether `precise` costs more than a closed form, even one that is long or cancels deeply."""
+
+    @abstractmethod
+    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+        """The route as a SymPy expression, for one distribution or for any."""
+
+    @abstractmethod
+    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+        """The average or its logarithm in float64, at linear SNRs above 0."""
+
+    @abstractmethod
+    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        """The average at an exact SNR, to `bits` bits."""
+
+    def sharpness(self, distribution: Distribution) -> float:
+        """About the inverse square of the relative width over which the curve falls."""
+        return 1.0
+
+    @property
+    def plain_rules(self) -> tuple[Rule, ...]:
+        """The rules over M that are the whole route, if exported code can sum them itself."""
+        return ()
+
+    @property
+    def upper_limit(self) -> float:
+        """The Γ above which the quantity is 0."""
+        return math.inf
