@@ -13,7 +13,9 @@ import os
 import subprocess
 import sys
 import zlib
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
@@ -38,6 +40,16 @@ TASKS = {
 }
 
 
+def call(line: list[str], **options: Any) -> None:
+    """Run a command to its end. Ctrl-C reaches it too, and it may take its time to shut down."""
+    process = subprocess.Popen(line, **options)
+    while process.returncode is None:
+        with suppress(KeyboardInterrupt):
+            process.wait()
+    if code := process.returncode:
+        raise subprocess.CalledProcessError(code if code > 0 else 128 - code, line)
+
+
 def set_up(extras: str) -> None:
     """Install the project, unless these extras of this pyproject.toml are there already."""
     wanted = zlib.crc32((ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{extras}".encode())
@@ -46,10 +58,10 @@ def set_up(extras: str) -> None:
         return
     print("Setting up .venv ...", file=sys.stderr, flush=True)
     if not any(BIN.glob("pip*")):
-        subprocess.run([sys.executable, "-m", "venv", str(VENV)], check=True)
+        call([sys.executable, "-m", "venv", str(VENV)])
     install = ["install", "--quiet", "--disable-pip-version-check", "--editable"]
     target = f".[{extras}]" if extras else "."
-    subprocess.run([PYTHON, "-m", "pip", *install, target], check=True, cwd=ROOT, stdout=sys.stderr)
+    call([PYTHON, "-m", "pip", *install, target], cwd=ROOT, stdout=sys.stderr)
     stamp.touch()
 
 
@@ -68,7 +80,7 @@ def main(arguments: list[str]) -> int:
         set_up(extras)
         for command in commands:
             line = [PYTHON, "-m", *command.split(), *rest]
-            subprocess.run(line, check=True, cwd=folder, env=environment)
+            call(line, cwd=folder, env=environment)
             if task == "demo":
                 print(flush=True)
     except subprocess.CalledProcessError as error:

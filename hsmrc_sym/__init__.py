@@ -8,7 +8,7 @@ from . import former_names, symbols
 from .analysis.certify import enclosure
 from .analysis.design import asymptote, required_snr_db
 from .analysis.simulation import simulate
-from .base.errors import InputError, UnsupportedError
+from .base.errors import AccuracyWarning, InputError, UnsupportedError
 from .codegen.export import export
 from .fading.nakagami import Nakagami
 from .fading.rayleigh import Rayleigh
@@ -33,6 +33,7 @@ former_names.register()
 
 __all__ = [
     "I_B",
+    "AccuracyWarning",
     "B_k",
     "Channel",
     "F",

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..base.types import Scalar
-from ..base.validate import MAX_DIGITS, count
+from ..base.validate import MAX_DIGITS, count, snr_by_keyword
 from ..formulas.formula import Formula, link_of
 from ..multiprecision.balls import Balls
 from ..reference.reference import bits_for, exact_snr
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import flint
 
 
+@snr_by_keyword
 def enclosure(
     f: Formula, *, snr_db: Scalar | None = None, snr: Scalar | None = None, digits: int = 30
 ) -> "flint.arb":

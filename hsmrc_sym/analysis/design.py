@@ -12,6 +12,7 @@ from ..base.validate import choice, exact, shown
 from ..formulas.formula import Formula, link_of
 from ..multiprecision.intervals import Program
 from ..reference.reference import MAX_DB, exact_snr
+from ..special.closed_form import closed_form
 
 _ACCURACY_DB = 2e-10
 
@@ -88,4 +89,4 @@ def asymptote(f: Formula, end: str) -> sympy.Expr:
     """
     quantity, distribution = link_of(f).quantity, link_of(f).distribution
     high = choice("end", end, ("high", "low")) == "high"
-    return quantity.high_snr(distribution) if high else quantity.low_snr(distribution)
+    return closed_form((quantity.high_snr if high else quantity.low_snr)(distribution))

@@ -1,20 +1,22 @@
 """A Monte Carlo link: draw channels, select, combine, add noise, and observe what arrives."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import AccuracyWarning, InputError
 from ..base.types import Floats, Many, Points, Scalar
-from ..base.validate import count, negative_snr, one_snr, real_array
+from ..base.validate import count, negative_snr, one_snr, real_array, snr_by_keyword
 from ..fading.model import complex_normal
-from ..formulas.formula import Formula, link_of, require_formula
+from ..formulas.formula import Formula, link_of
 
 # Channel gains held at once.
 _BLOCK = 2**17
 # Beyond this the noise is lost in the rounding of the signal.
 _MAX_SNR = 1e25
+_MIN_EVENTS = 25
 
 T = TypeVar("T")
 
@@ -48,6 +50,7 @@ def simulate(
 ) -> Estimate[Floats]: ...
 
 
+@snr_by_keyword
 def simulate(
     f: Formula,
     *,
@@ -58,8 +61,8 @@ def simulate(
 ) -> Estimate[Any]:
     """Estimate a formula's value, in its unit and convention, from `samples` uses of a link.
 
-    Every SNR sees the same draws, so a point does not depend on which others are asked for. The
-    standard error means little unless the events that matter occurred a hundred times or more.
+    Every SNR sees the same draws, so a point does not depend on which others are asked for. An
+    AccuracyWarning says where too few events were seen for the standard error to mean anything.
 
     >>> import hsmrc_sym as hs
     >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
@@ -74,7 +77,31 @@ def simulate(
     with np.errstate(all="ignore"):
         linear = points if name == "snr" else 10 ** (points / 10)
     samples, seed = count("samples", samples, 2), count("seed", seed, 0)
-    return run_link(require_formula(f), linear, samples, seed)
+    estimate = run_link(f, linear, samples, seed)
+    if (rare := too_rare(f, *estimate) & (linear > 0)).any():
+        warnings.warn(rare_events(name, points[rare].tolist()), AccuracyWarning, stacklevel=3)
+    return estimate
+
+
+def too_rare(f: Formula, value: Any, standard_error: Any) -> np.ndarray:
+    """Where an estimate rests on too few events.
+
+    An event is a sample that departs from a certain outcome, such as no error or a full bit. With n
+    of them, the value is about √n standard errors away from that outcome.
+    """
+    gap = np.min([abs(value - edge) for edge in link_of(f).quantity.certainties], axis=0)
+    return np.asarray((gap <= _MIN_EVENTS**0.5 * standard_error) | (standard_error == 0))
+
+
+def rare_events(name: str, points: Sequence[float]) -> str:
+    """What to tell a user about the SNRs that `too_rare` found."""
+    where = f"{name} = {points[0]:g}"
+    if len(set(points)) > 1:
+        where = f"{len(points):,} points, {name} = {min(points):g} to {max(points):g}"
+    return (
+        f"The simulation saw too few events (under about {_MIN_EVENTS}) at {where}, so its "
+        "value and standard error mean little there. Use more samples, or the computed value."
+    )
 
 
 def run_link(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
@@ -14,7 +15,7 @@ from ..multiprecision.intervals import Program
 from ..multiprecision.trapezoid import trapezoid
 from ..reference.reference import exact_snr
 from ..symbols import gamma, snr
-from .simulation import simulate
+from .simulation import run_link
 
 CLOSED_FORM, INTEGRAL = "closed form in mpmath", "integral over M"
 _BITS = 80
@@ -88,13 +89,13 @@ def _worst(
 
 
 def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) -> Check:
-    edges = [float(link_of(f).quantity.limits[1]), *([1.0] if f.unit == "probability" else [])]
+    edges = link_of(f).quantity.certainties
     points = [
         point
         for point, value in truth.items()
         if min(abs(value - edge) for edge in edges) * samples >= _EVENTS and float(point) <= 200
     ]
-    estimate = cache(lambda: simulate(f, snr_db=points, samples=samples, seed=seed))
+    estimate = cache(lambda: run_link(f, 10 ** (np.array(points, float) / 10), samples, seed))
 
     def score(point: str) -> float:
         value, error = (float(part[points.index(point)]) for part in estimate())
@@ -110,7 +111,7 @@ def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) ->
 def _direct_quadrature(f: Formula) -> Callable[[float], Any]:
     """The quantity's own definition, integrated against the density."""
     program, route = (
-        Program(link_of(f).receiver.pdf().xreplace({snr: sympy.S.One})),
+        Program(link_of(f).distribution.pdf().xreplace({snr: sympy.S.One})),
         link_of(f).quantity.route,
     )
     density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))

@@ -1,4 +1,4 @@
-"""The errors that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose."""
 
 import importlib
 from types import ModuleType
@@ -10,6 +10,14 @@ class InputError(ValueError):
 
 class UnsupportedError(ValueError):
     """The request is sound, but cannot be met to the promised accuracy or at all."""
+
+
+class WorkersLost(RuntimeError):
+    """A cluster cannot go on with a table."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result is handed out that is easy to take for more accurate than it is."""
 
 
 class MissingExtraError(ImportError):

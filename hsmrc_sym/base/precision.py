@@ -1,5 +1,6 @@
 """Private mpmath contexts, so that the caller's precision is never touched."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,12 +10,14 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
-from mpmath.ctx_iv import MPIntervalContext
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.pycode import MpmathPrinter
+from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 mp = mpmath.mp.clone()
-iv = MPIntervalContext()
+iv = type(mpmath.iv)()
+big_integer = type(mp.one.man)
+"""The integers that mpmath computes with: those of gmpy2, if it is installed."""
 
 # mpmath's caches of constants and python-flint's precision are shared by all threads.
 _LOCK = threading.RLock()
@@ -35,13 +38,29 @@ def working(bits: int) -> Iterator[None]:
 
 def public(value: Any) -> mpmath.mpf:
     """A number of `mp` as an ordinary mpmath number, with all of its bits."""
-    return mpmath.mp.make_mpf(value._mpf_)
+    return mpmath.mpmathify(value)
 
 
-def lambdify_mp(arguments: Sequence[sympy.Symbol], expr: Any) -> Callable[..., Any]:
+def digits_in(bits: int) -> int:
+    """The decimal digits that a precision holds."""
+    return max(1, round(bits * math.log10(2)) - 1)
+
+
+def fixed_point(x: Any, bits: int) -> int:
+    """x·2^bits, cut to an integer."""
+    return big_integer(int(x.context.ldexp(x, bits)))
+
+
+def lambdify_mp(
+    arguments: Sequence[sympy.Symbol], expr: Any, **functions: Any
+) -> Callable[..., Any]:
     """An expression as a function that computes in `mp`."""
     return sympy.lambdify(
-        arguments, expr, [_mp_names()], printer=MpmathPrinter(_BARE_NAMES), docstring_limit=0
+        arguments,
+        expr,
+        [functions, _mp_names()],
+        printer=MpmathPrinter(_BARE_NAMES),
+        docstring_limit=0,
     )
 
 
@@ -57,4 +76,5 @@ def lambdify_float(arguments: Sequence[sympy.Symbol], expr: Any) -> Callable[...
 
 @cache
 def _mp_names() -> dict[str, Any]:
-    return {name: getattr(mp, name) for name in dir(mpmath) if name[0] != "_" and hasattr(mp, name)}
+    own = {name: getattr(mp, name) for name in dir(mpmath) if name[0] != "_" and hasattr(mp, name)}
+    return own | {theirs: own[name] for theirs, name in MPMATH_TRANSLATIONS.items() if name in own}

@@ -1,12 +1,15 @@
 """Checks at the door: each returns the clean value or names the bad argument."""
 
+import math
 import numbers
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
+import mpmath
 import numpy as np
 import sympy
 
@@ -19,6 +22,8 @@ MAX_ROWS = 10**7
 # Keeps "1e999999999" from being expanded into an integer.
 MAX_EXPONENT = 20_000
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 
 def shown(value: object) -> str:
     """A value as an error message quotes it, shortened if long."""
@@ -29,12 +34,17 @@ def shown(value: object) -> str:
 
 
 def count(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
-    """A whole number from `low` to `high`."""
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    """A whole number from `low` to `high`, which may be written as 4.0 or 1e5."""
+    real = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    whole = real and (isinstance(value, numbers.Integral) or _is_whole(value))
     if not whole or value < low or (high is not None and value > high):
         allowed = f"of at least {low}" if high is None else f"from {low} to {high:,}"
         raise InputError(f"{name} must be a whole number {allowed}, not {shown(value)}")
     return int(value)
+
+
+def _is_whole(value: Any) -> bool:
+    return math.isfinite(value) and bool(value - int(value) == 0)
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
@@ -64,11 +74,12 @@ def exact(name: str, value: Any) -> sympy.Expr:
         if (number := _parse(name, str(value))) is not None:
             return number
     elif hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, size = value._mpf_
-        if not mantissa:
-            return exact(name, float(value))
-        if abs(exponent + size) <= 4 * MAX_EXPONENT:
-            return (-1) ** sign * sympy.Integer(int(mantissa)) * sympy.Integer(2) ** exponent
+        binary = mpmath.mpmathify(value)
+        if not (binary and mpmath.isfinite(binary)):
+            return exact(name, float(binary))
+        if abs(mpmath.mag(binary)) <= 4 * MAX_EXPONENT:
+            size = abs(sympy.Integer(int(binary.man))) * sympy.Integer(2) ** binary.exp
+            return size if binary > 0 else -size
     raise InputError(f"{name} must be a real number, not {shown(value)}")
 
 
@@ -108,6 +119,25 @@ def spell_scaled(scaled: int, places: int) -> str:
     whole, part = divmod(abs(scaled), 10**places)
     decimals = f".{part:0{places}d}".rstrip("0") if part else ""
     return f"{'-' if scaled < 0 else ''}{whole}{decimals}"
+
+
+class PositionalSnr(InputError, TypeError):
+    """An SNR was given with no keyword to say whether it is in decibels."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__("write snr_db=... for an SNR in decibels, or snr=... for a linear one")
+
+
+def snr_by_keyword(function: Function) -> Function:
+    """Explain, where Python would only count arguments, that the SNR needs its keyword."""
+
+    @wraps(function)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        if len(arguments) > 1:
+            raise PositionalSnr
+        return function(*arguments, **options)
+
+    return cast(Function, checked)
 
 
 def one_snr(snr_db: Any, snr: Any) -> tuple[str, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ..base.errors import InputError
-from ..base.files import replacing, writable
+from ..base.files import save, writable
 from ..codegen.export import LANGUAGES, export
 from .options import Choice, formula_options
 
@@ -33,6 +33,4 @@ def command(choice: Choice, language: str, name: str | None, output: Path | None
         if name not in (None, output.stem):
             raise InputError(f"--output must be {name}.m: MATLAB calls a function by its file name")
         name = output.stem
-    text = export(f, language, name=name)
-    with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+    save(path, export(f, language, name=name).encode())

@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..base.errors import InputError, MissingExtraError, UnsupportedError
-from .pipe import discard_output
+from ..base.errors import InputError, MissingExtraError, UnsupportedError, WorkersLost
+from .pipe import ReaderLeft, guarded_streams
+from .progress import ticker
 
 _COMMANDS = ("derive", "table", "verify", "required", "export", "compare")
 
@@ -27,13 +28,10 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            try:
+            with ticker():
                 return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()
-        except BrokenPipeError:  # The reader has what it wanted.
-            discard_output()
-            return 0
+        except BrokenPipeError as error:  # Not standard output. Click would exit in silence.
+            raise OSError("the reader of the output left before it was complete") from error
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -52,19 +50,31 @@ def hsmrc() -> None:
 def main(arguments: list[str] | None = None) -> None:
     # Exact weights can be longer than Python prints by default.
     sys.set_int_max_str_digits(0)
-    message, code = None, 2
+    with guarded_streams():
+        code = _run(arguments)
+    sys.exit(code)
+
+
+def _run(arguments: list[str] | None) -> int:
+    message, code = None, 0
     try:
         code = hsmrc.main(arguments, "hsmrc", standalone_mode=False) or 0
+        sys.stdout.flush()
+    except ReaderLeft:
+        pass
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
+        code = 2
     except click.ClickException as error:
-        message = error.format_message()
+        message, code = error.format_message(), 2
     except (InputError, UnsupportedError, MissingExtraError, OSError) as error:
-        message = str(error)
+        message, code = str(error), 2
+    except WorkersLost as error:
+        message, code = str(error), 1
     except BrokenExecutor:
         message, code = "a worker process died", 1
     except click.Abort:
         code = 130
     if message:
         click.echo(f"Error: {message}", err=True)
-    sys.exit(code)
+    return code

@@ -17,6 +17,7 @@ from ..formulas import catalogue
 from ..formulas.formula import Formula
 from ..receivers.receiver import Receiver
 from ..tables.ranges import counts
+from .progress import progress
 
 _MAX_RECEIVERS = 100_000
 _QUANTITIES: dict[str, tuple[Callable[..., Formula], tuple[str, ...]]] = {
@@ -146,4 +147,5 @@ def format_option(*names: str, default: str | None = "text") -> Callable[..., An
 
 
 def remark(text: str) -> None:
-    click.echo(text, err=True)
+    with progress.hidden():
+        click.echo(text, err=True)

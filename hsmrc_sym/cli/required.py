@@ -14,7 +14,7 @@ from ..receivers.receiver import Receiver
 from ..tables.formats import FORMAT_VERSION, csv_line, heading, json_object
 from ..tables.plan import settings
 from .options import Choice, format_option, formula_options
-from .progress import progress_bar
+from .progress import progress
 
 
 @click.command("required", short_help="Find the SNR that a target needs, for each L.")
@@ -52,10 +52,10 @@ def command(choice: Choice, target: str, style: str) -> None:
         }
 
     rows = []
-    with progress_bar(len(receivers), "Solving") as bar:
-        for receiver in receivers:
-            rows.append(row(receiver))
-            bar.update()
+    progress.begin("Solving", len(receivers))
+    for receiver in receivers:
+        rows.append(row(receiver))
+        progress.advance()
     if style == "csv":
         click.echo("\n".join([csv_line(rows[0]), *(csv_line(r.values()) for r in rows)]))
     elif style == "json":

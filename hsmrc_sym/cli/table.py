@@ -1,23 +1,25 @@
 """`hsmrc table`."""
 
 import sys
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..analysis.simulation import rare_events
 from ..base.errors import InputError
-from ..base.validate import count, exact
+from ..base.validate import count, exact, rational
+from ..printing.text import paragraph
 from ..tables.formats import FORMATS
-from ..tables.plan import Method, Plan
+from ..tables.plan import Batch, Method, Plan, Values, rare_points
 from ..tables.plot import TablePlot
 from ..tables.ranges import Grid
 from ..tables.runner import run
 from ..tables.storage import FileWriter, Writer
 from .options import Choice, format_option, formula_options, remark
 from .pipe import Regardless
-from .progress import progress_bar
+from .progress import progress
 
 _FILE = click.Path(path_type=Path)
 
@@ -39,6 +41,14 @@ _FILE = click.Path(path_type=Path)
 @click.option("--plot", type=_FILE, metavar="FILE", help="Also draw a PNG, SVG or PDF.")
 @click.option("--jobs", type=int, metavar="N", help="Use N processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at ADDRESS.")
+@click.option(
+    "--wait",
+    type=float,
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for a cluster that has no workers, or does not answer.",
+)
 def command(
     choice: Choice,
     snr_db: str,
@@ -52,6 +62,7 @@ def command(
     plot: Path | None,
     jobs: int | None,
     scheduler: str | None,
+    wait: float,
 ) -> None:
     """Print a row for each receiver and SNR.
 
@@ -74,58 +85,80 @@ def command(
     if plot and output and plot.resolve() == output.resolve():
         raise InputError("--plot and --output must be different files")
     picture = TablePlot(plan, plot) if plot else None
-    workers = _workers(jobs, scheduler)
-    screen = Regardless() if picture else sys.stdout
-    writer = FileWriter(layout, output) if output else Writer(layout, lambda: screen)
-    if resume:
-        assert isinstance(writer, FileWriter)
-        for finished in writer.resume():
+    workers = _workers(jobs, scheduler, wait)
+    with ExitStack() as held:
+        screen = Regardless() if picture else sys.stdout
+        writer = FileWriter(layout, output, held) if output else Writer(layout, screen)
+        notes = _Notes(plan, picture)
+        if resume:
+            assert isinstance(writer, FileWriter)
+            for finished in writer.resume():
+                notes.add(*finished)
+            remark(f"Resuming after {writer.rows:,} of {len(plan):,} rows.")
+        try:
+            with workers as (executor, window):
+                _fill(plan, writer, notes, executor, window)
             if picture:
-                picture.add(*finished)
-        remark(f"Resuming after {writer.rows:,} of {len(plan):,} rows.")
-    try:
-        with workers as (executor, window):
-            _fill(plan, writer, picture, executor, window)
-        if picture:
-            picture.save()
-    except BaseException:
-        writer.close(complete=False)
-        if isinstance(writer, FileWriter) and writer.rows:
-            remark(f"Stopped. The finished rows are in {writer.target}; add --resume to go on.")
-        raise
-    writer.close(complete=True)
+                picture.save()
+            writer.finish()
+        except BaseException:
+            if kept := writer.abandon():
+                remark(f"Stopped. The finished rows are in {kept}; add --resume to go on.")
+            raise
+    notes.tell()
 
 
-def _workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[tuple[Any, int]]:
+class _Notes:
+    """What is gathered from the rows as they pass: a plot, and what the user should be told."""
+
+    def __init__(self, plan: Plan, picture: TablePlot | None) -> None:
+        self._method, self._picture = plan.method, picture
+        self._underflow, self._rare = False, list[float]()
+
+    def add(self, batch: Batch, rows: list[Values]) -> None:
+        if self._picture:
+            self._picture.add(batch, rows)
+        if self._method.samples:
+            self._rare += rare_points(batch, rows)
+        self._underflow |= not self._method.digits and any(float(row[0]) < 1e-300 for row in rows)
+
+    def tell(self) -> None:
+        if self._underflow:
+            remark("Values below 1e-300 lose digits or print as 0 in float64; --digits gives them.")
+        if self._rare:
+            remark(paragraph(f"Warning: {rare_events('snr_db', self._rare)}"))
+
+
+def _workers(
+    jobs: int | None, scheduler: str | None, wait: float
+) -> AbstractContextManager[tuple[Any, int]]:
     if jobs is not None and scheduler is not None:
         raise InputError("give --jobs or --scheduler, not both")
-    if scheduler is None and (jobs is None or count("--jobs", jobs, 1, 256) == 1):
+    if scheduler is not None:
+        from ..tables.cluster import cluster
+
+        return cluster(scheduler, float(rational("--wait", wait, "0", "1e9")), remark)
+    if jobs is None or count("--jobs", jobs, 1, 256) == 1:
         return nullcontext((None, 1))
-    from ..tables import executors
+    from ..tables.processes import processes
 
-    return executors.processes(jobs) if jobs else executors.cluster(str(scheduler))
+    return processes(jobs)
 
 
-def _fill(
-    plan: Plan, writer: Writer, picture: TablePlot | None, executor: Any, window: int
-) -> None:
-    weight, underflow = plan.method.samples or 1, False
+def _fill(plan: Plan, writer: Writer, notes: _Notes, executor: Any, window: int) -> None:
+    weight = plan.method.samples or 1
     label = "Simulating" if plan.method.samples else "Computing"
-    shared_screen = (
-        sys.stdout.isatty() and sys.stderr.isatty() and not isinstance(writer, FileWriter)
-    )
-    bar = progress_bar(len(plan) * weight, label, done=writer.rows * weight, slow=plan.method.slow)
+    progress.begin(label, len(plan) * weight, writer.rows * weight)
     results = run(
-        plan, executor, start=writer.rows, window=window, ahead=writer.ahead, progress=bar.update
+        plan,
+        executor,
+        start=writer.rows,
+        window=window,
+        ahead=writer.ahead,
+        progress=progress.advance,
     )
-    with bar, closing(results):
+    with closing(results):
         for batch, rows in results:
-            if shared_screen:
-                bar.clear()
             writer.write(batch, rows)
-            bar.update(writer.rows * weight - bar.n)
-            if picture:
-                picture.add(batch, rows)
-            underflow |= not plan.method.digits and any(float(row[0]) < 1e-300 for row in rows)
-    if underflow:
-        remark("Values below 1e-300 lose digits or print as 0 in float64; --digits gives them.")
+            progress.done = writer.rows * weight
+            notes.add(batch, rows)

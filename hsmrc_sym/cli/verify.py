@@ -10,7 +10,7 @@ from ..printing.text import paragraph
 from ..tables.ranges import Grid
 from .options import Choice, formula_options
 from .pipe import Regardless
-from .progress import progress_bar
+from .progress import progress
 
 _MAX_POINTS = 1000
 _ROUTES = 5
@@ -37,10 +37,10 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
     if simulate is not None:
         samples = count("--simulate", exact("--simulate", simulate), 2)
     checks = []
-    with progress_bar(_ROUTES, "Verifying", slow=True) as bar:
-        for check in verify(f, list(grid), samples, count("--seed", seed, 0)):
-            checks.append(check)
-            bar.update()
+    progress.begin("Verifying", _ROUTES)
+    for check in verify(f, list(grid), samples, count("--seed", seed, 0)):
+        checks.append(check)
+        progress.advance()
     notes = [
         *link_of(f).caption,
         f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "

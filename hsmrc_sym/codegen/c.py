@@ -11,7 +11,7 @@ _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr con
 double else enum extern false float for goto if inline int long main nullptr register restrict
 return short signed sizeof static static_assert struct switch thread_local true typedef typeof
 union unsigned void volatile while linux unix"""
-# Declared by <math.h>, or built into compilers, each also with the suffixes f and l.
+# The standard library, and what compilers have built in; each also with the suffixes f and l.
 _LIBRARY = """
 a?(cos|sin|tan)h? atan2 exp(2|10|m1)? log(2|10|1p|b)? ilogb frexp ldexp modf scalb(l?n)? cbrt fabs
 hypot pow sqrt erfc? [lt]?gamma ceil floor nearbyint l{0,2}rint l{0,2}round trunc fmod remainder
@@ -23,6 +23,17 @@ conj c(a?(cos|sin|tan)h?|exp|log|pow|sqrt) (l{0,2}|imax)abs abort exit free (m|c
 r?index v?(f|s|sn)?(print|scan)f f?put(s|c|char) fwrite mem(cpy|move|set|cmp|chr) b(copy|zero|cmp)
 ffs str(n?(cpy|cat|cmp|dup|len|casecmp)|r?chr|str|c?spn|pbrk|ftime) tow?(lower|upper) fork
 exec[lv][pe]? isw?(alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|xdigit)
+time clock difftime mktime (asc|c|gm|local)time timespec_get(res)? timegm s?rand s?random
+(l{0,2}|imax)div qsort bsearch system getenv at(_quick_)?exit quick_exit aligned_alloc ato(f|i|l|ll)
+assert errno (str|wcs)to(d|f|ld|u?ll?|[iu]max|k) (str|wcs)(coll|xfrm|error) signal raise
+(set|long)jmp setlocale
+localeconv remove rename tmp(file|nam) f(close|flush|open|reopen|read|seek|tell|eof|error|wide)
+f[gs]etpos setv?buf f?get(s|w?c|w?char|ws) f?put(wc|wchar|ws) ungetw?c rewind clearerr perror
+std(in|out|err) v?[fs]?w(print|scan)f btowc wctob mb(r?len|r?towc|sr?towcs|sinit|rtoc(8|16|32))
+wc(r?tomb|sr?tombs|type|trans) c(8|16|32)rtomb iswctype towctrans wmem(cpy|move|set|cmp|chr)
+wcs(n?(cpy|cat|cmp)|len|r?chr|str|c?spn|pbrk|ftime) fe(clear|raise|test|hold)except offsetof
+fe[gs]et(exceptflag|round|env) feupdateenv va_(arg|copy|end|start) (thrd|mtx|cnd|tss|atomic)_[a-z_]+
+call_once complex imaginary I NULL EOF FILE (size|ptrdiff|wchar|time|clock|l{0,2}div)_t
 """
 
 

@@ -15,8 +15,9 @@ from ..base.precision import mp, working
 from ..fitting.octaves import LogTransform
 from ..multiprecision.intervals import Program, TooMuchCancellation
 from ..multiprecision.inversion import chernoff, invert
+from ..special.closed_form import closed_form
 from ..symbols import gamma, snr
-from .partial_fractions import Term, survival
+from .partial_fractions import Term, density, survival
 from .poisson_sum import PoissonSum, from_chances
 
 STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc table."
@@ -104,6 +105,11 @@ class Distribution(ABC):
     def fitted_log_laplace(self) -> Callable[[np.ndarray], np.ndarray]:
         """`log_laplace` for large arrays, by the one fit that all quantities share."""
         return LogTransform(self.log_laplace, self.rough_mean)
+
+    def pdf(self) -> sympy.Expr:
+        """The density of Γ, in `gamma` and `snr`."""
+        single = self.single_gamma()
+        return closed_form(density([Term(sympy.S.One, *single)] if single else self.terms))
 
     def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         """(scale, order), if G is one gamma variable."""

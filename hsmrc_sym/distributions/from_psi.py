@@ -1,5 +1,6 @@
 """A distribution given by a SymPy expression for its transform."""
 
+import math
 from collections import Counter
 from functools import cached_property
 from typing import Any
@@ -8,9 +9,11 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..base.precision import lambdify_mp, mp, working
+from ..base.precision import mp, working
 from ..base.validate import MAX_CLOSED_FORM_BRANCHES
-from .distribution import Distribution
+from ..special.expint import scaled_e1
+from .continuation import continued
+from .distribution import STILL_WORKS, Distribution
 from .partial_fractions import Term, expand_poles
 
 X = sympy.Dummy("x")
@@ -20,9 +23,29 @@ _MAX_EXTRA_BITS = 2**15
 
 
 def value_at_zero(expr: sympy.Expr) -> sympy.Expr:
-    """An expression at X = 0, by its limit from the left if it is 0/0 there."""
+    """An expression at X = 0, by its limit from the left if it is 0/0 there; nan if unknown."""
     value = expr.subs(X, 0)
-    return value if value.is_finite else sympy.limit(expr, X, 0, "-")
+    if value.is_finite:
+        return value
+    z = sympy.Dummy(positive=True)
+    # SymPy has no expansion of the exponential integrals at infinity that it can take limits of.
+    tame = expr.xreplace({X: -z}).replace(
+        sympy.Ei, lambda u: -sympy.expint(1, -u) if u.is_negative else sympy.Ei(u)
+    )
+    tame = tame.replace(sympy.expint, _by_scaled_e1)
+    try:
+        limit = sympy.limit(sympy.expand(tame) if tame.has(scaled_e1) else tame, z, 0)
+    except (NotImplementedError, ValueError, sympy.PoleError):
+        return sympy.nan
+    return sympy.nan if limit.has(sympy.Limit) else limit
+
+
+def _by_scaled_e1(order: sympy.Expr, u: sympy.Expr) -> sympy.Expr:
+    if not order.is_Integer or order < 1:
+        return sympy.expand_func(sympy.expint(order, u))
+    if order == 1:
+        return sympy.exp(-u) * scaled_e1(u)
+    return (sympy.exp(-u) - u * _by_scaled_e1(order - 1, u)) / (order - 1)
 
 
 class FromPsi(Distribution):
@@ -31,7 +54,7 @@ class FromPsi(Distribution):
     def __init__(self, expr: sympy.Expr) -> None:
         self.expr = expr
         self.size = 20 * sympy.count_ops(expr)
-        self._function = lambdify_mp([X], expr)
+        self._function = continued(expr, X)
         self._ratio = _as_ratio(expr)
         self.rational = self._ratio is not None
 
@@ -50,7 +73,14 @@ class FromPsi(Distribution):
 
     @cached_property
     def rough_mean(self) -> float:
-        return float(self._mean)
+        """From numbers alone, as SymPy cannot always find the exact mean, or its sign."""
+        with working(900):
+            near, nearer = (
+                (1 - self.laplace(z)) / z for z in (mp.ldexp(1, -k) for k in (400, 800))
+            )
+            if nearer.imag:
+                return math.nan
+            return float(nearer) if abs(near - nearer) <= 1e-16 * abs(nearer) else math.inf
 
     def laplace(self, z: Any) -> Any:
         bits, extra, previous = mp.prec, 16 + abs(mp.mag(z)), None
@@ -60,17 +90,18 @@ class FromPsi(Distribution):
                     value = mp.convert(self._function(-z))
                 except ZeroDivisionError:
                     value = None
+                if previous is not None and value == previous == 0 and extra > 2**12:
+                    return value
                 if value and previous and abs(value - previous) <= mp.ldexp(abs(value), -bits):
                     return _drop_rounding_noise(value, bits) if hasattr(z, "_mpf_") else value
             previous, extra = value, 2 * extra + 16
         raise UnsupportedError(f"psi has no stable, non-zero value at phi·snr = {mp.nstr(-z)}")
 
-    @cached_property
-    def _mean(self) -> sympy.Expr:
-        return value_at_zero(self.expr.diff(X))
-
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return self._mean, sympy.expand(value_at_zero(self.expr.diff(X, 2)) - self._mean**2)
+        mean, square = (value_at_zero(self.expr.diff(X, k)) for k in (1, 2))
+        if square is sympy.nan or not abs(complex(mean) / self.rough_mean - 1) < 1e-12:
+            raise UnsupportedError(f"SymPy cannot find the exact moments of psi. {STILL_WORKS}")
+        return mean, sympy.expand(square - mean**2)
 
     def tail(self) -> tuple[sympy.Expr, sympy.Expr]:
         z = sympy.Dummy("z", positive=True)

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import sympy
-from mpmath.libmp import to_fixed
 
-from ..base.precision import lambdify_float, mp
+from ..base.precision import fixed_point, lambdify_float, mp
 from ..base.validate import MAX_CLOSED_FORM_BRANCHES
 from .distribution import Distribution
 from .partial_fractions import Term, expand_poles
@@ -62,7 +61,7 @@ class GammaSum(Distribution):
         """Π (1 + scale·z) over the simple poles, in integers for speed, and the other poles."""
         simple, rest = self._split
         bits = mp.prec + 40
-        one, x, y = 1 << bits, to_fixed(z.real._mpf_, bits), to_fixed(z.imag._mpf_, bits)
+        one, x, y = 1 << bits, fixed_point(z.real, bits), fixed_point(z.imag, bits)
         real, imag, exponent = one, 0, -bits * (len(simple) + 1)
         for top, bottom in simple:
             u = one + x * top // bottom

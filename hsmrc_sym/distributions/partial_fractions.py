@@ -1,12 +1,14 @@
 """Partial fractions as data, by the paper's (9)."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy
 
+from ..base.errors import AccuracyWarning
 from ..symbols import gamma, phi, snr
 
 
@@ -94,3 +96,17 @@ def density(terms: Iterable[Term]) -> sympy.Expr:
             for weight, scale, order in terms
         )
     )
+
+
+def warn_of_cancellation(terms: Iterable[Term], what: str, instead: str, depth: int) -> None:
+    """Warn the caller `depth` frames up if the weights cost float64 more than 8 digits."""
+    lost = float(sympy.log(sum(abs(term.weight.evalf(5)) for term in terms))) / math.log(10)
+    if lost > 8:
+        warnings.warn(
+            f"{what} is exact, but its terms cancel by {math.ceil(lost)} digits or more, and a "
+            "float has 16. Lambdified for NumPy, or with floats in it, it gives wrong numbers. "
+            f"{instead} work, and so does evalf after substituting an exact number such as "
+            "10**sympy.Rational(3, 10).",
+            AccuracyWarning,
+            stacklevel=depth,
+        )

@@ -9,7 +9,8 @@ import sympy
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import public
 from ..base.types import Floats, Many, Points, Scalar
-from ..base.validate import MAX_DIGITS, count, one_snr, shown
+from ..base.validate import MAX_DIGITS, PositionalSnr, count, one_snr, shown, snr_by_keyword
+from ..distributions.partial_fractions import warn_of_cancellation
 from ..kernels.kernel import Kernel
 from ..printing import latex
 from ..quantities.information import Information
@@ -22,6 +23,7 @@ from .steps import Steps, derive
 
 # A notebook cannot typeset much more.
 _MAX_SHOWN_TERMS = 40
+_EXACT_WAYS = "f(snr_db=...) and f.reference(snr_db=...)"
 
 
 class Formula:
@@ -56,7 +58,10 @@ class Formula:
     @cached_property
     def expr(self) -> sympy.Expr:
         """The closed form in `symbols.snr`, or an Integral if Ψ_Γ is not rational."""
-        return self._link.expr
+        expr = self._link.expr
+        if self._link.distribution.rational:
+            warn_of_cancellation(self._link.distribution.terms, "f.expr", _EXACT_WAYS, depth=4)
+        return expr
 
     @cached_property
     def steps(self) -> Steps:
@@ -74,9 +79,11 @@ class Formula:
     def __call__(self, *, snr_db: Many | None = None, snr: Many | None = None) -> Floats: ...
 
     def __call__(
-        self, *, snr_db: Points | None = None, snr: Points | None = None
+        self, *misplaced: object, snr_db: Points | None = None, snr: Points | None = None
     ) -> float | Floats:
         """The value in float64, at SNRs in dB or linear: a float, or an array of their shape."""
+        if misplaced:
+            raise PositionalSnr
         if snr is None:
             if type(snr_db) is float:
                 return self._kernel.one(snr_db)
@@ -84,6 +91,7 @@ class Formula:
                 return self._kernel.one(float(snr_db))
         return self._kernel.many(*one_snr(snr_db, snr))
 
+    @snr_by_keyword
     def reference(
         self, *, snr_db: Scalar | None = None, snr: Scalar | None = None, digits: int = 30
     ) -> mpmath.mpf:

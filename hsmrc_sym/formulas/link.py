@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import sympy
@@ -11,7 +12,9 @@ from ..kernels.curve import Curve
 from ..kernels.kernel import Kernel
 from ..quantities.quantity import CONVENTIONS, Quantity
 from ..receivers.combiner import Combiner
-from ..reference.reference import Reference
+from ..reference.reference import Reference, exact_snr
+from ..special.integral_form import IntegralForm
+from ..symbols import snr
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,18 @@ class Link:
         """The closed form, or an integral if Ψ_Γ is not rational."""
         if self.distribution.rational:
             return self.reference.closed_form
-        return self.quantity.route.integral(self.distribution)
+        return IntegralForm(self.quantity.route.integral(self.distribution), self, snr)
+
+    def rough(self, x: Any) -> Any:
+        """The value in float64 at linear SNRs."""
+        return self.kernel.many("snr", x)
+
+    def precise(self, x: sympy.Expr, bits: int) -> Any:
+        """The value at one exact linear SNR."""
+        return self.reference.value(exact_snr(None, x), bits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Link, (self.receiver, self.quantity)
 
     @property
     def model(self) -> str:

@@ -72,7 +72,9 @@ def derive(link: Link) -> Iterator[Step]:
         return
     terms = receiver.partial_fractions()
     yield step("Partial fractions", _PSI, expansion(terms))
-    yield step("Density of the combined SNR", sympy.Function("f_Gamma")(gamma), receiver.pdf())
+    yield step(
+        "Density of the combined SNR", sympy.Function("f_Gamma")(gamma), link.distribution.pdf()
+    )
 
     def average(order: object, mean: sympy.Expr) -> sympy.Expr:
         return sympy.Function(f"G_{order}")(mean)

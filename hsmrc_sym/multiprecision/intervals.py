@@ -10,7 +10,6 @@ from functools import lru_cache, reduce
 from typing import Any
 
 import sympy
-from mpmath.libmp import to_rational
 
 from ..base.errors import UnsupportedError
 from ..base.precision import iv, mp, working
@@ -54,11 +53,11 @@ class Intervals:
     def other(self, number: sympy.Expr) -> Any:
         """Any other constant, trusting SymPy's own error tracking."""
         value = number.evalf(mp.dps + 10, maxn=10 * mp.dps, strict=True)
-        return self._around(mp.mpf(value._mpf_), iv.one, 0)
+        return self._around(mp.mpf(value), iv.one, 0)
 
     def ends(self, x: Any) -> tuple[Any, Any]:
         """The ends of an interval as numbers of `mp`."""
-        return mp.make_mpf(x._mpi_[0]), mp.make_mpf(x._mpi_[1])
+        return mp.convert(x.a), mp.convert(x.b)
 
     def _around(self, value: Any, x: Any, slope: int) -> Any:
         """f over x, given f at its lower end and a bound of |d ln f/d ln x|."""
@@ -162,14 +161,15 @@ def _bracket(root: sympy.CRootOf, bits: int) -> tuple[sympy.Rational, sympy.Rati
     coefficients = [int(c) for c in root.poly.all_coeffs()]
     rough = root.evalf(40)
     with working(2 * bits + 200):
-        x = mp.mpf(rough._mpf_)
+        x = mp.mpf(rough)
         for _ in range(bits.bit_length()):
-            value, slope = mp.polyval(coefficients, x, derivative=True)
+            value = slope = mp.zero
+            for c in coefficients:
+                value, slope = value * x + c, slope * x + value
             x -= value / slope
-        ends = [
-            Fraction(*map(int, to_rational((x + s * mp.ldexp(x, -bits))._mpf_))) for s in (-1, 1)
-        ]
-        strayed = abs(x / mp.mpf(rough._mpf_) - 1) > 1e-35
+        scale = bits + 8 - mp.mag(x)
+        ends = [(int(mp.ldexp(x, scale)) + s) / Fraction(2) ** scale for s in (-256, 256)]
+        strayed = abs(x / mp.mpf(rough) - 1) > 1e-35
     signs = [reduce(lambda total, c: total * end + c, coefficients, Fraction(0)) for end in ends]
     if strayed or signs[0] * signs[1] >= 0:
         raise UnsupportedError("the poles of psi are too close to be told apart")

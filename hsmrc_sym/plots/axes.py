@@ -1,13 +1,14 @@
 """Plots of curves, in colours and dashes that stay apart in greyscale."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..base import files
 from ..base.errors import InputError, import_extra
-from ..base.files import replacing, writable
 from ..formulas.formula import Formula, link_of
 from ..printing.text import paragraph
 
@@ -23,7 +24,7 @@ def check_plot(path: Path) -> Path:
     if path.suffix[1:].lower() not in _FORMATS:
         raise InputError(f"--plot must end in .png, .svg or .pdf, not {path.name}")
     import_extra("matplotlib", "plot", "--plot")
-    writable("--plot", path)
+    files.writable("--plot", path)
     return path
 
 
@@ -74,5 +75,6 @@ def save(axes: Any, path: Path) -> None:
         axes.figure.legend(loc="outside right upper", fontsize=7, ncols=1 + entries // 30)
     else:
         axes.legend()
-    with replacing(path.resolve()) as temporary:
-        axes.figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=200)
+    picture = io.BytesIO()
+    axes.figure.savefig(picture, format=path.suffix[1:].lower(), dpi=200)
+    files.save(path, picture.getvalue())

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy
 
 from ..special.function import SpecialFunction
+from ..special.integral_form import plain
 
 _DIGITS_PER_PIECE = 10
 
@@ -56,7 +57,7 @@ class Style(ABC):
     def lines(self, lhs: str, rhs: sympy.Expr, used: float) -> list[str]:
         """The lines of `rhs`. The first follows `lhs`, which is `used` wide."""
         lines, room = [lhs], self.width - used
-        for piece in self._pieces(rhs):
+        for piece in self._pieces(plain(rhs)):
             if max(piece.width, min(piece.keeps, self.width - 6)) > room:
                 lines.append("")
                 room = self.width

@@ -11,6 +11,7 @@ from ..base.types import Scalar
 from ..base.validate import count, decimalise, exact, shown
 from ..distributions.gamma_sum import MAX_CLOSED_FORM_ORDER
 from ..distributions.partial_fractions import Term
+from ..special.closed_form import closed_form
 from .information import BetaFamily
 
 
@@ -26,7 +27,7 @@ def B_k(
     """
     k = k if _symbolic(k) else count("k", k, 0)
     m, snr = _positive("m", m), _positive("snr", snr)
-    if count("n", n, 0, MAX_CLOSED_FORM_ORDER) == 0:
+    if (n := count("n", n, 0, MAX_CLOSED_FORM_ORDER)) == 0:
         return sympy.S.Zero
     # (15) makes Σ (−1)^k·B_k(m, n) a multiple of the increment D_(n−1) of the information, so
     # B_k is that increment with the k-th term of each β_j in the place of β_j.
@@ -35,7 +36,7 @@ def B_k(
     total = sympy.Add(
         *(c * r ** (j - 2 * n) / (k + (1 + r) / 2) ** j for (_, j, _), c in increment.items())
     )
-    return 2 * sympy.factorial(n - 1) * (m / snr) ** m / sympy.gamma(m) * total
+    return closed_form(2 * sympy.factorial(n - 1) * (m / snr) ** m / sympy.gamma(m) * total)
 
 
 def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
@@ -47,11 +48,12 @@ def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) ->
     0.4165007458
     """
     m, snr = _positive("m", m), _positive("snr", snr)
-    if count("n", n, 0, MAX_CLOSED_FORM_ORDER) == 0:
+    if (n := count("n", n, 0, MAX_CLOSED_FORM_ORDER)) == 0:
         return sympy.S.Zero
     mass = (m / snr) ** (m - n) * sympy.factorial(n - 1) / sympy.gamma(m)
     scale, variable = (snr / m).as_independent(symbols.snr, as_Add=False)
-    return mass * (sympy.log(2) - BetaFamily().average([Term(sympy.S.One, scale, n)], variable))
+    information = BetaFamily().average([Term(sympy.S.One, scale, n)], variable)
+    return closed_form(mass * (sympy.log(2) - information))
 
 
 def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
@@ -61,7 +63,7 @@ def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
     sqrt(gammabar)*beta_j(1, sqrt(1 + 2/gammabar)/2 + 1/2)/sqrt(gammabar + 2)
     """
     m = count("m", m, 1, MAX_CLOSED_FORM_ORDER)
-    return sympy.log(2) - F(m, m, snr)
+    return closed_form(sympy.log(2) - F(m, m, snr))
 
 
 def _symbolic(value: Any) -> bool:

@@ -57,6 +57,11 @@ class Quantity(ABC):
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
         """The values at γ̄ = 0 and at γ̄ = ∞."""
 
+    @property
+    def certainties(self) -> list[float]:
+        """The values that a simulation gives if nothing rare happens in it."""
+        return [float(self.limits[1]), *([1.0] if self.unit == "probability" else [])]
+
     @abstractmethod
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
         """The average over a mixture of gamma terms whose weights sum to 1."""

@@ -56,7 +56,7 @@ class Channel(Combiner):
 
 
 def _exact(psi: sympy.Expr) -> sympy.Expr:
-    """`psi` without Floats, once its symbols and its value at 0 are checked."""
+    """`psi` without Floats, once its symbols are checked."""
     stray = (psi.free_symbols - {phi, snr}) | psi.atoms(AppliedUndef)
     if stray:
         raise InputError(
@@ -64,12 +64,11 @@ def _exact(psi: sympy.Expr) -> sympy.Expr:
             f"it has {', '.join(sorted(map(str, stray)))}"
         )
     exact = decimalise(psi)
-    at_zero = sympy.simplify(value_at_zero(exact.xreplace({phi: X / snr})))
-    if at_zero == 1:
-        return exact
-    if psi.has(sympy.Float) and at_zero.is_real and at_zero.is_number and abs(at_zero - 1) < 1e-13:
-        return exact / at_zero  # Rounded coefficients, such as 1/3 and 2/3 in floats.
-    raise InputError(f"psi must be 1 at phi = 0, not {at_zero}")
+    if psi.has(sympy.Float):  # Rounded coefficients, such as 1/3 and 2/3 in floats.
+        at_zero = sympy.simplify(value_at_zero(exact.xreplace({phi: X / snr})))
+        if at_zero.is_real and at_zero.is_number and abs(at_zero - 1) < 1e-13:
+            return exact / at_zero
+    return exact
 
 
 @lru_cache(maxsize=32)
@@ -89,13 +88,18 @@ def _distribution(psi: sympy.Expr) -> Distribution:
 
 def _check_distribution(distribution: FromPsi) -> None:
     """Refuse what is plainly no transform of a distribution. Passing is no proof that it is."""
-    mean, variance = distribution.moments()
-    if not (mean.is_positive and 1e-12 <= mean <= 1e12):
-        raise InputError(f"{_MEANING}, with a mean from 1e-12 to 1e12; its mean is {mean}·snr")
-    if variance.is_extended_negative:
-        raise InputError(f"{_MEANING}; this one has a negative variance")
     with working(400):
-        points = [mp.mpf(1.5) ** k / float(mean) for k in range(-20, 60)]
+        at_zero = distribution.laplace(mp.ldexp(1, -1000))
+        if abs(at_zero - 1) > 1e-100:
+            raise InputError(f"psi must be 1 at phi = 0, not {mp.nstr(at_zero, 20)}")
+    mean = distribution.rough_mean
+    if not 1e-12 <= mean <= 1e12:
+        raise InputError(f"{_MEANING}, with a mean from 1e-12 to 1e12; its mean is {mean:g}·snr")
+    with working(400):
+        points = [mp.mpf(1.5) ** k / mean for k in range(-20, 60)]
+        z = mp.mpf(1e-20) / mean
+        if mp.re(distribution.laplace(2 * z) - distribution.laplace(z) ** 2) < -1e-90:
+            raise InputError(f"{_MEANING}; this one has a negative variance")
         column = [distribution.laplace(z) for z in points]
         # A transform is completely monotone: its divided differences alternate in sign.
         for order in range(1, 8):

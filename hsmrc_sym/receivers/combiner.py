@@ -1,13 +1,15 @@
 """What `Receiver` and `Channel` have in common."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
 from ..distributions.distribution import Distribution
-from ..distributions.partial_fractions import Term, density
+from ..distributions.partial_fractions import Term, warn_of_cancellation
+from ..special.closed_form import closed_form
 from ..symbols import phi, snr
 
 
@@ -41,7 +43,7 @@ class Combiner(ABC):
 
     def characteristic_function(self) -> sympy.Expr:
         """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6)."""
-        return self._distribution.psi(phi * snr)
+        return closed_form(self._distribution.psi(phi * snr))
 
     def partial_fractions(self) -> tuple[Term, ...]:
         """The exact terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, (8) and (9)."""
@@ -49,8 +51,18 @@ class Combiner(ABC):
 
     def pdf(self) -> sympy.Expr:
         """The density of Γ, (12)."""
-        single = self._distribution.single_gamma()
-        return density([Term(sympy.S.One, *single)] if single else self._distribution.terms)
+        return self._pdf
+
+    @cached_property
+    def _pdf(self) -> sympy.Expr:
+        expr = self._distribution.pdf()
+        if not self._distribution.obstacle:
+            instead = "rx.distribution(snr_db=...).pdf and .cdf"
+            warn_of_cancellation(self._distribution.terms, "pdf()", instead, depth=5)
+        return expr
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_pdf"}
 
     def mean(self) -> sympy.Expr:
         """The exact mean of Γ."""

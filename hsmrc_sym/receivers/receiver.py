@@ -60,7 +60,8 @@ class Receiver(Combiner):
         if self.selected == self.branches:
             return gains
         ranks = np.argpartition(-(gains.real**2 + gains.imag**2), self.selected - 1, axis=1)
-        return np.take_along_axis(gains, ranks[:, : self.selected], axis=1)
+        # The order within a partition depends on the processor, and would pair the noise anew.
+        return np.take_along_axis(gains, np.sort(ranks[:, : self.selected], axis=1), axis=1)
 
 
 @lru_cache(maxsize=32)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import sympy
-from mpmath.libmp import numeral
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import iv, mp, working
@@ -14,6 +14,7 @@ from ..base.validate import exact, negative_snr, one_snr
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..quantities.quantity import Quantity
+from ..special.closed_form import closed_form
 from ..symbols import snr as SNR
 
 MAX_DB = 10_000
@@ -49,7 +50,7 @@ class Reference:
 
     @cached_property
     def closed_form(self) -> sympy.Expr:
-        return self._quantity.closed_form(self._distribution.terms)
+        return closed_form(self._quantity.closed_form(self._distribution.terms))
 
     @cached_property
     def _program(self) -> Program:
@@ -151,10 +152,12 @@ def decimal(value: Any, digits: int) -> str:
     if not value or not mp.isfinite(value):
         return str(float(value))
     # mpmath's own printing truncates before it rounds, which near a tie rounds the wrong way.
-    with working(max(value._mpf_[3], bits_for(digits)) + abs(mp.mag(value)).bit_length() + 64):
+    with working(
+        max(value.man.bit_length(), bits_for(digits)) + abs(mp.mag(value)).bit_length() + 64
+    ):
         exponent = int(mp.floor(mp.log10(value)))
         scaled = iv.mpf(value) * iv.mpf(10) ** (digits - 1 - exponent)
-        text = numeral(int(mp.floor(INTERVALS.ends(scaled)[1] + 0.5)), size=digits)
+        text = f"{Decimal(int(mp.floor(INTERVALS.ends(scaled)[1] + 0.5))):f}"
     if len(text) > digits:
         text, exponent = text[:digits], exponent + 1
     if -5 < exponent < 0:

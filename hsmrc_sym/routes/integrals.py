@@ -4,10 +4,9 @@ import math
 from typing import Any, NoReturn
 
 import sympy
-from mpmath.libmp import prec_to_dps
 
 from ..base.errors import UnsupportedError
-from ..base.precision import mp, working
+from ..base.precision import digits_in, mp, working
 from ..distributions.from_psi import FromPsi, X
 from ..multiprecision.inversion import invert
 
@@ -21,7 +20,7 @@ class ScaledIntegral(sympy.Integral):
         size = abs(sympy.Integral(*self.args).evalf(3)) or sympy.S.One
         scale = sympy.Integer(2) ** int(sympy.log(size) / math.log(2))
         scaled = sympy.Integral(self.function / scale, *self.limits)
-        return (scale * scaled.evalf(prec_to_dps(prec) + 2))._evalf(prec)
+        return (scale * scaled.evalf(digits_in(prec) + 2))._evalf(prec)
 
 
 class Bromwich(sympy.Integral):

@@ -8,7 +8,8 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from mpmath.libmp import MPZ, from_man_exp, to_fixed
+
+from ..base.precision import big_integer, fixed_point
 
 _BITS_PER_TERM = math.log2(3 + math.sqrt(8))
 # Above this precision a division costs more than the bookkeeping that saves it, which grows with
@@ -51,13 +52,13 @@ def beta_mp(ctx: Any, orders: int, x: Any) -> list[Any]:
         return [+value for value in values]
     # The spare bits cover one truncation per term and order.
     bits = ctx.prec + 2 * (ctx.prec * orders).bit_length() + 8
-    fixed = to_fixed(x._mpf_, bits)
+    fixed = fixed_point(x, bits)
     if bits > _BLOCKS_FROM_BITS + 5 * orders**2 and x < 2**20:
         more = 32 + (orders - 1) * ctx.mag(x)  # β_j(x) is as small as 1/(2x^j).
         totals = _beta_in_blocks(fixed << more, bits + more, orders)
-        return [+ctx.make_mpf(from_man_exp(total, -bits - more)) for total in totals]
+        return [ctx.ldexp(ctx.mpf(total), -bits - more) for total in totals]
     scale, weights = _acceleration(bits)
-    totals = [MPZ(0)] * orders
+    totals = [big_integer(0)] * orders
     for k, weight in enumerate(weights):
         # x/(x+k) stays near 1 however large x is, so fixed point loses nothing.
         divisor = fixed + (k << bits)
@@ -80,12 +81,12 @@ def _acceleration(bits: int) -> tuple[int, Iterator[int]]:
     2/(3+√8)^n. The weights are the partial sums of a shifted Chebyshev polynomial's coefficients.
     """
     n = math.ceil((bits + 1) / _BITS_PER_TERM)
-    before, scale = MPZ(3), MPZ(1)
+    before, scale = big_integer(3), big_integer(1)
     for _ in range(n):
         before, scale = scale, 6 * scale - before
 
     def weights() -> Iterator[int]:
-        coefficient, rest = MPZ(1), scale
+        coefficient, rest = big_integer(1), scale
         for k in range(n):
             rest -= coefficient
             yield -rest if k % 2 else rest
@@ -103,7 +104,7 @@ def _beta_in_blocks(x: int, bits: int, orders: int) -> list[int]:
     """
     size = 2 * max(8, math.isqrt(bits) // 5)
     plain, fast = _blocks(size, bits // (3 * size) + 2)
-    powers = [MPZ(1) << bits]
+    powers = [big_integer(1) << bits]
     for _ in range(size):
         powers.append(powers[-1] * x >> bits)
 
@@ -115,7 +116,7 @@ def _beta_in_blocks(x: int, bits: int, orders: int) -> list[int]:
         return series
 
     parts = [_quotient([c << bits for c in at(top)], at(bottom)) for top, bottom in plain]
-    lead = [MPZ(1) << bits] + [MPZ(0)] * (orders - 1)
+    lead = [big_integer(1) << bits] + [big_integer(0)] * (orders - 1)
     for top, bottom, shrink in fast:
         # Later blocks are small, so they need fewer bits.
         drop = max(0, bits - lead[0].bit_length() - 8)

@@ -15,8 +15,8 @@ class beta_j(SpecialFunction):
     """β_j(x) = Σ_{k≥0} (−1)^k/(k+x)^j, for whole j ≥ 1. β_1 is the β of the paper's (26).
 
     >>> import sympy
-    >>> beta_j(1, 1).evalf(20)  # ln 2
-    0.69314718055994530942
+    >>> beta_j(1, 1), beta_j(2, 1), beta_j(1, 2).evalf(20)
+    (log(2), pi**2/12, 0.30685281944005469058)
     >>> x = sympy.Symbol("x", positive=True)
     >>> beta_j(1, x).diff(x)
     -beta_j(2, x)
@@ -27,7 +27,11 @@ class beta_j(SpecialFunction):
     @classmethod
     def eval(cls, j: sympy.Expr, x: sympy.Expr) -> sympy.Expr | None:
         if j.is_number:
-            count("j", j)
+            whole = count("j", j)
+            if x is sympy.S.One:
+                return sympy.dirichlet_eta(whole).rewrite(sympy.zeta)
+            if not j.is_Integer:
+                return cls(whole, x)
         return {sympy.oo: sympy.S.Zero, sympy.nan: sympy.nan}.get(x)
 
     @classmethod
@@ -45,6 +49,19 @@ class beta_j(SpecialFunction):
     def in_numpy(cls, *arguments: Any) -> np.ndarray:
         j, x = arguments
         return beta_float(j, np.where(x.real > 0, x, np.nan))
+
+    def near_end(self, end: sympy.Expr, terms: int) -> sympy.Expr:
+        j, x = self.args
+        if end == 0:  # β_j(x) = 1/x^j − β_j(1 + x)
+            parts = (sympy.binomial(-j, k) * beta_j(j + k, 1) * x**k for k in range(terms))
+            return x**-j - sympy.Add(*parts)
+        # Boole's summation formula.
+        return sympy.Add(
+            *(
+                sympy.binomial(-j, k) * sympy.euler(k, 0) / (2 * x ** (j + k))
+                for k in range(terms - j)
+            )
+        )
 
     def label(self) -> sympy.Symbol:
         return sympy.Symbol(f"beta_{self.args[0]}")
@@ -80,6 +97,23 @@ class beta_cut(SpecialFunction):
     def in_numpy(cls, *arguments: Any) -> np.ndarray:
         j, terms, x = arguments
         return cut_series(x, terms, j)[-1]
+
+    @classmethod
+    def eval(cls, j: sympy.Expr, terms: sympy.Expr, x: sympy.Expr) -> sympy.Expr | None:
+        if x is sympy.S.One and j.is_Integer and terms.is_Integer:
+            return cut_series(x, int(terms), int(j))[-1]
+        return {sympy.oo: sympy.S.Zero, sympy.nan: sympy.nan}.get(x)
+
+    def near_end(self, end: sympy.Expr, terms: int) -> sympy.Expr:
+        # Term k of (26) is Σ_i (−1)^i·C(k, i)/(x + i) over 2^(k+1), so the cut series has K poles.
+        j, kept, x = self.args
+        parts = []
+        for i in range(kept):
+            weight = (-1) ** i * sum(sympy.binomial(k, i) / 2 ** (k + 1) for k in range(i, kept))
+            small, large = (x, sympy.Integer(i)) if end == 0 and i else (sympy.Integer(i), x)
+            orders = range(terms if end == 0 else terms - j)
+            parts += [weight * sympy.binomial(-j, k) * small**k / large ** (j + k) for k in orders]
+        return sympy.Add(*parts)
 
     def label(self) -> sympy.Symbol:
         return sympy.Symbol(f"beta_{self.args[0]},{self.args[1]}")

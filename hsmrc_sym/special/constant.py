@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import sympy
-from mpmath.libmp import prec_to_dps
 from sympy.printing.precedence import PRECEDENCE
+
+from ..base.precision import digits_in
 
 _MAX_DIGITS_LOST = 10**6
 
@@ -19,7 +20,7 @@ class Constant(sympy.UnevaluatedExpr):
     precedence = PRECEDENCE["Atom"]  # It prints its own brackets.
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
-        return self.args[0].evalf(prec_to_dps(prec) + 5, maxn=_MAX_DIGITS_LOST)._evalf(prec)
+        return self.args[0].evalf(digits_in(prec) + 5, maxn=_MAX_DIGITS_LOST)._evalf(prec)
 
     def _eval_is_commutative(self) -> bool:
         return True

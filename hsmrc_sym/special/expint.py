@@ -36,6 +36,18 @@ class scaled_e1(SpecialFunction):
         near_zero = np.exp(small) * (series - np.euler_gamma - np.log(small))
         return np.where(x < 1, near_zero, 1 / (large + 1 - fraction))
 
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        return {sympy.oo: sympy.S.Zero, sympy.nan: sympy.nan}.get(x)
+
+    def near_end(self, end: sympy.Expr, terms: int) -> sympy.Expr:
+        (x,) = self.args
+        if end == 0:
+            rest = -sympy.EulerGamma - sympy.log(x)
+            parts = ((sympy.harmonic(k) + rest) * x**k / sympy.factorial(k) for k in range(terms))
+            return sympy.Add(*parts)
+        return sympy.Add(*((-1) ** k * sympy.factorial(k) / x ** (k + 1) for k in range(terms - 1)))
+
     def label(self) -> sympy.Symbol:
         return sympy.Symbol("U")
 

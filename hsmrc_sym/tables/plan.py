@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.simulation import run_link
+from ..analysis.simulation import run_link, too_rare
 from ..base.errors import InputError
 from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
 from ..formulas.formula import Formula, link_of
@@ -115,6 +115,15 @@ class Plan:
             while chunk := list(islice(points, size)):
                 yield Batch(start, self.formulas[index], chunk)
                 start += len(chunk)
+
+
+def rare_points(batch: Batch, rows: list[Values]) -> list[float]:
+    """The SNRs in dB at which a batch's simulation saw too few events."""
+    return [
+        to_float(point)
+        for point, (_, *estimate) in zip(batch.points, rows, strict=True)
+        if estimate and too_rare(batch.formula, *map(float, estimate))
+    ]
 
 
 def to_float(point: str) -> float:

@@ -1,5 +1,6 @@
 """Compute a plan's rows in order, here or on an executor, in constant memory."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -8,23 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..analysis.simulation import rare_events
+from ..base.errors import AccuracyWarning, InputError
 from ..base.types import Points
-from ..base.validate import MAX_ROWS, rational, shown, spell
+from ..base.validate import MAX_ROWS, rational, shown, snr_by_keyword, spell
 from ..formulas.formula import Formula, require_formula
-from .plan import Batch, Method, Plan, Values, settings, to_float
+from .plan import Batch, Method, Plan, Values, rare_points, settings, to_float
 from .ranges import Grid
 
 Finished = tuple[Batch, list[Values]]
 
 
+@snr_by_keyword
 def tabulate(
     formulas: Formula | Iterable[Formula],
     *,
     snr_db: Points,
     digits: int | None = None,
     certify: bool = False,
-    samples: int | None = None,
+    samples: float | None = None,
     seed: int = 1,
     executor: Executor | None = None,
 ) -> Iterator[dict[str, Any]]:
@@ -42,7 +45,7 @@ def tabulate(
     many = formulas if isinstance(formulas, Iterable) else [formulas]
     if not (executor is None or hasattr(executor, "submit")):
         raise InputError(f"executor must be a concurrent.futures executor, not {shown(executor)}")
-    method = Method(digits, certify, samples, seed)
+    method = Method(digits, certify, samples, seed)  # type: ignore[arg-type]
     return _records(Plan(list(map(require_formula, many)), _grid(snr_db), method), executor)
 
 
@@ -59,6 +62,8 @@ def _records(plan: Plan, executor: Executor | None) -> Iterator[dict[str, Any]]:
     with closing(run(plan, executor)) as results:
         for batch, rows in results:
             fixed = settings(batch.formula)
+            if plan.method.samples and (rare := rare_points(batch, rows)):
+                warnings.warn(rare_events("snr_db", rare), AccuracyWarning, stacklevel=2)
             for point, (value, *simulated) in zip(batch.points, rows, strict=True):
                 yield {
                     "snr_db": to_float(point),

@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -72,3 +73,27 @@ def test_memory_does_not_hold_the_samples():
 def test_bad_arguments(bad):
     with pytest.raises(hs.InputError, match=next(iter(bad))):
         hs.simulate(bpsk(2, 1), **{"snr": 1, **bad})
+
+
+def test_too_few_events_are_pointed_out(hsmrc):
+    errors = hs.bit_error_rate(hs.Receiver(4, 2))
+    almost_sure = hs.outage_probability(hs.Receiver(4, 2), threshold_db=35)
+    for f in (errors, almost_sure, bpsk(4, 2), hs.equivocation(hs.Receiver(4, 2))):
+        with pytest.warns(hs.AccuracyWarning, match="too few events .* snr_db = 20,") as seen:
+            hs.simulate(f, snr_db=20, samples=1e4)
+        assert seen[0].filename == __file__
+    with pytest.warns(hs.AccuracyWarning, match="snr_db = 20,"):
+        list(hs.tabulate(errors, snr_db=[20], samples=1e4))
+    with warnings.catch_warnings(action="error"):
+        hs.simulate(errors, snr=[0, 1], samples=1e4)
+        hs.simulate(hs.capacity(hs.Receiver(4, 2)), snr_db=90, samples=1e3)
+    line = "table --branches 4 --selected 2 --quantity ber --simulate 1e4 --snr-db"
+    assert "snr_db = 20," in " ".join(hsmrc(line, "0,20").err.split())
+    assert "events" not in hsmrc(line, "0").err
+
+
+def test_draws_do_not_depend_on_the_order_within_a_partition(monkeypatch):
+    f = bpsk(9, 4)
+    before = hs.simulate(f, snr_db=-5, samples=500)
+    monkeypatch.setattr(np, "argpartition", lambda a, k, axis: np.argsort(a, axis)[:, k::-1])
+    assert hs.simulate(f, snr_db=-5, samples=500) == before

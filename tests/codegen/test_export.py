@@ -1,4 +1,5 @@
 import math
+import re
 import shutil
 import subprocess
 
@@ -7,6 +8,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
+from hsmrc_sym.codegen import c
 from hsmrc_sym.formulas.formula import link_of
 from tests.support import QUANTITIES, bpsk, correlated, error, rician, run_tool, typeset
 
@@ -115,3 +117,13 @@ def test_the_header_states_the_conventions(language):
 def test_bad_names(language, name):
     with pytest.raises(hs.InputError, match="name"):
         hs.export(bpsk(2, 1), language, name=name)
+
+
+def test_no_function_of_the_c_library_is_accepted_as_a_name(tmp_path):
+    headers = "complex ctype fenv inttypes locale math setjmp signal stdio stdlib string time"
+    text = "".join(f"#include <{name}.h>\n" for name in [*headers.split(), "wchar", "wctype"])
+    (tmp_path / "all.c").write_text(text)
+    declared = run_tool("gcc", "-std=c11", "-E", "-P", "all.c", folder=tmp_path)
+    names = set(re.findall(r"^extern [^(;]*?\b([a-z]\w*) ?\(", declared, re.M)) - {"void"}
+    assert {"time", "rand", "div", "qsort"} < names or pytest.skip("the headers are not glibc's")
+    assert sorted(name for name in names if not c.reserved(name)) == []

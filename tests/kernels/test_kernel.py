@@ -179,8 +179,10 @@ def test_bad_snrs(arguments, message):
 
 
 def test_the_snr_is_keyword_only():
-    with pytest.raises(TypeError):
-        bpsk(2, 1)(0)
+    f = bpsk(2, 1)
+    for call in (f, f.reference, lambda x: hs.simulate(f, x), lambda x: hs.enclosure(f, x)):
+        with pytest.raises(TypeError, match=r"snr_db=.* snr="):
+            call(0)
 
 
 def test_a_mask_is_kept():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import sympy
-from scipy import stats
+from scipy import integrate, special, stats
 
 import hsmrc_sym as hs
 from hsmrc_sym.symbols import phi, snr
@@ -84,3 +84,32 @@ def test_what_a_channel_cannot_do_is_said():
 def test_bad_functions(psi, message):
     with pytest.raises(hs.InputError, match=message):
         hs.Channel(psi)
+
+
+def test_a_power_of_a_determinant_stays_on_one_branch():
+    matrix = sympy.Matrix(3, 3, lambda i, j: sympy.S.Half ** abs(i - j))
+    determinant = (sympy.eye(3) - X * matrix * sympy.Rational(2, 3)).det()
+    for psi in (determinant ** sympy.Rational(-3, 2), sympy.exp(-1.5 * sympy.log(determinant))):
+        f = hs.outage_probability(hs.Channel(psi), threshold_db=0)
+        assert abs(f.reference(snr_db=0, digits=12) - 0.05463608018) < 1e-11
+    assert abs(f(snr_db=0) - 0.05463608018) < 1e-11
+
+
+@pytest.mark.parametrize("integral", [sympy.expint(1, -1 / X), -sympy.Ei(1 / X)])
+def test_double_rayleigh_fading(integral):
+    channel = hs.Channel(-sympy.exp(-1 / X) * integral / X)
+    assert (channel.mean(), channel.variance()) == (snr, 3 * snr**2)
+    outage = hs.outage_probability(channel, threshold_db=0).reference(snr=1, digits=13)
+    assert error(outage, 1 - 2 * special.k1(2)) < 1e-12
+    expected = integrate.quad(lambda g: special.erfc(g**0.5) * special.k0(2 * g**0.5), 0, 50)[0]
+    assert error(hs.bit_error_rate(channel)(snr=1), expected) < 1e-9
+
+
+def test_lambert_w_and_a_mean_of_undecided_sign():
+    lambert = hs.Channel(sympy.LambertW(-X) / -X)
+    expected = integrate.quad(lambda s: (1 - special.lambertw(s).real / s) * np.exp(-s) / s, 0, 50)
+    assert error(hs.capacity(lambert, unit="nats")(snr=1), expected[0]) < 1e-9
+    mean = sympy.hyper([1], [2], sympy.S.Half)
+    assert mean.is_positive is None
+    scaled = hs.capacity(hs.Channel(sympy.exp(mean * X)), unit="nats")
+    assert error(scaled(snr=1), np.log1p(2 * np.expm1(0.5))) < 1e-13

@@ -92,13 +92,16 @@ def test_combining_all_nakagami_branches_is_one_gamma_term():
 
 def test_a_receiver_is_an_immutable_value():
     rx = hs.Receiver(np.int64(4), sympy.Integer(2))
-    assert {rx, hs.Receiver(4, 2)} == {rx}
+    assert {rx, hs.Receiver(4, 2), hs.Receiver(4.0, np.float32(2))} == {rx}
+    assert repr(hs.Receiver(4.0, 2.0)) == repr(rx)
     with pytest.raises(dataclasses.FrozenInstanceError):
         rx.branches = 5
 
 
 @pytest.mark.parametrize(
-    "bad", [0, -1, 2.5, True, np.True_, "4", None, 4097, 10**5000], ids=lambda _: ""
+    "bad",
+    [0, -1, 2.5, True, np.True_, "4", None, math.inf, math.nan, 4097, 10**5000],
+    ids=lambda _: "",
 )
 def test_bad_counts(bad):
     with pytest.raises(hs.InputError, match="branches must be a whole number from 1 to 4,096"):

@@ -108,7 +108,7 @@ def test_format_version_1_still_opens(hsmrc, computed, name):
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 @pytest.mark.parametrize("victim", ["terminal", "worker"])
 def test_real_signals(hsmrc, victim):
-    line = "table --branches 4 --selected 2 --snr-db 0:0.1:6 --simulate 200000 --output"
+    line = "table --branches 4 --selected 2 --snr-db 0:0.1:4 --simulate 100000 --output"
     process = subprocess.Popen(
         [sys.executable, "-m", "hsmrc_sym", *line.split(), "t.csv", "--jobs", "2"],
         stderr=subprocess.PIPE,
@@ -130,3 +130,14 @@ def test_real_signals(hsmrc, victim):
     assert hsmrc(line, "t.csv", "--resume").code == hsmrc(line, "clean.csv").code == 0
     assert Path("t.csv").read_text() == Path("clean.csv").read_text()
     assert Path("t.csv").read_text().startswith(kept)
+
+
+@every_format
+def test_windows_line_ends_are_kept(hsmrc, name):
+    hsmrc(LINE, "--output", name)
+    whole = Path(name).read_bytes().replace(b"\n", b"\r\n")
+    second = whole.index(b"\n") + 1
+    for size in [*range(second, len(whole), 41), *range(len(whole) - 7, len(whole) + 1)]:
+        Path(name).write_bytes(whole[:size])
+        assert hsmrc(LINE, "--output", name, "--resume").code == 0, size
+        assert Path(name).read_bytes() in (whole, whole.replace(b"\r", b"")), size

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hsmrc_sym as hs
-from hsmrc_sym.tables.executors import processes
 from hsmrc_sym.tables.plan import Method, Plan
+from hsmrc_sym.tables.processes import processes
 from hsmrc_sym.tables.runner import run
 from tests.support import bpsk
 
