@@ -10,8 +10,15 @@ from .analysis.design import asymptote, required_snr_db
 from .analysis.simulation import simulate
 from .base.errors import AccuracyWarning, InputError, UnsupportedError
 from .codegen.export import export
+from .fading.alpha_mu import AlphaMu
+from .fading.density import Density
+from .fading.hoyt import Hoyt
+from .fading.kappa_mu import KappaMu
+from .fading.lognormal import Lognormal
 from .fading.nakagami import Nakagami
+from .fading.no_fading import NoFading
 from .fading.rayleigh import Rayleigh
+from .fading.rician import Rician
 from .formulas.catalogue import (
     bit_error_rate,
     capacity,
@@ -34,14 +41,21 @@ former_names.register()
 __all__ = [
     "I_B",
     "AccuracyWarning",
+    "AlphaMu",
     "B_k",
     "Channel",
+    "Density",
     "F",
     "Formula",
+    "Hoyt",
     "InputError",
+    "KappaMu",
+    "Lognormal",
     "Nakagami",
+    "NoFading",
     "Rayleigh",
     "Receiver",
+    "Rician",
     "UnsupportedError",
     "asymptote",
     "beta_j",

@@ -9,7 +9,8 @@ from .distributions import partial_fractions
 from .fading import nakagami, rayleigh
 from .formulas import catalogue, formula, steps
 from .receivers import channel, receiver
-from .routes import integrals
+from .routes.bromwich import Bromwich
+from .special.scaled_integral import ScaledIntegral
 
 
 class _Discarded:
@@ -35,7 +36,7 @@ _MOVED = {
     "errors": errors,
     "formula": formula,
     "numerics": _module(__path__=[]),
-    "numerics.integrals": integrals,
+    "numerics.integrals": _module(Bromwich=Bromwich, ScaledIntegral=ScaledIntegral),
     "quantities.routes": _module(OverM=_Discarded, Rule=_Discarded, Below=_Discarded),
     "simulation": simulation,
     "steps": steps,

@@ -20,6 +20,8 @@ _ACCURACY_DB = 2e-10
 def required_snr_db(f: Formula, target: Scalar) -> float:
     """The mean SNR per branch in dB, in f's convention, at which f equals `target`, to 1e-9 dB.
 
+    On receivers whose kernels promise 1e-10 or 1e-12, it is sure to 1e-6 dB.
+
     >>> import hsmrc_sym as hs
     >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
     11.140646
@@ -33,10 +35,12 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
             f"below {float(high):.12g}{unit}"
         )
     sign = 1 if limits[0] < limits[1] else -1
-    level, blur = float(goal), 2 * link_of(f).quantity.tolerance
+    level, blur = float(goal), 2 * link_of(f).tolerance
+    # A fit of densities is right to fewer digits, and so is the SNR found from it.
+    margin = _ACCURACY_DB * (2500 if link_of(f).distribution.approximate else 1)
     db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
     if db is not None and level > 1e-290:
-        before, after = (sign * (f(snr_db=db + s * _ACCURACY_DB) / level - 1) for s in (-1, 1))
+        before, after = (sign * (f(snr_db=db + s * margin) / level - 1) for s in (-1, 1))
         if before < -blur and after > blur:
             return db
     return _solve_precisely(f, goal, sign, db if db is not None and abs(db) < 1000 else 0.0)
@@ -55,7 +59,12 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
         value = link_of(f).reference.value(exact_snr(db, None), bits)
         return bool(value > level if sign > 0 else value < level)
 
-    db = _bisect(passed, start, 1e-6)
+    try:
+        db = _bisect(passed, start, 1e-6)
+    except UnsupportedError as error:
+        raise UnsupportedError(
+            f"the curve is too flat or too low at this target for float64, and {error}"
+        ) from None
     if db is None:
         raise UnsupportedError(f"target needs an SNR beyond ±{MAX_DB:,} dB")
     return db

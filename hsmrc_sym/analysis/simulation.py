@@ -9,7 +9,6 @@ import numpy as np
 from ..base.errors import AccuracyWarning, InputError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import count, negative_snr, one_snr, real_array, snr_by_keyword
-from ..fading.model import complex_normal
 from ..formulas.formula import Formula, link_of
 
 # Channel gains held at once.
@@ -115,18 +114,15 @@ def run_link(
     if (snr > _MAX_SNR).any():
         raise InputError("snr must be at most 250 dB for a simulation")
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
-    block = max(1, _BLOCK // int(getattr(link_of(f).receiver, "branches", 1)))
+    block = max(1, _BLOCK // link_of(f).paths)
     known = np.flatnonzero(~np.isnan(roots))
     mean, squares = roots * 0, roots * 0
     for done in range(0, samples, block):
         size = min(block, samples - done)
-        gains = link_of(f).draw(rng, size)
-        # Maximal-ratio combining, (3). It is linear, so signal and noise go through it apart.
-        norm = np.sqrt((gains.real**2 + gains.imag**2).sum(axis=1))
-        noise = (gains.conj() * complex_normal(rng, *gains.shape)).sum(axis=1) / norm
+        signal, noise = link_of(f).draw(rng, size)
         observe = link_of(f).quantity.transmit(rng, noise)
         for i in known:
-            outcomes = observe(roots[i] * norm)
+            outcomes = observe(roots[i] * signal)
             shift = outcomes.mean() - mean[i]
             squares[i] += size * (outcomes.var() + shift**2 * done / (done + size))
             mean[i] += shift * size / (done + size)

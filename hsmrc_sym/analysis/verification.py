@@ -11,6 +11,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..formulas.formula import Formula, link_of
+from ..formulas.link import Link
 from ..multiprecision.intervals import Program
 from ..multiprecision.trapezoid import trapezoid
 from ..reference.reference import exact_snr
@@ -19,6 +20,8 @@ from .simulation import run_link
 
 CLOSED_FORM, INTEGRAL = "closed form in mpmath", "integral over M"
 _BITS = 80
+# Enough to judge a kernel, where each value takes nested integrals.
+_FEWER_BITS = 46
 # Fewer events than this, and a standard error says little.
 _EVENTS = 200
 
@@ -38,12 +41,22 @@ class Check(NamedTuple):
 
 
 def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
-    """Check each route at SNRs in dB, against the closed form if there is one."""
-    reference, exact = link_of(f).reference, {point: exact_snr(point, None) for point in points}
-    closed = cache(lambda point: reference.by_closed_form(exact[point], _BITS))
-    integral = cache(lambda point: reference.by_integral(exact[point], _BITS))
-    obstacle = link_of(f).distribution.obstacle
-    truth = integral if obstacle else closed
+    """Check each route at SNRs in dB, against the closed form or else the best route there is."""
+    link, exact = link_of(f), {point: exact_snr(point, None) for point in points}
+    obstacle = link.distribution.obstacle
+    bits = _FEWER_BITS if obstacle and link.distribution.approximate else _BITS
+    closed = cache(lambda point: link.reference.by_closed_form(exact[point], bits))
+    integral = cache(lambda point: link.reference.by_integral(exact[point], bits))
+    truth: Callable[[str], Any] = integral if obstacle else closed
+
+    def kernel(point: str) -> float:
+        return f(snr_db=float(point))
+
+    try:
+        link.distribution.require_bits(bits, of_cdf=link.quantity.route.threshold is not None)
+        refusal = None
+    except UnsupportedError as error:
+        refusal, truth = _skipped(INTEGRAL, error), kernel
 
     def relative(
         route: Callable[[str], Any], other: Callable[[str], Any]
@@ -55,17 +68,20 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
 
         return error
 
-    visible = [point for point in points if truth(point) > 1e-290]
-    underflow = "every value on the grid is below the range of float64"
-    kernel = relative(lambda point: f(snr_db=float(point)), truth)
-    yield _worst("kernel", kernel, visible, link_of(f).quantity.tolerance, underflow)
+    least = 1e-100 if link.distribution.approximate else 1e-290
+    visible = [point for point in points if truth(point) > least]
+    underflow = f"every value on the grid is below {least:g}"
+    if refusal:
+        yield Check("kernel", note="the baseline, as there are no reference values")
+    else:
+        yield _worst("kernel", relative(kernel, truth), visible, link.tolerance, underflow)
     if obstacle:
         yield Check(CLOSED_FORM, note=f"skipped: {obstacle}")
-        yield Check(INTEGRAL, note="the baseline, as there is no closed form")
+        yield refusal or Check(INTEGRAL, note="the baseline, as there is no closed form")
     else:
         yield _worst(CLOSED_FORM, relative(closed, integral), points, 1e-22)
         yield _worst(INTEGRAL, relative(integral, closed), points, 1e-22)
-    direct = cache(lambda: _direct_quadrature(f))
+    direct = cache(lambda: _direct_quadrature(link))
     quadrature = relative(lambda point: direct()(float(exact[point])), truth)
     yield _worst("direct quadrature of (5)", quadrature, visible, 1e-9, underflow)
     yield _simulation(f, {point: float(truth(point)) for point in points}, samples, seed)
@@ -81,11 +97,15 @@ def _worst(
     try:
         errors = {point: error(point) for point in points}
     except UnsupportedError as refusal:
-        return Check(route, note=f"skipped: {str(refusal).split('. ')[0]}")
+        return _skipped(route, refusal)
     if not errors:
         return Check(route, note=f"skipped: {why}")
     where = max(errors, key=lambda point: math.inf if math.isnan(errors[point]) else errors[point])
     return Check(route, errors[where], tolerance, where)
+
+
+def _skipped(route: str, refusal: UnsupportedError) -> Check:
+    return Check(route, note=f"skipped: {str(refusal).split('. ')[0]}")
 
 
 def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) -> Check:
@@ -108,23 +128,26 @@ def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) ->
     return check
 
 
-def _direct_quadrature(f: Formula) -> Callable[[float], Any]:
+def _direct_quadrature(link: Link) -> Callable[[float], Any]:
     """The quantity's own definition, integrated against the density."""
-    program, route = (
-        Program(link_of(f).distribution.pdf().xreplace({snr: sympy.S.One})),
-        link_of(f).quantity.route,
-    )
-    density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))
-    mean = link_of(f).distribution.rough_mean
+    distribution, route, mean = link.distribution, link.quantity.route, link.distribution.rough_mean
+    if distribution.constant is not None:
+        return lambda scale: link.quantity.unfaded(scale * mean)
+    if distribution.gamma_terms():
+        program = Program(distribution.pdf().xreplace({snr: sympy.S.One}))
+        density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))
+    else:
+        curve = distribution.profile.density
+        density = cache(lambda g: mp.exp(curve(np.array([math.log(g)]))[0]) / g)
 
     def average(scale: float) -> Any:
-        end = route.upper_limit / scale
+        end = math.inf if route.threshold is None else float(route.threshold) / scale
 
         def integrand(t: Any) -> Any:
             # g = exp(t) far below `end`, and it never reaches it.
             free = math.exp(max(-700, min(700, float(t))))
             g = free / (1 + free / end)
-            value = 1 if end < math.inf else link_of(f).quantity.unfaded(scale * g)
+            value = 1 if end < math.inf else link.quantity.unfaded(scale * g)
             return value * density(g) * g / (1 + free / end) if value else mp.zero
 
         with working(64):

@@ -14,6 +14,8 @@ from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.pycode import MpmathPrinter
 from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
+from ..symbols import gamma
+
 mp = mpmath.mp.clone()
 iv = type(mpmath.iv)()
 big_integer = type(mp.one.man)
@@ -55,6 +57,12 @@ def lambdify_mp(
     arguments: Sequence[sympy.Symbol], expr: Any, **functions: Any
 ) -> Callable[..., Any]:
     """An expression as a function that computes in `mp`."""
+    if gamma in arguments:  # Its name would hide the gamma function.
+        other = sympy.Symbol("_gamma", positive=True)
+        arguments, expr = (
+            [other if x == gamma else x for x in arguments],
+            expr.xreplace({gamma: other}),
+        )
     return sympy.lambdify(
         arguments,
         expr,

@@ -24,14 +24,14 @@ def command(choice: Choice, steps: bool, style: str) -> None:
       hsmrc derive --branches 3 --selected 2 --quantity ser --modulation 16qam
     """
     f = choice.formula(choice.receiver())
+    link = link_of(f)
     if style == "latex":
         text = (
-            f"{comment(link_of(f).caption, '%')}\n{f.steps._document()}"
-            if steps
-            else export(f, "latex")
+            f"{comment(link.caption, '%')}\n{f.steps._document()}" if steps else export(f, "latex")
         )
         click.echo(text, nl=False)
         return
-    title = "Closed form" if link_of(f).distribution.rational else "Integral form"
-    shown = f.steps if steps else Steps([step(title, link_of(f).quantity.symbol, link_of(f).expr)])
-    click.echo("\n".join([*map(paragraph, link_of(f).caption), "", str(shown)]))
+    title = "Closed form" if link.distribution.rational else "Integral form"
+    result = title, link.quantity.symbol, link.expr
+    shown = f.steps if steps else Steps(step(*parts) for parts in [*link.definitions, result])
+    click.echo("\n".join([*map(paragraph, link.caption), "", str(shown)]))

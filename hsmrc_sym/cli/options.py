@@ -1,7 +1,6 @@
 """The options that choose a channel and a quantity, which all subcommands share."""
 
 import functools
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
@@ -9,14 +8,13 @@ from typing import Any
 import click
 
 from ..base.errors import InputError
-from ..base.validate import MAX_BRANCHES, choice
+from ..base.validate import MAX_BRANCHES, choice, count, exact
 from ..fading.model import Fading
-from ..fading.nakagami import Nakagami
-from ..fading.rayleigh import Rayleigh
 from ..formulas import catalogue
 from ..formulas.formula import Formula
-from ..receivers.receiver import Receiver
+from ..receivers.receiver import COMBINERS, MAX_TRANSMIT, Receiver
 from ..tables.ranges import counts
+from .fading import FORMS, read_fading
 from .progress import progress
 
 _MAX_RECEIVERS = 100_000
@@ -48,13 +46,22 @@ class Choice:
     unit: str | None
     noise: str | None
     threshold_db: str | None
+    fading: str | None
+    rician: str | None
     nakagami: str | None
     powers: str | None
+    combining: str
+    transmit: str
 
     def receivers(self, every_selection: bool = False) -> list[Receiver]:
         """Each --branches with each --selected."""
         fading = self._fading()
-        powers = getattr(fading, "powers", None)
+        powers = fading.powers
+        options = (
+            fading,
+            choice("--combining", self.combining, COMBINERS),
+            count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT),
+        )
         if self.branches is None and not powers:
             raise InputError("--branches is missing: give the number of branches, N")
         if self.selected is None and not every_selection:
@@ -66,7 +73,7 @@ class Choice:
         )
         if len(branches) * (len(selected) if selected else max(branches)) > _MAX_RECEIVERS:
             raise InputError(f"--branches and --selected may give {_MAX_RECEIVERS:,} pairs at most")
-        return [Receiver(n, k, fading) for n in branches for k in selected or range(1, n + 1)]
+        return [Receiver(n, k, *options) for n in branches for k in selected or range(1, n + 1)]
 
     def receiver(self) -> Receiver:
         first, *others = self.receivers()
@@ -93,16 +100,14 @@ class Choice:
         return make(receiver, **given)
 
     def _fading(self) -> Fading:
-        if self.nakagami is not None and self.powers is not None:
-            raise InputError("give --nakagami or --powers, not both: unequal branches are Rayleigh")
-        try:
-            if self.nakagami is not None:
-                return Nakagami(self.nakagami)
-        except InputError as error:
-            raise InputError(f"--nakagami: {error}") from None
-        if self.powers is None:
-            return Rayleigh()
-        return Rayleigh(re.split(r"\s*,\s*|\s+", self.powers.strip()))
+        given = {"--fading": self.fading, "--rician": self.rician, "--nakagami": self.nakagami}
+        chosen = [(option, text) for option, text in given.items() if text is not None]
+        if len(chosen) > 1:
+            raise InputError(f"give {chosen[0][0]} or {chosen[1][0]}, not both")
+        option, text = chosen[0] if chosen else ("--fading", "rayleigh")
+        return read_fading(
+            option, text if option == "--fading" else f"{option[2:]}:{text}", self.powers
+        )
 
 
 _OPTIONS = (
@@ -124,8 +129,14 @@ _OPTIONS = (
         "the default for BPSK information and equivocation only.",
     ),
     click.option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
-    click.option("--nakagami", metavar="M", help="Nakagami-m fading in place of Rayleigh."),
+    click.option("--fading", metavar="MODEL", help=f"One of {FORMS}. The default is rayleigh."),
+    click.option("--rician", metavar="K", help="Short for --fading rician:K. K is linear."),
+    click.option("--nakagami", metavar="M", help="Short for --fading nakagami:M."),
     click.option("--powers", metavar="P1,P2,...", help="Linear mean power of each branch."),
+    click.option(
+        "--combining", metavar="NAME", default="mrc", help="mrc (default) or egc, equal gain."
+    ),
+    click.option("--transmit", metavar="T", default="1", help="Send from the best of T antennas."),
 )
 
 

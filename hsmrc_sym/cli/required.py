@@ -11,7 +11,7 @@ from ..analysis.design import required_snr_db
 from ..base.validate import exact
 from ..formulas.formula import Formula, link_of
 from ..receivers.receiver import Receiver
-from ..tables.formats import FORMAT_VERSION, csv_line, heading, json_object
+from ..tables.formats import csv_line, format_version, heading, json_object
 from ..tables.plan import settings
 from .options import Choice, format_option, formula_options
 from .progress import progress
@@ -48,7 +48,7 @@ def command(choice: Choice, target: str, style: str) -> None:
             **{name: None if x is None else round(x, 9) for name, x in found.items()},
             "value": goal,
             **settings(f),
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(f),
         }
 
     rows = []

@@ -33,7 +33,7 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
     f = choice.formula(receiver)
     if len(grid) > _MAX_POINTS or any(abs(float(point)) > 200 for point in grid):
         raise InputError(f"--snr-db must have at most {_MAX_POINTS:,} points, within ±200 dB")
-    samples = min(200_000, 3 * 10**7 // receiver.branches)
+    samples = min(200_000, 3 * 10**7 // link_of(f).paths)
     if simulate is not None:
         samples = count("--simulate", exact("--simulate", simulate), 2)
     checks = []
@@ -44,14 +44,18 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
     notes = [
         *link_of(f).caption,
         f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "
-        "closed form is held against the integral, and each other route against the closed form.",
+        "closed form is held against the integral, and each other route against the closed form "
+        "or the baseline.",
     ]
     failed = [check.route for check in checks if check.failed]
+    agreed = "All routes that ran agree."
+    if all(check.worst is None for check in checks):
+        agreed = "Nothing was checked: no two routes ran on this grid."
     print(
         *(paragraph(note, "# ") for note in notes),
         f"{'route':<26}{'worst':>9}{'tolerance':>11}{'at dB':>8}  verdict",
         *map(_line, checks),
-        f"FAILED: {', '.join(failed)}" if failed else "All routes that ran agree.",
+        f"FAILED: {', '.join(failed)}" if failed else agreed,
         sep="\n",
         file=Regardless(),
     )

@@ -11,8 +11,6 @@ import sympy
 from ..distributions.gamma_sum import GammaSum, log_factor
 from ..fitting import chebyshev
 from ..formulas.formula import Formula, link_of
-from ..kernels.kernel import TABLE_DB
-from ..kernels.pieces import SEGMENT_DB
 from ..printing.text import paragraph
 from ..routes.fixed_rules import node_range
 
@@ -65,7 +63,7 @@ def recipe(f: Formula) -> Quadrature | Fit:
         link_of(f).quantity.route,
         link_of(f).kernel,
     )
-    ceiling = min(kernel.curve.ceiling, 1e300)
+    ceiling = min(kernel.ceiling, 1e300)
     if route.plain_rules and isinstance(distribution, GammaSum):
         reach = np.log(distribution.rough_mean * 10 ** (LIMIT_DB / 10))
         loops = [
@@ -83,15 +81,14 @@ def recipe(f: Formula) -> Quadrature | Fit:
         scales, orders = distribution.scales.tolist(), distribution.orders.tolist()
         return Quadrature(loops, route.rising, log_factor(), scales, orders, ceiling)
     edges, forms, rows = [float(-LIMIT_DB)], list[int](), list[list[float]]()
-    for start in range(TABLE_DB - LIMIT_DB, TABLE_DB + LIMIT_DB, SEGMENT_DB):
-        for middle, radius, form, series in kernel.segment(start // SEGMENT_DB):
-            row = np.pad(series, (0, chebyshev.SIZE - series.size)).tolist()
-            if rows and rows[-1] == row and not any(row[1:]):  # One constant, continued.
-                edges[-1] = middle + radius
-            else:
-                edges.append(middle + radius)
-                forms.append(int(form))
-                rows.append(row)
+    for edge, form, series in kernel.pieces_within(LIMIT_DB):
+        row = np.pad(series, (0, chebyshev.SIZE - series.size)).tolist()
+        if rows and rows[-1] == row and not any(row[1:]):  # One constant, continued.
+            edges[-1] = edge
+        else:
+            edges.append(edge)
+            forms.append(int(form))
+            rows.append(row)
     return Fit(edges, forms, rows, ceiling)
 
 

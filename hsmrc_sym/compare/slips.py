@@ -88,7 +88,7 @@ def _slips(f: Formula, x: np.ndarray) -> Iterator[tuple[str, Model]]:
         yield linear, lambda x, y: _at(f, 10 * np.log10(np.maximum(x, 1e-300)))
     yield from _per_bit(f)
     if isinstance(receiver, Receiver):
-        total = float(sum(getattr(receiver.fading, "powers", None) or [receiver.branches]))
+        total = float(sum(receiver.fading.powers or [receiver.branches]))
         if total != 1:
             db = 10 * math.log10(total)
             text = f"total SNR for SNR per branch: subtract {db:.2f} dB from the file's SNR"

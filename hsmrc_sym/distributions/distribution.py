@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -14,15 +14,20 @@ from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..fitting.octaves import LogTransform
 from ..multiprecision.intervals import Program, TooMuchCancellation
-from ..multiprecision.inversion import chernoff, invert
+from ..multiprecision.inversion import SharedLines, chernoff, invert
 from ..special.closed_form import closed_form
+from ..special.constant import as_constant
 from ..symbols import gamma, snr
 from .partial_fractions import Term, density, survival
 from .poisson_sum import PoissonSum, from_chances
+from .profile import Profile, of_samples
 
 STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc table."
 # The chances of `uniformized` start far below 1e-308, so they are carried times 2^HEADROOM.
 HEADROOM = 960
+# Far in the upper tail, an inverse transform costs seconds a point.
+_INVERTED_FLOOR = 260.0
+_X = sympy.Symbol("x", positive=True)
 
 
 class Distribution(ABC):
@@ -33,6 +38,15 @@ class Distribution(ABC):
 
     size: int = 1
     """About how many operations one value of m takes."""
+
+    approximate: bool = False
+    """Whether the float64 values come from fits of densities, and so are right to fewer digits."""
+
+    constant: sympy.Expr | None = None
+    """The value of G, if it does not fade."""
+
+    by_branches: "Callable[[], Profile] | None" = None
+    """A faster way to `profile` than inverting m."""
 
     @abstractmethod
     def psi(self, x: sympy.Expr) -> sympy.Expr:
@@ -84,15 +98,31 @@ class Distribution(ABC):
         with working(64):
             if any(chernoff(self.laplace, mp.mpf(x), 2.0**k) < -1200 for k in range(0, 20, 2)):
                 return -math.inf
-            if not self.obstacle:
-                with suppress(TooMuchCancellation):
-                    at = {gamma: sympy.Rational(x), snr: sympy.S.One}
-                    return min(0.0, float(mp.log(self._closed_cdf.value(48, at, 20_000))))
-            return float(mp.log(self.cdf(lambda: mp.mpf(x), 48)))
+            try:
+                return min(0.0, self._log_value("cdf", x))
+            except UnsupportedError:  # A line of its own reaches a narrower peak.
+                return float(mp.log(self.cdf(lambda: mp.mpf(x), 48)))
+
+    def _log_value(self, kind: str, x: float) -> float:
+        """As `SharedLines.log`, but from the partial fractions if there are any."""
+        if not self.obstacle:
+            with suppress(TooMuchCancellation), working(64):
+                at = {gamma: sympy.Rational(x), snr: sympy.S.One}
+                return float(mp.log(self._programs[kind].value(52, at, 20_000)))
+        return self._lines[kind == "cdf"].log(kind, x)
 
     @cached_property
-    def _closed_cdf(self) -> Program:
-        return Program(1 - survival(self.terms))
+    def _programs(self) -> dict[str, Program]:
+        above = survival(self.terms)
+        return {
+            "cdf": Program(1 - above),
+            "sf": Program(above),
+            "density": Program(gamma * density(self.terms)),
+        }
+
+    @cached_property
+    def _lines(self) -> tuple[SharedLines, SharedLines]:
+        return SharedLines(self.laplace, _INVERTED_FLOOR + 30), SharedLines(self.laplace, 1300)
 
     @cached_property
     def _poisson_sum(self) -> PoissonSum | None:
@@ -110,6 +140,58 @@ class Distribution(ABC):
         """The density of Γ, in `gamma` and `snr`."""
         single = self.single_gamma()
         return closed_form(density([Term(sympy.S.One, *single)] if single else self.terms))
+
+    def cdf_form(self, x: sympy.Expr) -> sympy.Expr | None:
+        """P(G < x) as it is computed, if that is not by inverting m."""
+        return None
+
+    def definitions(self) -> list[tuple[str, sympy.Expr, sympy.Expr]]:
+        """(title, name, meaning) for the functions that the integrals of this distribution name."""
+        return []
+
+    def mean(self) -> sympy.Expr:
+        return self.moments()[0]
+
+    def mean_log(self) -> sympy.Expr:
+        """E[ln G]."""
+        if terms := self.gamma_terms():
+            return as_constant(
+                sympy.Add(*(w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms))
+            )
+        return sympy.Integral((sympy.exp(-_X) - self.psi(-_X)) / _X, (_X, 0, sympy.oo))
+
+    def mean_root(self) -> sympy.Expr:
+        """E[√G]."""
+        if terms := self.gamma_terms():
+            parts = (
+                w * sympy.sqrt(a) * sympy.gamma(n + sympy.S.Half) / sympy.gamma(n)
+                for w, a, n in terms
+            )
+            return as_constant(sympy.Add(*parts))
+        integrand = (1 - self.psi(-(_X**2))) / _X**2
+        return sympy.Integral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
+
+    def gamma_terms(self) -> Sequence[Term] | None:
+        """The distribution as gamma terms, of any order, if that is known."""
+        if single := self.single_gamma():
+            return [Term(sympy.S.One, *single)]
+        return None if self.obstacle else self.terms
+
+    def require_bits(self, bits: int, of_cdf: bool) -> None:
+        """Refuse at once if `laplace`, or `cdf`, cannot give this many bits."""
+        return
+
+    @property
+    def slow_to_expand(self) -> bool:
+        """Whether the partial fractions take longer than some dozens of digits by an integral."""
+        return False
+
+    @cached_property
+    def profile(self) -> Profile:
+        """The density and both tails in float64."""
+        if self.by_branches:
+            return self.by_branches()
+        return of_samples(self._log_value, math.log(self.rough_mean), _INVERTED_FLOOR)
 
     def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         """(scale, order), if G is one gamma variable."""

@@ -11,6 +11,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..base.validate import MAX_CLOSED_FORM_BRANCHES
+from ..multiprecision.settle import settled
 from ..special.expint import scaled_e1
 from .continuation import continued
 from .distribution import STILL_WORKS, Distribution
@@ -18,8 +19,6 @@ from .partial_fractions import Term, expand_poles
 
 X = sympy.Dummy("x")
 """φγ̄, the only way in which Ψ_Γ depends on either."""
-
-_MAX_EXTRA_BITS = 2**15
 
 
 def value_at_zero(expr: sympy.Expr) -> sympy.Expr:
@@ -83,19 +82,7 @@ class FromPsi(Distribution):
             return float(nearer) if abs(near - nearer) <= 1e-16 * abs(nearer) else math.inf
 
     def laplace(self, z: Any) -> Any:
-        bits, extra, previous = mp.prec, 16 + abs(mp.mag(z)), None
-        while extra < _MAX_EXTRA_BITS:
-            with mp.extraprec(extra):
-                try:
-                    value = mp.convert(self._function(-z))
-                except ZeroDivisionError:
-                    value = None
-                if previous is not None and value == previous == 0 and extra > 2**12:
-                    return value
-                if value and previous and abs(value - previous) <= mp.ldexp(abs(value), -bits):
-                    return _drop_rounding_noise(value, bits) if hasattr(z, "_mpf_") else value
-            previous, extra = value, 2 * extra + 16
-        raise UnsupportedError(f"psi has no stable, non-zero value at phi·snr = {mp.nstr(-z)}")
+        return settled(self._function, -z, "psi")
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         mean, square = (value_at_zero(self.expr.diff(X, k)) for k in (1, 2))
@@ -135,11 +122,6 @@ class FromPsi(Distribution):
         return tuple(
             term._replace(weight=_tidy(term.weight)) for term in expand_poles(*self._ratio)
         )
-
-
-def _drop_rounding_noise(value: Any, bits: int) -> Any:
-    """The real part, if complex numbers on the way left no more than rounding in the other."""
-    return value.real if abs(value.imag) <= mp.ldexp(abs(value), -bits) else value
 
 
 def _tidy(weight: sympy.Expr) -> sympy.Expr:

@@ -31,9 +31,10 @@ _FLOOR = -1150.0
 
 
 class NakagamiSelection(Distribution):
-    """The distribution of `network`, for sizes at which that has no closed form."""
+    """The distribution of `network`, for sizes at which that is slow."""
 
     size = 30_000
+    slow_to_expand = True
 
     def __init__(self, network: PhaseType, branches: int, selected: int, m: int) -> None:
         self._network, self._n, self._l, self._m = network, branches, selected, m

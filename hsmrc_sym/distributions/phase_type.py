@@ -135,6 +135,10 @@ class PhaseType(Distribution):
             parts.append((1 / scales, sources, first + targets.ravel(), shares.ravel()))
         return uniformize(Stages(*map(np.concatenate, zip(*parts, strict=True))), self.rough_mean)
 
+    @property
+    def slow_to_expand(self) -> bool:
+        return self._work > MAX_EXPANSION_WORK / 30
+
     def _too_large(self) -> str | None:
         if self._work > MAX_EXPANSION_WORK:
             return (

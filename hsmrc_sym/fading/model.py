@@ -1,32 +1,132 @@
-"""What a fading model must provide."""
+"""What a fading model must provide, and what it may add."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
+import sympy
 
-from ..distributions.distribution import Distribution
+from ..base.errors import InputError
+from ..base.precision import lambdify_mp
+from ..base.types import Scalar
+from ..base.validate import MAX_BRANCHES, rational, shown, spell
+from ..symbols import gamma
+
+Powers: TypeAlias = Iterable[Scalar] | None
+Shape: TypeAlias = tuple[int, ...]
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class Fading(ABC):
-    """The statistics of the branches, at γ̄ = 1."""
+    """The SNR of one branch at γ̄ = 1. Branch i has powers[i] times that SNR.
+
+    A model gives its density and how to draw it. Whatever else it knows exactly is put to use.
+    Its parameters are the fields of its dataclass, as exact fractions.
+    """
+
+    powers: tuple[Fraction, ...] | None = field(default=None, kw_only=True)
+
+    name: ClassVar[str]
+    """As result tables and the command line have it."""
+    title: ClassVar[str]
+
+    def _set(self, powers: Powers, **parameters: object) -> None:
+        for name, value in (parameters | {"powers": _clean(powers)}).items():
+            object.__setattr__(self, name, value)
 
     @abstractmethod
-    def distribution(self, branches: int, selected: int) -> Distribution:
-        """The sum of the strongest branches. Raises if that is not supported."""
+    def density(self) -> sympy.Expr:
+        """In `symbols.gamma`."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, samples: int, branches: int) -> np.ndarray:
-        """Complex channel gains, one row per sample."""
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray: ...
+
+    def gamma_factors(self) -> dict[Fraction, Fraction] | None:
+        """{scale: order}, if the SNR is a sum of independent gamma variables."""
+        return None
+
+    def transform(self, x: sympy.Expr) -> sympy.Expr | None:
+        """E[exp(x·SNR)], if it is known."""
+        if factors := self.gamma_factors():
+            return sympy.Mul(*((1 - a * x) ** -sympy.sympify(n) for a, n in factors.items()))
+        return None
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        """The mean and the variance, if they are known."""
+        x = sympy.Dummy()
+        if (transform := self.transform(x)) is None:
+            return None
+        mean, square = (transform.diff(x, k).subs(x, 0) for k in (1, 2))
+        return mean, square - mean**2
+
+    def near_zero(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        """(a, d), if the density starts as a·γ^(d−1). d is the diversity order of one branch."""
+        return None
+
+    def beyond(self, y: Any) -> Callable[[Any], Any] | None:
+        """z → ∫ f(y + t)·exp(−zt) dt over t > 0 in mpmath, if that is known for complex z."""
+        return None
+
+    def density_at(self, x: Any) -> Any:
+        """The density at the precision of the private mpmath context."""
+        return _lambdified(self)(x)
+
+    def draw(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        """Complex gains, with the branches along the last axis."""
+        gains = self._draw_gains(rng, shape)
+        return gains * np.sqrt(np.array(self.powers, float)) if self.powers else gains
+
+    def _draw_gains(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        return np.sqrt(self.draw_snr(rng, shape)) * np.exp(2j * np.pi * rng.random(shape))
 
     @property
-    @abstractmethod
+    def _parameters(self) -> dict[str, str]:
+        values = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+        return {
+            k: spell(v) if isinstance(v, Fraction) else str(v)
+            for k, v in values.items()
+            if v is not None
+        }
+
+    @property
     def label(self) -> str:
         """The model as result tables name it."""
+        own = f"{self.name}:{','.join(self._parameters.values())}".rstrip(":")
+        return f"{own} powers:{' '.join(map(spell, self.powers))}" if self.powers else own
 
     @property
-    @abstractmethod
     def description(self) -> str:
         """The model in words."""
+        parts = [f"{name} = {value}" for name, value in self._parameters.items()]
+        parts += [f"powers {', '.join(map(spell, self.powers))}"] if self.powers else []
+        return f"{self.title} with {', '.join(parts)}" if parts else self.title
+
+    def __repr__(self) -> str:
+        parts = [f"{k}={v if v.isdigit() else repr(v)}" for k, v in self._parameters.items()]
+        parts += [f"powers={list(map(spell, self.powers))}"] if self.powers else []
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+
+def _clean(powers: Powers) -> tuple[Fraction, ...] | None:
+    if powers is None:
+        return None
+    if isinstance(powers, str | bytes | Set | Mapping) or not np.iterable(powers):
+        raise InputError(f"powers must be a list of numbers, not {shown(powers)}")
+    given = islice(powers, MAX_BRANCHES + 1)
+    clean = tuple(rational("each of powers", p, "1e-12", "1e12") for p in given)
+    if not 1 <= len(clean) <= MAX_BRANCHES:
+        raise InputError(f"powers must hold 1 to {MAX_BRANCHES:,} numbers")
+    return clean
+
+
+@lru_cache(maxsize=32)
+def _lambdified(fading: Fading) -> Callable[[Any], Any]:
+    return lambdify_mp([gamma], fading.density())
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:

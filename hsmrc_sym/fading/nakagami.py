@@ -1,28 +1,27 @@
 """Nakagami-m fading."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+import sympy
 
-from ..base.errors import UnsupportedError
+from ..base.precision import mp
 from ..base.types import Scalar
-from ..base.validate import rational, spell
-from ..distributions.distribution import Distribution
-from ..distributions.gamma_sum import GammaSum
-from ..distributions.nakagami_selection import MAX_BRANCHES, MAX_M, NakagamiSelection
-from ..distributions.phase_type import PhaseType, State
-from .model import Fading
-from .rayleigh import equal_branches
+from ..base.validate import rational
+from ..multiprecision.incomplete_gamma import scaled_upper_gamma
+from ..special.constant import gamma_function, power
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Nakagami(Fading):
-    """Independent Nakagami-m branches of mean SNR γ̄. m = 1 is Rayleigh.
+    """Independent Nakagami-m branches of mean SNR γ̄, for m from 1/2 to 1000. m = 1 is Rayleigh.
 
-    Any m from 1/2 to 1000 works when all branches are combined. Selection needs a whole m.
+    The SNR has the density m^m·γ^(m−1)·exp(−mγ)/Γ(m), in units of γ̄.
 
     >>> Nakagami(m=0.75)
     Nakagami(m='0.75')
@@ -30,53 +29,31 @@ class Nakagami(Fading):
 
     m: Fraction
 
-    def __init__(self, m: Scalar) -> None:
-        object.__setattr__(self, "m", rational("m", m, "0.5", "1000"))
+    name, title = "nakagami", "Nakagami fading"
 
-    def __repr__(self) -> str:
-        return f"Nakagami(m={self.m if self.m.denominator == 1 else repr(spell(self.m))})"
+    def __init__(self, m: Scalar, powers: Powers = None) -> None:
+        self._set(powers, m=rational("m", m, "0.5", "1000"))
 
-    @property
-    def label(self) -> str:
-        return f"nakagami:{spell(self.m)}"
+    def density(self) -> sympy.Expr:
+        return gamma_density(self.m)
 
-    @property
-    def description(self) -> str:
-        return f"Nakagami fading with m = {spell(self.m)}"
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        return rng.gamma(float(self.m), 1 / float(self.m), shape)
 
-    def distribution(self, branches: int, selected: int) -> Distribution:
-        if self.m == 1:
-            return equal_branches(branches, selected, Fraction(1))
-        if selected == branches:
-            return GammaSum({1 / self.m: self.m * branches}, branches)
-        if self.m.denominator != 1:
-            raise UnsupportedError(
-                f"selection needs a whole number m, not {spell(self.m)}; "
-                "any m from 0.5 works with selected = branches"
-            )
-        m = int(self.m)
-        states = math.comb(branches + m, m)
-        if m > MAX_M or branches > MAX_BRANCHES:
-            raise UnsupportedError(
-                f"selection with Nakagami fading needs branches ≤ {MAX_BRANCHES} and "
-                f"m ≤ {MAX_M}; any of either works with selected = branches"
-            )
+    def gamma_factors(self) -> dict[Fraction, Fraction]:
+        return {1 / self.m: self.m}
 
-        def moves(phases: State) -> Iterator[tuple[Fraction, State]]:
-            # A branch's SNR is m exponential phases of rate m; a state counts the branches in each.
-            for i, size in enumerate(phases):
-                if size:
-                    after = [*phases, 0]
-                    after[i] -= 1
-                    after[i + 1] += 1
-                    yield Fraction(size * m), tuple(after[:m])
+    def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
+        m = sympy.sympify(self.m)
+        return power(m, m) / gamma_function(m), m
 
-        terms = (m - 1) * branches * (branches + 1) // 2 + branches
-        network = PhaseType((branches,) + (0,) * (m - 1), moves, selected, states, terms)
-        if network.obstacle:
-            return NakagamiSelection(network, branches, selected, m)
-        return network
+    def beyond(self, y: Any) -> Callable[[Any], Any]:
+        m = mp.mpf(self.m.numerator) / self.m.denominator
+        front = (m * y) ** m * mp.exp(-m * y) / mp.gamma(m)
+        return lambda z: front * scaled_upper_gamma(m, (m + z) * y)
 
-    def draw(self, rng: np.random.Generator, samples: int, branches: int) -> np.ndarray:
-        m, shape = float(self.m), (samples, branches)
-        return np.sqrt(rng.gamma(m, 1 / m, shape)) * np.exp(2j * np.pi * rng.random(shape))
+
+def gamma_density(order: Fraction) -> sympy.Expr:
+    """The gamma density of mean 1."""
+    m = sympy.sympify(order)
+    return power(m, m) * gamma ** (m - 1) * sympy.exp(-m * gamma) / gamma_function(m)

@@ -1,4 +1,4 @@
-"""Chebyshev interpolation on [−1, 1]. No BLAS is used, so results do not depend on batch sizes."""
+"""Chebyshev interpolation on [−1, 1]. No result depends on the size of a batch."""
 
 import numpy as np
 
@@ -31,3 +31,22 @@ def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.
     for c in coefficients[:0:-1]:
         b1, b2 = c[rows] + (twice * b1 - b2), b1
     return coefficients[0][rows] + (u * b1 - b2)
+
+
+def fit_columns(values: np.ndarray) -> np.ndarray:
+    """`fit` for each column of a matrix."""
+    middle = values[SIZE // 2]
+    coefficients = _INVERSE @ (values - middle)
+    coefficients += _INVERSE @ (values - middle - _BASIS @ coefficients)
+    coefficients[0] += middle
+    return coefficients
+
+
+def basis(u: np.ndarray) -> np.ndarray:
+    """The polynomials at each point, one row per point."""
+    rows, twice = np.empty((SIZE, u.size)), 2 * u
+    rows[0], rows[1] = 1, u
+    for k in range(2, SIZE):
+        np.multiply(twice, rows[k - 1], out=rows[k])
+        rows[k] -= rows[k - 2]
+    return rows.T

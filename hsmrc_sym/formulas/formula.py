@@ -12,6 +12,7 @@ from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import MAX_DIGITS, PositionalSnr, count, one_snr, shown, snr_by_keyword
 from ..distributions.partial_fractions import warn_of_cancellation
 from ..kernels.kernel import Kernel
+from ..kernels.step import Step
 from ..printing import latex
 from ..quantities.information import Information
 from ..quantities.quantity import Quantity
@@ -116,7 +117,7 @@ class Formula:
         )
 
     @cached_property
-    def _kernel(self) -> Kernel:
+    def _kernel(self) -> Kernel | Step:
         return self._link.kernel
 
     def __repr__(self) -> str:

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 
 from ..distributions.distribution import Distribution
-from ..kernels.curve import Curve
+from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
+from ..kernels.step import Step
 from ..quantities.quantity import CONVENTIONS, Quantity
 from ..receivers.combiner import Combiner
 from ..reference.reference import Reference, exact_snr
@@ -33,7 +35,7 @@ class Link:
         return _reference(self)
 
     @cached_property
-    def kernel(self) -> Kernel:
+    def kernel(self) -> Kernel | Step:
         return _kernel(self)
 
     @cached_property
@@ -41,7 +43,8 @@ class Link:
         """The closed form, or an integral if Ψ_Γ is not rational."""
         if self.distribution.rational:
             return self.reference.closed_form
-        return IntegralForm(self.quantity.route.integral(self.distribution), self, snr)
+        form = self.quantity.route.integral(self.distribution)
+        return IntegralForm(form, self, snr) if form.has(sympy.Integral) else form
 
     def rough(self, x: Any) -> Any:
         """The value in float64 at linear SNRs."""
@@ -53,6 +56,16 @@ class Link:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Link, (self.receiver, self.quantity)
+
+    @property
+    def tolerance(self) -> float:
+        """The relative error that the kernel promises."""
+        return tolerance(self.quantity, self.distribution)
+
+    @property
+    def definitions(self) -> list[tuple[str, sympy.Expr, sympy.Expr]]:
+        """(title, name, meaning) for the functions that `expr` only names."""
+        return self.distribution.definitions() if self.expr.atoms(AppliedUndef) else []
 
     @property
     def model(self) -> str:
@@ -80,8 +93,13 @@ class Link:
             f"SNR: {CONVENTIONS[quantity.noise]}",
         ]
 
-    def draw(self, rng: np.random.Generator, samples: int) -> np.ndarray:
-        """The complex gains of the combined branches at γ̄ = 1, one row per sample."""
+    @property
+    def paths(self) -> int:
+        """The channel gains that one sample of `draw` takes."""
+        return self.receiver._paths
+
+    def draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
         return self.receiver._draw(rng, samples)
 
 
@@ -92,5 +110,8 @@ def _reference(link: Link) -> Reference:
 
 
 @lru_cache(maxsize=16)
-def _kernel(link: Link) -> Kernel:
+def _kernel(link: Link) -> Kernel | Step:
+    constant, limit = link.distribution.constant, link.quantity.route.threshold
+    if constant is not None and limit is not None:
+        return Step(limit / constant)
     return Kernel(Curve(link.quantity, link.distribution))

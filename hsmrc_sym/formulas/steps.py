@@ -62,6 +62,10 @@ def step(title: str, lhs: sympy.Expr, rhs: sympy.Expr) -> Step:
 def derive(link: Link) -> Iterator[Step]:
     """The steps from Ψ_Γ to the result."""
     receiver, quantity, result = link.receiver, link.quantity, link.expr
+    yield from (step(*definition) for definition in link.definitions)
+    if link.definitions and quantity.route.threshold is not None:
+        yield step("The probability below the threshold", quantity.symbol, result)
+        return
     yield step(
         "Characteristic function of the combined SNR", _PSI, receiver.characteristic_function()
     )

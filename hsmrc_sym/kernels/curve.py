@@ -34,6 +34,13 @@ def from_db(db: np.ndarray) -> np.ndarray:
     return 10.0**tens * 10 ** ((db - 10 * tens) / 10)
 
 
+def tolerance(quantity: Quantity, distribution: Distribution) -> float:
+    """The relative error that a kernel promises."""
+    if distribution.approximate:
+        return 1e-12 if quantity.tolerance <= 1e-12 else 1e-10
+    return quantity.tolerance
+
+
 class Curve:
     """The slow, direct evaluation that a kernel is fitted to."""
 
@@ -45,7 +52,7 @@ class Curve:
         )
         self.rising = self.at_infinity > self.at_zero
         self.ceiling = max(self.at_zero, self.at_infinity)
-        self.steep, self.tolerance = self._route.steep, quantity.tolerance
+        self.steep, self.tolerance = self._route.steep, tolerance(quantity, distribution)
         self.sharpness = self._route.sharpness(distribution)
 
     def forms(self, snr: np.ndarray) -> np.ndarray:

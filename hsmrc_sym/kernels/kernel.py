@@ -7,13 +7,14 @@ or in an array, first or later, in one process or another.
 import math
 import struct
 import threading
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ..base.validate import negative_snr, real_array
 from . import cubics, pieces
-from .curve import FAR_DB, Curve, from_db
+from .curve import FAR_DB, Curve, Form, from_db
 from .pieces import SEGMENT_DB, Piece
 
 TABLE_DB = 200
@@ -21,6 +22,18 @@ _FIRST_DB, _LAST_DB = -float(TABLE_DB), TABLE_DB - 1.0
 # Long enough to hide the cost of a NumPy call, short enough to stay in the processor's cache.
 _CHUNK = 32768
 _unpack_row = struct.Struct("4d").unpack_from
+
+
+def keeping_mask(many: Callable[[Any, str, Any], Any]) -> Callable[[Any, str, Any], Any]:
+    """Let a kernel's `many` take a masked array, and give one."""
+
+    def method(kernel: Any, name: str, given: Any) -> Any:
+        if isinstance(given, np.ndarray) and hasattr(given, "mask"):
+            masked: Any = given
+            return np.ma.array(many(kernel, name, masked.filled(0)), mask=masked.mask.copy())
+        return many(kernel, name, given)
+
+    return method
 
 
 class Kernel:
@@ -32,7 +45,7 @@ class Kernel:
     """
 
     def __init__(self, curve: Curve) -> None:
-        self.curve = curve
+        self.curve, self.ceiling = curve, curve.ceiling
         self._squared = not curve.rising
         self._per_db = cubics.rows_per_db(curve)
         # Adding this rounds a float to the centre of a row, and leaves the count in its low bits.
@@ -60,11 +73,9 @@ class Kernel:
                 return y
         return self.many("snr_db", db)
 
+    @keeping_mask
     def many(self, name: str, given: Any) -> Any:
         """The values at `snr_db` or `snr` of any shape; a float for a scalar."""
-        if isinstance(given, np.ndarray) and hasattr(given, "mask"):
-            masked: Any = given
-            return np.ma.array(self.many(name, masked.filled(0)), mask=masked.mask.copy())
         array = real_array(name, given)
         result = np.empty(array.shape)
         source = array.reshape(-1) if array.flags.c_contiguous else array.flat
@@ -81,6 +92,12 @@ class Kernel:
                     snr = points[missing] if name == "snr" else None
                     out[missing] = self._slowly(db[missing], snr, work)
         return result if array.ndim else float(result)
+
+    def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
+        """The upper edge, the form and the series of each fitted piece from −limit_db to limit_db."""
+        for start in range(TABLE_DB - limit_db, TABLE_DB + limit_db, SEGMENT_DB):
+            for middle, radius, form, series in self.segment(start // SEGMENT_DB):
+                yield middle + radius, form, series
 
     def segment(self, index: int) -> list[Piece]:
         """The fitted pieces of the segment that starts at index·SEGMENT_DB − TABLE_DB."""

@@ -190,5 +190,7 @@ def _reading_order(term: sympy.Expr) -> tuple[object, ...]:
 @lru_cache(maxsize=1024)
 def _size(expr: sympy.Expr) -> float:
     """The magnitude with every symbol at 1, which grows from pole to pole."""
+    if expr.has(sympy.Integral):
+        return 0
     value = abs(expr.xreplace(dict.fromkeys(expr.free_symbols, sympy.S.One)).evalf(12))
     return float(value) if value.is_Float else 0

@@ -14,11 +14,10 @@ from ..distributions.partial_fractions import Term
 from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
-from ..special.constant import as_constant
 from ..special.expint import scaled_e1
 from ..symbols import snr
 from .lift import Family, Key
-from .quantity import Outcome, Quantity, gamma_terms, per_nat
+from .quantity import Outcome, Quantity, per_nat
 
 
 class ExponentialIntegralFamily(Family):
@@ -84,12 +83,7 @@ class Capacity(Quantity):
         return observe
 
     def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        if terms := gamma_terms(distribution):
-            parts = (w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms)
-            mean_log = as_constant(sympy.Add(*parts))
-        else:
-            mean_log = sympy.Integral((sympy.exp(-x) - distribution.psi(-x)) / x, (x, 0, sympy.oo))
-        return (sympy.log(snr) + mean_log) * per_nat(self.unit)
+        return (sympy.log(snr) + distribution.mean_log()) * per_nat(self.unit)
 
     def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        return distribution.moments()[0] * snr * per_nat(self.unit)
+        return distribution.mean() * snr * per_nat(self.unit)

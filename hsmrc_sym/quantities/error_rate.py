@@ -18,12 +18,11 @@ from ..distributions.distribution import Distribution
 from ..distributions.partial_fractions import Term
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
-from ..special.constant import as_constant
 from ..special.trig import sin, tan
 from ..symbols import snr
 from .lift import Family, Key
 from .modulation import BPSK, Modulation
-from .quantity import Outcome, Quantity, gamma_terms, tail_integral
+from .quantity import Outcome, Quantity, tail_integral
 
 RIGHT = sympy.pi / 2
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
@@ -152,13 +151,7 @@ class ErrorRate(Quantity):
 
     def low_snr(self, distribution: Distribution) -> sympy.Expr:
         # Each J starts as θ/π − √(κΓ/π), so the mean of √G is needed.
-        if terms := gamma_terms(distribution):
-            root = as_constant(
-                sympy.Add(*(w * sympy.sqrt(a) * _half_moment(n) for w, a, n in terms))
-            )
-        else:
-            integrand = (1 - distribution.psi(-(x**2))) / x**2
-            root = sympy.Integral(integrand, (x, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
+        root = distribution.mean_root()
         slope = sympy.Add(*(c * sympy.sqrt(gain / sympy.pi) for _, c, gain in self._parts))
         return self.limits[0] - slope * root * sympy.sqrt(snr)
 

@@ -139,7 +139,7 @@ class Information(Quantity):
         return self.ceiling - coefficient * self.factor * moment / (self.gain * snr) ** order
 
     def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        return self.factor * self.gain * distribution.moments()[0] * snr / 2
+        return self.factor * self.gain * distribution.mean() * snr / 2
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..distributions.partial_fractions import Term
 from ..routes.below_threshold import BelowThreshold
 from ..symbols import snr
 from .lift import Family, Key
-from .quantity import Outcome, Quantity, gamma_terms
+from .quantity import Outcome, Quantity
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Outage(Quantity):
         return coefficient * (self.threshold / snr) ** order / sympy.gamma(order + 1)
 
     def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        terms = gamma_terms(distribution)
+        terms = distribution.gamma_terms()
         if not terms:
             raise UnsupportedError(
                 "the low-SNR asymptote of the outage needs partial fractions, and "

@@ -98,13 +98,6 @@ def per_nat(unit: str) -> sympy.Expr:
     return 1 / sympy.log(2) if unit == "bits" else sympy.S.One
 
 
-def gamma_terms(distribution: Distribution) -> Sequence[Term] | None:
-    """The distribution as gamma terms, of any order, if that is known."""
-    if single := distribution.single_gamma():
-        return [Term(sympy.S.One, *single)]
-    return None if distribution.obstacle else distribution.terms
-
-
 def tail_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
     """A falling route with 1/s^order in the place of M(s)."""
     return sum(

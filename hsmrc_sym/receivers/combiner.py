@@ -7,14 +7,17 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..base.types import Scalar
+from ..base.validate import one_snr, snr_by_keyword
 from ..distributions.distribution import Distribution
 from ..distributions.partial_fractions import Term, warn_of_cancellation
 from ..special.closed_form import closed_form
 from ..symbols import phi, snr
+from .snr_distribution import SnrDistribution, frozen
 
 
 class Combiner(ABC):
-    """A source of combined SNR Γ. Every expression is in the mean SNR per branch, γ̄."""
+    """Anything that puts out a combined SNR Γ. Every expression is in the mean SNR per branch, γ̄."""
 
     @property
     @abstractmethod
@@ -32,10 +35,15 @@ class Combiner(ABC):
     @property
     @abstractmethod
     def _columns(self) -> dict[str, object]:
-        """How a result table names this source."""
+        """How a result table names it."""
 
-    def _draw(self, rng: np.random.Generator, samples: int) -> np.ndarray:
-        """The complex gains of the combined branches at γ̄ = 1, one row per sample."""
+    @property
+    def _paths(self) -> int:
+        """The channel gains that one sample of a simulation draws."""
+        return 1
+
+    def _draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
         raise UnsupportedError(
             "a characteristic function does not say how to draw channels, so there is no "
             "simulation. A Receiver has one; f(snr_db=...) and f.reference(...) work here."
@@ -64,9 +72,24 @@ class Combiner(ABC):
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_pdf"}
 
+    @snr_by_keyword
+    def distribution(
+        self, *, snr_db: Scalar | None = None, snr: Scalar | None = None
+    ) -> SnrDistribution:
+        """Γ, linear, at one mean SNR per branch: `pdf`, `cdf`, `sf` and `ppf`, as in scipy.stats.
+
+        They are in float64, and keep their relative accuracy far into both tails.
+
+        >>> import hsmrc_sym as hs
+        >>> combined = hs.Receiver(64, 16).distribution(snr_db=0)
+        >>> f"{combined.pdf(37.3):.10f} {combined.cdf(5):.4e} {combined.sf(200):.4e}"
+        '0.0767978668 1.3063e-28 7.0693e-54'
+        """
+        return frozen(self._distribution, *one_snr(snr_db, snr))
+
     def mean(self) -> sympy.Expr:
         """The exact mean of Γ."""
-        return self._distribution.moments()[0] * snr
+        return self._distribution.mean() * snr
 
     def variance(self) -> sympy.Expr:
         """The exact variance of Γ."""

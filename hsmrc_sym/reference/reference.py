@@ -60,7 +60,7 @@ class Reference:
         """The value with a relative error below 2^−bits."""
         if (limit := self._limit(snr)) is not None:
             return Program(limit).value(bits)
-        if not self._distribution.obstacle:
+        if not (self._distribution.obstacle or (self._distribution.slow_to_expand and bits <= 400)):
             # The closed form is the faster route unless it is long or cancels deeply.
             slow = self._quantity.route.slow
             if slow or bits > 400 or self._distribution.size > 200 or self._short:
@@ -80,6 +80,12 @@ class Reference:
 
     def by_integral(self, snr: sympy.Expr, bits: int) -> Any:
         return self._quantity.route.precise(self._distribution, snr, bits)
+
+    def require_digits(self, digits: int) -> None:
+        """Refuse at once what `rounded` would refuse for certain."""
+        self._distribution.require_bits(
+            bits_for(digits) + 8, self._quantity.route.threshold is not None
+        )
 
     def rounded(self, snr: sympy.Expr, digits: int) -> Any:
         """A number that prints, at `digits` digits, as the correctly rounded value."""

@@ -12,7 +12,7 @@ from ..base.precision import mp
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import Program
 from ..symbols import snr
-from .integrals import Bromwich
+from .bromwich import Bromwich
 from .route import M, Route
 from .rule import t
 
@@ -29,16 +29,19 @@ class BelowThreshold(Route):
     steep = slow = True
 
     def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
-        """The inverse Laplace transform of M(s)/s, along Re s = 1/threshold."""
+        if distribution and (form := distribution.cdf_form(self.threshold / snr)) is not None:
+            return form
+        # The inverse Laplace transform of M(s)/s, along Re s = 1/threshold.
         w = 1 + sympy.I * t
         s = w / self.threshold
         transform = M(s) if distribution is None else distribution.psi(-(s * snr))
         return Bromwich(sympy.exp(w) * transform / w, (t, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
 
     def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
-        return distribution.log_cdf(self.upper_limit / snr)
+        return distribution.log_cdf(self._limit / snr)
 
     def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        distribution.require_bits(bits, of_cdf=True)
         x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
         return distribution.cdf(lambda: x.value(mp.prec), bits)
 
@@ -54,5 +57,5 @@ class BelowThreshold(Route):
         return 5e-7 / max(curvature, 1e-15)
 
     @cached_property
-    def upper_limit(self) -> float:
+    def _limit(self) -> float:
         return float(self.threshold)

@@ -10,9 +10,9 @@ from ..base.precision import mp
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import Program
 from ..special.function import SpecialFunction
+from ..special.scaled_integral import ScaledIntegral
 from ..symbols import snr
 from .fixed_rules import integrate
-from .integrals import ScaledIntegral
 from .quadrature import integrate_mp
 from .route import M, Route
 from .rule import Rule, x
@@ -42,6 +42,8 @@ class OverTransform(Route):
         return integrate(self.rules, self.rising, self.constant, distribution, snr)
 
     def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        distribution.require_bits(bits, of_cdf=False)
+
         def point() -> Any:
             return Program(snr).value(mp.prec)
 

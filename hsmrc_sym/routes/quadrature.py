@@ -1,9 +1,11 @@
 """The integrals over M in mpmath, to any precision."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
@@ -49,10 +51,29 @@ def _integrand(
     node, constants = _lambdified(rule)
     parts = [(coefficient, gain * snr) for coefficient, gain in constants()]
 
+    largest = -math.inf
+
+    def mean(z: Any, weight: Any) -> Any:
+        nonlocal largest
+        spare = 0
+        if distribution.approximate and 1e-200 < z < 1e200:
+            # Each value is an integral of its own, and a term that is small needs fewer bits.
+            log = float(distribution.log_laplace(np.array([float(z)]))[0])
+            size = mp.mag(weight) + log / math.log(2)
+            if rising:
+                largest = max(largest, mp.mag(weight * -math.expm1(log)))
+            elif log > -700:
+                largest = max(largest, size)
+            spare = (
+                int(min(max(largest - size - 4, 0), mp.prec - 64)) if log > -700 or rising else 0
+            )
+        with mp.workprec(mp.prec - spare):
+            m = distribution.laplace(z)
+        return 1 - m if rising else m
+
     def integrand(at: Any) -> Any:
         weight, argument = node(at)
-        means = ((c, distribution.laplace(gain * argument)) for c, gain in parts)
-        return mp.re(weight) * sum(c * (1 - m if rising else m) for c, m in means)
+        return sum(c * mp.re(weight) * mean(gain * argument, c * weight) for c, gain in parts)
 
     return integrand
 

@@ -1,6 +1,5 @@
 """What a route must provide."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -24,6 +23,9 @@ class Route(ABC):
     slow: bool = False
     """Whether `precise` costs more than a closed form, even one that is long or cancels deeply."""
 
+    threshold: sympy.Expr | None = None
+    """If the quantity is 1 below some Γ and 0 from there on, that Γ."""
+
     @abstractmethod
     def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
         """The route as a SymPy expression, for one distribution or for any."""
@@ -44,8 +46,3 @@ class Route(ABC):
     def plain_rules(self) -> tuple[Rule, ...]:
         """The rules over M that are the whole route, if exported code can sum them itself."""
         return ()
-
-    @property
-    def upper_limit(self) -> float:
-        """The Γ above which the quantity is 0."""
-        return math.inf

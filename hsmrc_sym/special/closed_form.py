@@ -67,11 +67,18 @@ class _Careful:
             r: sympy.Symbol(f"_root{i}") for i, r in enumerate(self._plain.atoms(sympy.CRootOf))
         }
         bound += [f"{name}={_newton(root, printer)}" for root, name in roots.items()]
-        return f"(lambda {', '.join(bound)}: {printer._print(self._plain.xreplace(roots))})()"
+        # The argument gamma of a density hides the gamma function.
+        gammas = {
+            g: sympy.factorial(g.args[0] - 1, evaluate=False)
+            for g in self._plain.atoms(sympy.gamma)
+        }
+        return (
+            f"(lambda {', '.join(bound)}: {printer._print(self._plain.xreplace(roots | gammas))})()"
+        )
 
     def _in_float64(self, printer: Any) -> str:
-        roots = {root: root.evalf(17) for root in self._plain.atoms(sympy.CRootOf)}
-        return printer._print(self._plain.xreplace(roots))
+        constants = (x for x in self._plain.atoms(sympy.CRootOf, sympy.gamma) if x.is_number)
+        return printer._print(self._plain.xreplace({x: x.evalf(17) for x in constants}))
 
     _pythoncode = _numpycode = _lambdacode = _in_float64
 

@@ -58,3 +58,17 @@ def as_constant(total: sympy.Expr) -> sympy.Expr:
     5.0e-21*x
     """
     return Constant(total) if total.is_Add and Constant(total).lost_bits() > 8 else total
+
+
+def power(base: Any, exponent: Any) -> sympy.Expr:
+    """base**exponent, left standing where SymPy would make a huge integer or root of it."""
+    base, exponent = sympy.sympify(base), sympy.sympify(exponent)
+    if exponent.q <= 12 and abs(exponent) <= 12 and exponent.q * len(str(base)) <= 60:
+        return base**exponent
+    return Constant(base) ** exponent if base != 1 else base
+
+
+def gamma_function(x: Any) -> sympy.Expr:
+    """Γ(x), likewise."""
+    x = sympy.sympify(x)
+    return sympy.gamma(x if x <= 20 or x.q > 2 else Constant(x))

@@ -11,7 +11,16 @@ from ..formulas.formula import Formula, link_of
 from ..printing.text import paragraph
 from .plan import Plan, Values, settings, to_float
 
-FORMAT_VERSION = 1
+_VERSION_1 = {
+    "branches",
+    "selected",
+    "unit",
+    "noise",
+    "quantity",
+    "modulation",
+    "threshold_db",
+    "fading",
+}
 # No more than every kernel has right.
 _TEXT_DIGITS = 10
 
@@ -56,7 +65,7 @@ class Format(ABC):
         fixed |= {"method": method.name, "digits": method.digits}
         if method.samples:
             fixed |= {"samples": method.samples, "seed": method.seed}
-        return front, fixed | {"format_version": FORMAT_VERSION}
+        return front, fixed | {"format_version": format_version(f)}
 
 
 class Csv(Format):
@@ -136,6 +145,11 @@ class Text(Format):
 
 
 FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
+
+
+def format_version(f: Formula) -> int:
+    """1 if the columns of that version name all of a formula's settings, and 2 if more are needed."""
+    return 1 if settings(f).keys() <= _VERSION_1 else 2
 
 
 def heading(f: Formula, *notes: str) -> str:

@@ -97,6 +97,8 @@ class Plan:
         for f in self.formulas:
             if self.method.certify:
                 link_of(f).distribution.require_closed_form()
+            elif self.method.digits:
+                link_of(f).reference.require_digits(self.method.digits)
             if self.method.samples:
                 run_link(f, np.array(10 ** (min(highest, 1000) / 10)), 2, 0)
 

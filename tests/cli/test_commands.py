@@ -128,7 +128,7 @@ def test_verify_names_what_it_skips(hsmrc):
         (Kernel, "one", 1 + 1e-13, "kernel"),
         (Reference, "by_integral", 1 + 2**-50, "integral over M"),
         (Information, "unfaded", 1 + 1e-8, "direct quadrature"),
-        (hs.Receiver, "_draw", 1.05, "simulation"),
+        (hs.Rayleigh, "draw", 1.05, "simulation"),
     ],
 )
 def test_verify_catches_a_planted_error(hsmrc, monkeypatch, owner, method, factor, route):
@@ -158,7 +158,13 @@ def test_verify_catches_a_planted_error(hsmrc, monkeypatch, owner, method, facto
         (f"table {RX} --quantity outage", "--threshold-db"),
         (f"table {RX} --threshold-db 3", "outage"),
         (f"table {RX} --quantity ber --noise real", "--noise"),
-        (f"table {RX} --nakagami 2 --powers 1,1,1,1", "not both"),
+        (f"table {RX} --nakagami 2 --rician 1", "not both"),
+        (f"table {RX} --fading rice:3", "rician:K"),
+        (f"table {RX} --fading kappa-mu:3", "kappa-mu:KAPPA,MU"),
+        (f"table {RX} --rician -1", "--rician: K"),
+        (f"table {RX} --combining sc", "egc"),
+        (f"table {RX} --transmit 0", "--transmit"),
+        (f"table {RX} --combining egc --digits 20", "no reference values"),
         (f"table {RX} --plot p.gif", ".png"),
         (f"table {RX} --plot nowhere/p.png", "folder"),
         (f"table {RX} --simulate 0", "samples"),

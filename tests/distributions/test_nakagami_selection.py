@@ -15,7 +15,7 @@ from tests.support import error
 )
 def test_against_the_network_of_stages(branches, selected, m):
     rx = hs.Receiver(branches, selected, hs.Nakagami(m))
-    network = rx._distribution
+    network = getattr(rx._distribution, "_network", rx._distribution)
     distribution, z = NakagamiSelection(network, branches, selected, m), np.logspace(-30, 3, 60)
     np.testing.assert_allclose(distribution.log_laplace(z), network.log_laplace(z), rtol=3e-15)
     assert distribution.tail() == network.tail()
@@ -52,6 +52,6 @@ def test_many_branches_against_the_link():
 
 def test_what_is_too_large_is_refused():
     rx = hs.Receiver(100, 25, hs.Nakagami(5))
-    for work in (rx.mean, rx.pdf, lambda: hs.Receiver(400, 2, hs.Nakagami(3))):
+    for work in (rx.mean, rx.pdf, lambda: hs.Receiver(2000, 2, hs.Nakagami(3))):
         with pytest.raises(hs.UnsupportedError, match="work"):
             work()

@@ -3,7 +3,7 @@ import ast
 from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
-ORDER = """symbols base special multiprecision fitting distributions fading receivers routes
+ORDER = """symbols base special multiprecision fitting fading distributions receivers routes
 quantities reference kernels printing formulas analysis codegen plots tables compare cli"""
 STAGES = ORDER.split()
 

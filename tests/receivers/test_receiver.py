@@ -106,8 +106,9 @@ def test_a_receiver_is_an_immutable_value():
 def test_bad_counts(bad):
     with pytest.raises(hs.InputError, match="branches must be a whole number from 1 to 4,096"):
         hs.Receiver(bad, 1)
-    with pytest.raises(hs.InputError, match=r"selected .* from 1 to 4"):
-        hs.Receiver(4, bad)
+    if bad is not None:
+        with pytest.raises(hs.InputError, match=r"selected .* from 1 to 4"):
+            hs.Receiver(4, bad)
 
 
 @pytest.mark.parametrize(
@@ -122,8 +123,11 @@ def test_bad_counts(bad):
         (lambda: hs.Rayleigh([]), "powers"),
         (lambda: hs.Rayleigh("12"), "powers"),
         (lambda: hs.Receiver(3, 2, hs.Rayleigh([1, 2])), "powers"),
-        (lambda: hs.Receiver(3, 2, hs.Nakagami(1.5)), "selected = branches"),
-        (lambda: hs.Receiver(13, 2, hs.Rayleigh(range(1, 14))), "12 unequal"),
+        (lambda: hs.Receiver(65, 2, hs.Rayleigh(range(1, 66))), "at most 64"),
+        (lambda: hs.Receiver(13, 2, hs.Rayleigh(range(1, 14)), "egc"), "at most 12"),
+        (lambda: hs.Receiver(13, 2, hs.Rayleigh(range(1, 14))).distribution(snr=1).cdf(1), "work"),
+        (lambda: hs.Receiver(4, 2, combining="sc"), "mrc, egc"),
+        (lambda: hs.Receiver(4, 2, transmit=0), "transmit"),
         (lambda: hs.Receiver(257, 2).partial_fractions(), "at most 256"),
     ],
 )

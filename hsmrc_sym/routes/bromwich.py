@@ -1,26 +1,13 @@
-"""SymPy integrals whose `evalf` gives the right digits, for `f.expr` without a closed form."""
+"""An inverse Laplace transform as a SymPy integral whose `evalf` gives the right digits."""
 
-import math
 from typing import Any, NoReturn
 
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..base.precision import digits_in, mp, working
+from ..base.precision import mp, working
 from ..distributions.from_psi import FromPsi, X
 from ..multiprecision.inversion import invert
-
-
-class ScaledIntegral(sympy.Integral):
-    """An integral that is scaled to about 1 first, because SymPy's tolerance is absolute."""
-
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if self.free_symbols:
-            return None
-        size = abs(sympy.Integral(*self.args).evalf(3)) or sympy.S.One
-        scale = sympy.Integer(2) ** int(sympy.log(size) / math.log(2))
-        scaled = sympy.Integral(self.function / scale, *self.limits)
-        return (scale * scaled.evalf(digits_in(prec) + 2))._evalf(prec)
 
 
 class Bromwich(sympy.Integral):

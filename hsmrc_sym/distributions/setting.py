@@ -1,0 +1,25 @@
+"""A receiver, as far as the distribution of its combined SNR depends on it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..fading.model import Fading
+
+
+@dataclass(frozen=True)
+class Setting:
+    fading: Fading
+    branches: int
+    selected: int
+    equal_gain: bool = False
+    transmit: int = 1
+
+    @property
+    def powers(self) -> dict[Fraction, int]:
+        """{power: how many branches have it}."""
+        return (
+            dict(Counter(self.fading.powers))
+            if self.fading.powers
+            else {Fraction(1): self.branches}
+        )

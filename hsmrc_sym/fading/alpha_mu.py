@@ -1,0 +1,56 @@
+"""α-μ fading."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from ..base.types import Scalar
+from ..base.validate import rational
+from ..special.constant import gamma_function, power
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class AlphaMu(Fading):
+    """Independent α-μ branches of mean SNR γ̄: the envelope to the power α is a gamma variable of
+    order μ. μ = 1 is Weibull fading, and α = 2 is Nakagami fading with m = μ.
+
+    >>> AlphaMu(alpha=1, mu=1).moments()
+    (1, 5)
+    """
+
+    alpha: Fraction
+    mu: Fraction
+
+    name, title = "alpha-mu", "alpha-mu fading"
+
+    def __init__(self, alpha: Scalar, mu: Scalar, powers: Powers = None) -> None:
+        self._set(
+            powers,
+            alpha=rational("alpha", alpha, "0.5", "20"),
+            mu=rational("mu", mu, "0.25", "100"),
+        )
+
+    def _moment(self, k: int) -> sympy.Expr:
+        """Of the SNR before it is scaled to the mean 1."""
+        return gamma_function(self.mu + 2 * k / self.alpha) / gamma_function(self.mu)
+
+    def density(self) -> sympy.Expr:
+        (front, order), half = self.near_zero(), sympy.sympify(self.alpha / 2)
+        return front * gamma ** (order - 1) * sympy.exp(-power(self._moment(1), half) * gamma**half)
+
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        return rng.gamma(float(self.mu), 1, shape) ** float(2 / self.alpha) / float(self._moment(1))
+
+    def gamma_factors(self) -> dict[Fraction, Fraction] | None:
+        return {1 / self.mu: self.mu} if self.alpha == 2 else None
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.One, self._moment(2) / self._moment(1) ** 2 - 1
+
+    def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
+        half, order = sympy.sympify(self.alpha / 2), sympy.sympify(self.alpha * self.mu / 2)
+        return half * power(self._moment(1), order) / gamma_function(self.mu), order

@@ -1,0 +1,148 @@
+"""Fading that a user defines by its density."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ..base.errors import InputError, UnsupportedError
+from ..base.precision import mp, working
+from ..base.validate import decimalise, shown
+from ..multiprecision.settle import settled
+from ..multiprecision.trapezoid import trapezoid
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
+
+_KINKS = (
+    sympy.Piecewise,
+    sympy.Heaviside,
+    sympy.DiracDelta,
+    sympy.Min,
+    sympy.Max,
+    sympy.Abs,
+    sympy.floor,
+)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Density(Fading):
+    """Independent branches whose SNR at γ̄ = 1 has the density `pdf`, in `symbols.gamma`.
+
+    It must be smooth and positive for all γ > 0, and integrate to 1. There is no simulation.
+
+    >>> Density(4 * gamma * sympy.exp(-2 * gamma)).near_zero()
+    (4, 2)
+    """
+
+    pdf: sympy.Expr
+
+    name, title = "density", "fading"
+
+    def __init__(self, pdf: sympy.Expr, powers: Powers = None) -> None:
+        if not isinstance(pdf, sympy.Expr):
+            raise InputError(
+                f"pdf must be a SymPy expression in hs.symbols.gamma, not {shown(pdf)}"
+            )
+        if stray := (pdf.free_symbols - {gamma}) | pdf.atoms(AppliedUndef):
+            raise InputError(
+                "pdf may hold no symbol but hs.symbols.gamma itself; "
+                f"it has {', '.join(sorted(map(str, stray)))}"
+            )
+        self._set(powers, pdf=decimalise(pdf))
+        try:
+            mass = self._mass()
+        except (NameError, NotImplementedError) as error:
+            raise InputError(f"pdf must use only functions that mpmath has ({error})") from None
+        if abs(mass - 1) > 1e-12:
+            raise InputError(f"pdf must integrate to 1 over gamma > 0, not to {mass:.14g}")
+
+    def _mass(self) -> float:
+        """The integral of a density that is of use. Any other is refused."""
+        with working(64):
+            near, far = [k / 8 for k in range(-40, 41)], range(6, 16, 2)
+            values = {u: self._signed(mp.exp(u)) for u in [*near, *far, *(-u for u in far)]}
+            for u, value in values.items():
+                if not value.imag == 0 <= value.real:
+                    raise _negative(mp.exp(u), value)
+            start = round(max(values, key=lambda u: values[u] * mp.exp(u)))
+            if not all(values.values()) or self.pdf.has(*_KINKS):
+                raise UnsupportedError(
+                    "pdf must be smooth and positive for all gamma > 0: one with a step, a kink or "
+                    "an end cannot be fitted. hs.Channel(psi) takes such fading without selection."
+                )
+
+            def moment(k: int, bits: int) -> float:
+                def integrand(t: Any) -> Any:
+                    u = start + 4 * mp.sinh(t / 4)
+                    if abs(u) > 1e5:
+                        raise InputError(
+                            "pdf must integrate to 1 over gamma > 0, and have a finite mean"
+                        )
+                    return self.density_at(mp.exp(u)) * mp.exp((k + 1) * u) * mp.cosh(t / 4)
+
+                return float(trapezoid(integrand, bits))
+
+            if not 1e-12 <= moment(1, 12) <= 1e12:
+                raise InputError("pdf must have a mean from 1e-12 to 1e12")
+            return moment(0, 44)
+
+    def density(self) -> sympy.Expr:
+        return self.pdf
+
+    def density_at(self, x: Any) -> Any:
+        value = self._signed(x)
+        if not value.imag == 0 <= value.real:
+            raise _negative(x, value)
+        return value
+
+    def _signed(self, x: Any) -> Any:
+        # A user's expression may cancel anywhere.
+        return settled(super().density_at, x, "pdf", spare=16)
+
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> NoReturn:
+        raise UnsupportedError(
+            "a Density does not say how to draw channels, so there is no simulation. The built-in "
+            "models have one; f(snr_db=...) works here."
+        )
+
+    def transform(self, x: sympy.Expr) -> sympy.Expr | None:
+        """Known for a sum of terms c·γ^k·exp(−aγ) with whole k and rational c and a."""
+        parts = []
+        for term in sympy.Add.make_args(sympy.powsimp(sympy.expand(self.pdf))):
+            slope = sympy.expand(gamma * term.diff(gamma) / term)
+            k, rate = slope.coeff(gamma, 0), -slope.coeff(gamma, 1)
+            front = sympy.powsimp(term * gamma**-k * sympy.exp(rate * gamma))
+            if not (
+                k.is_Integer and k >= 0 and rate.is_Rational and rate > 0 and front.is_Rational
+            ):
+                return None
+            parts.append(front * sympy.factorial(k) / (rate - x) ** (k + 1))
+        return sympy.Add(*parts) if sympy.Add(*parts).subs(x, 0) == 1 else None
+
+    def near_zero(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        # SymPy's leading terms of special functions are not always right, so numbers check them.
+        for form in (self.pdf.replace(sympy.besselk, _start_of_besselk), self.pdf):
+            with suppress(ValueError, NotImplementedError, sympy.PoleError):
+                front, exponent = form.leadterm(gamma)
+                with working(64):
+                    x = mp.ldexp(1, -4000)
+                    expected = front.is_number and mp.mpf(front.evalf(20)) * x ** mp.mpf(
+                        exponent.evalf(20)
+                    )
+                    if expected and abs(self.density_at(x) / expected - 1) < 1e-9:
+                        return front, exponent + 1
+        return None
+
+
+def _start_of_besselk(order: sympy.Expr, x: sympy.Expr) -> sympy.Expr:
+    """K to first order near 0, where it is a power."""
+    return sympy.gamma(abs(order)) * (2 / x) ** abs(order) / 2 if order else sympy.besselk(0, x)
+
+
+def _negative(x: Any, value: Any) -> InputError:
+    return InputError(
+        f"pdf must be real and never negative; at gamma = {mp.nstr(x, 4)} it is {mp.nstr(value, 4)}"
+    )

@@ -1,0 +1,89 @@
+"""κ-μ fading, with or without shadowing of the dominant part."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from ..base.types import Scalar
+from ..base.validate import rational
+from ..special.constant import gamma_function, power
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
+from .nakagami import gamma_density
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class KappaMu(Fading):
+    """Independent κ-μ branches of mean SNR γ̄: μ clusters, whose dominant parts carry κ times the
+    scattered power. With `shadowing`, the dominant parts share a Nakagami fade of that m.
+
+    μ = 1 is Rician fading with K = κ, and κ = 0 is Nakagami fading with m = μ.
+
+    >>> KappaMu(kappa=2, mu=1.5).moments()
+    (1, 10/27)
+    """
+
+    kappa: Fraction
+    mu: Fraction
+    shadowing: Fraction | None
+
+    name, title = "kappa-mu", "kappa-mu fading"
+
+    def __init__(
+        self, kappa: Scalar, mu: Scalar, shadowing: Scalar | None = None, powers: Powers = None
+    ) -> None:
+        self._set(
+            powers,
+            kappa=rational("kappa", kappa, "0", "1000"),
+            mu=rational("mu", mu, "0.25", "100"),
+            shadowing=None
+            if shadowing is None
+            else rational("shadowing", shadowing, "0.05", "1000"),
+        )
+
+    @property
+    def _exact(self) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
+        """μ; the mean number of phases that the dominant parts add to it; the rate of a phase."""
+        kappa, mu = sympy.sympify(self.kappa), sympy.sympify(self.mu)
+        return mu, mu * kappa, mu * (1 + kappa)
+
+    def density(self) -> sympy.Expr:
+        mu, extra, rate = self._exact
+        if not extra:
+            return gamma_density(self.mu)
+        if self.shadowing is None:
+            front = rate * power(rate / extra, (mu - 1) / 2) * gamma ** ((mu - 1) / 2)
+            bessel = sympy.besseli(mu - 1, 2 * sympy.sqrt(extra * rate * gamma))
+            return front * sympy.exp(-extra - rate * gamma) * bessel
+        m = sympy.sympify(self.shadowing)
+        series = sympy.hyper([m], [mu], rate * extra / (extra + m) * gamma)
+        return self.near_zero()[0] * gamma ** (mu - 1) * sympy.exp(-rate * gamma) * series
+
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        mu, extra, rate = map(float, self._exact)
+        m = float(self.shadowing or 0)
+        shadow = rng.gamma(m, 1 / m, shape) if m else np.ones(shape)
+        return rng.noncentral_chisquare(2 * mu, 2 * extra * shadow) / (2 * rate)
+
+    def gamma_factors(self) -> dict[Fraction, Fraction] | None:
+        scale, m = 1 / (self.mu * (1 + self.kappa)), self.shadowing
+        if not self.kappa:
+            return {scale: self.mu}
+        if m is None or m > self.mu:
+            return None
+        factors = {scale * (1 + self.mu * self.kappa / m): m, scale: self.mu - m}
+        return {a: n for a, n in factors.items() if n}
+
+    def transform(self, x: sympy.Expr) -> sympy.Expr:
+        mu, extra, rate = self._exact
+        if self.shadowing is None:
+            return (1 - x / rate) ** -mu * sympy.exp(extra * x / (rate - x))
+        m = sympy.sympify(self.shadowing)
+        return (1 - x / rate) ** (m - mu) * (1 - x * (1 + extra / m) / rate) ** -m
+
+    def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
+        (mu, extra, rate), m = self._exact, sympy.sympify(self.shadowing)
+        unlit = sympy.exp(-extra) if m is None else power(m / (m + extra), m)
+        return unlit * power(rate, mu) / gamma_function(mu), mu

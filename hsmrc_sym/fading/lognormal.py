@@ -1,0 +1,44 @@
+"""Lognormal shadowing."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import sympy
+
+from ..base.types import Scalar
+from ..base.validate import rational
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Lognormal(Fading):
+    """Independent branches whose SNR in dB is Gaussian, with a standard deviation of `sigma_db`,
+    from 0.1 to 20. γ̄ is the mean SNR, which lies 0.115·sigma_db² dB above the median.
+
+    >>> Lognormal(sigma_db=10).moments()
+    (1, -1 + exp(log(10)**2))
+    """
+
+    sigma_db: Fraction
+
+    name, title = "lognormal", "lognormal fading"
+
+    def __init__(self, sigma_db: Scalar, powers: Powers = None) -> None:
+        self._set(powers, sigma_db=rational("sigma_db", sigma_db, "0.1", "20"))
+
+    @property
+    def _sigma(self) -> sympy.Expr:
+        return self.sigma_db * sympy.log(10) / 10
+
+    def density(self) -> sympy.Expr:
+        exponent = (sympy.log(gamma) + self._sigma**2 / 2) ** 2 / (2 * self._sigma**2)
+        return sympy.exp(-exponent) / (sympy.sqrt(2 * sympy.pi) * self._sigma * gamma)
+
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        sigma = float(self._sigma)
+        return rng.lognormal(-(sigma**2) / 2, sigma, shape)
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.One, sympy.exp(self._sigma**2) - 1

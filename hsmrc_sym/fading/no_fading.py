@@ -1,0 +1,36 @@
+"""No fading."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sympy
+
+from ..symbols import gamma
+from .model import Fading, Powers, Shape
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class NoFading(Fading):
+    """Branches whose SNR is always γ̄, or powers[i]·γ̄: the AWGN channel.
+
+    >>> NoFading().moments()
+    (1, 0)
+    """
+
+    name, title = "none", "no fading"
+
+    def __init__(self, powers: Powers = None) -> None:
+        self._set(powers)
+
+    def density(self) -> sympy.Expr:
+        return sympy.DiracDelta(gamma - 1)
+
+    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        return np.ones(shape)
+
+    def _draw_gains(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        # With random phases, rounding would decide which of two equal branches is the stronger.
+        return self.draw_snr(rng, shape).astype(complex)
+
+    def transform(self, x: sympy.Expr) -> sympy.Expr:
+        return sympy.exp(x)
