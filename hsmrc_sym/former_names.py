@@ -8,9 +8,9 @@ from .base import errors
 from .distributions import partial_fractions
 from .fading import nakagami, rayleigh
 from .formulas import catalogue, formula, steps
+from .multiprecision.scaled_integral import ScaledIntegral
 from .receivers import channel, receiver
 from .routes.bromwich import Bromwich
-from .special.scaled_integral import ScaledIntegral
 
 
 class _Discarded:

@@ -53,7 +53,7 @@ class Summand:
             else (theirs + centre - other.centre)
         )
         edges = _widened(edges, min(ours[0], theirs[0]), np.logaddexp(ours[-1], theirs[-1]))
-        return Summand(weight, LogFit(sample, edges, floor), centre)
+        return Summand(weight, LogFit(sample, edges, floor, _depth(weight)), centre)
 
     def __add__(self, other: "Summand") -> "Summand":
         weight, a, b = np.logaddexp(self.weight, other.weight), self.shape, other.shape
@@ -70,9 +70,17 @@ class Summand:
         )
         assert larger.shape and smaller.shape
         edges = _widened(larger.shape.useful_edges(), *smaller.shape.useful_edges()[[0, -1]])
-        return Summand(weight, LogFit(sample, edges, min(a.floor, b.floor) - MARGIN), larger.centre)
+        return Summand(
+            weight,
+            LogFit(sample, edges, min(a.floor, b.floor) - MARGIN, _depth(weight)),
+            larger.centre,
+        )
 
     __pow__ = by_doubling
+
+
+def _depth(weight: np.ndarray) -> float:
+    return max(0, -float(weight.min()))
 
 
 def _widened(edges: np.ndarray, low: float, high: float) -> np.ndarray:

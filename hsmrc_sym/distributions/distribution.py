@@ -15,6 +15,7 @@ from ..base.precision import mp, working
 from ..fitting.octaves import LogTransform
 from ..multiprecision.intervals import Program, TooMuchCancellation
 from ..multiprecision.inversion import SharedLines, chernoff, invert
+from ..multiprecision.scaled_integral import ScaledIntegral
 from ..special.closed_form import closed_form
 from ..special.constant import as_constant
 from ..symbols import gamma, snr
@@ -158,7 +159,7 @@ class Distribution(ABC):
             return as_constant(
                 sympy.Add(*(w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms))
             )
-        return sympy.Integral((sympy.exp(-_X) - self.psi(-_X)) / _X, (_X, 0, sympy.oo))
+        return ScaledIntegral((sympy.exp(-_X) - self.psi(-_X)) / _X, (_X, 0, sympy.oo))
 
     def mean_root(self) -> sympy.Expr:
         """E[√G]."""
@@ -169,7 +170,7 @@ class Distribution(ABC):
             )
             return as_constant(sympy.Add(*parts))
         integrand = (1 - self.psi(-(_X**2))) / _X**2
-        return sympy.Integral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
+        return ScaledIntegral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
 
     def gamma_terms(self) -> Sequence[Term] | None:
         """The distribution as gamma terms, of any order, if that is known."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy
 from sympy import Function, Integral, exp, oo
 
-from ..special.scaled_integral import ScaledIntegral
+from ..multiprecision.scaled_integral import ScaledIntegral
 from ..symbols import gamma
 
 Definition = tuple[str, sympy.Expr, sympy.Expr]

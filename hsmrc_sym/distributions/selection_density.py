@@ -152,7 +152,9 @@ class _Joint:
         points = np.arange(low, high, 0.5)
         centre = points[np.argmax(sample(points)[:, chebyshev.SIZE // 2])]
         edges = spread(centre, low, high, 2, 0.75)
-        return Summand(weight, LogFit(sample, edges, branch.floor - _UNLIKELY), centre)
+        return Summand(
+            weight, LogFit(sample, edges, branch.floor - _UNLIKELY, -weight.min()), centre
+        )
 
 
 def _smooth(series: np.ndarray, top: np.ndarray) -> bool:

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
+from ..base.errors import InputError
 from ..base.types import Scalar
 from ..base.validate import rational
 from ..special.constant import gamma_function, power
@@ -33,6 +34,8 @@ class AlphaMu(Fading):
             alpha=rational("alpha", alpha, "0.5", "20"),
             mu=rational("mu", mu, "0.25", "100"),
         )
+        if self.alpha * self.mu < 0.5:
+            raise InputError("alpha × mu must be at least 0.5: deeper fading is beyond the fits")
 
     def _moment(self, k: int) -> sympy.Expr:
         """Of the SNR before it is scaled to the mean 1."""

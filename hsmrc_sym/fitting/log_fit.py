@@ -20,13 +20,18 @@ class LogFit:
     """Functions of one variable, side by side in columns. Beyond the edges they go on straight.
 
     The error is about 1e-14 where a function is near 0, and grows in proportion to its depth below.
-    Below −floor it is only rough, and serves to lead a search towards the peak.
+    Below −floor it is only rough, and serves to lead a search towards the peak. `depth` is that of
+    a factor which has been taken out of the functions, and has left its rounding in them.
     """
 
     def __init__(
-        self, sample: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, floor: float
+        self,
+        sample: Callable[[np.ndarray], np.ndarray],
+        edges: np.ndarray,
+        floor: float,
+        depth: float = 0,
     ) -> None:
-        self._sample, self.floor = sample, floor
+        self._sample, self.floor, self._depth = sample, floor, depth
         self.low, self.high = float(edges[0]), float(edges[-1])
         self._panels = Panels(edges, self._build)
 
@@ -86,7 +91,9 @@ class LogFit:
         # The rounding of the nodes, magnified by the slope, is noise that no halving removes.
         noise = 2e-16 * (1 + abs(middle)) * fall / radius
         # A long fall would bury the top of the panel in the rounding of its bottom.
-        right = (error <= tolerance(top) + noise) & (fall <= 100 + 3 * abs(top))
+        # What survives this many halvings is the noise of the samples, which may be a little larger.
+        allowed = tolerance(abs(top) + self._depth) * (10 if radius < 2**-8 else 1)
+        right = (error <= allowed + noise) & (fall <= 100 + 3 * abs(top))
         deep = top < -self.floor
         if radius <= 0.125 and (ragged := deep & (error > 3e-3 * -top)).any():
             first, last = values[[-1, 0]][:, ragged]

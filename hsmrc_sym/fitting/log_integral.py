@@ -50,7 +50,7 @@ def log_integral(
         # Two rough sums can agree by chance, so the two before them must be close as well.
         close = (change < 3e-4 * size) & (before < 1e-2 * size)
         rough = (refined < -floor - 15) & (close | (step < 2**-8))
-        going = ~((change <= 2e-11 + 4e-14 * size) | rough).all(axis=1)
+        going = ~((change <= 1e-12 + 4e-14 * size) | rough).all(axis=1)
         if not going.any():
             return total + _LN2 * even
         active, change, step = active[going], change[going], step / 2

@@ -11,6 +11,7 @@ import sympy
 
 from ..distributions.distribution import Distribution
 from ..distributions.partial_fractions import Term
+from ..multiprecision.scaled_integral import ScaledIntegral
 from ..routes.over_transform import OverTransform
 from ..routes.route import Route
 from ..routes.rule import x
@@ -103,7 +104,7 @@ def tail_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
     return sum(
         coefficient
         * gain**-order
-        * sympy.Integral(rule.weight / rule.argument**order, (x, rule.lower, sympy.oo))
+        * ScaledIntegral(rule.weight / rule.argument**order, (x, rule.lower, sympy.oo))
         for rule in rules.rules
         for coefficient, gain in rule.parts
     )

@@ -83,7 +83,7 @@ class Combiner(ABC):
         >>> import hsmrc_sym as hs
         >>> combined = hs.Receiver(64, 16).distribution(snr_db=0)
         >>> f"{combined.pdf(37.3):.10f} {combined.cdf(5):.4e} {combined.sf(200):.4e}"
-        '0.0767978668 1.3063e-28 7.0693e-54'
+        '0.0767978668 1.2823e-31 1.0055e-52'
         """
         return frozen(self._distribution, *one_snr(snr_db, snr))
 

@@ -9,8 +9,8 @@ import sympy
 from ..base.precision import mp
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import Program
+from ..multiprecision.scaled_integral import ScaledIntegral
 from ..special.function import SpecialFunction
-from ..special.scaled_integral import ScaledIntegral
 from ..symbols import snr
 from .fixed_rules import integrate
 from .quadrature import integrate_mp

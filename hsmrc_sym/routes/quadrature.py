@@ -41,8 +41,16 @@ def integrate_mp(
     with working(precision):
         snr, total = point(), Program(constant).value(precision)
         for rule in rules:
-            total += trapezoid(_integrand(rule, rising, distribution, snr), bits, rule.even)
+            integrand = _integrand(rule, rising, distribution, snr)
+            if rule.widens:
+                integrand = _short_tail(integrand, -2 - max(0, int(mp.log(load))))
+            total += trapezoid(integrand, bits, rule.even)
         return total
+
+
+def _short_tail(integrand: Callable[[Any], Any], start: int) -> Callable[[Any], Any]:
+    """A change of variable for an integrand that falls only as exp(t) below `start`."""
+    return lambda t: integrand(t - (fall := mp.exp(start - t))) * (1 + fall)
 
 
 def _integrand(

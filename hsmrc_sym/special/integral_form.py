@@ -1,5 +1,6 @@
 """An integral as a SymPy object that knows a better way to its own value."""
 
+import math
 import pickle
 from typing import Any, NoReturn, Protocol
 
@@ -11,8 +12,8 @@ from ..base.errors import UnsupportedError
 from ..base.precision import digits_in, mp, public, working
 from ..base.validate import exact
 
-# What evalf asks of a part when it is asked for its default of 15 digits.
-_DEFAULT_BITS = 72
+# The most that evalf asks of a part of an expression, for its default of 15 digits.
+_DEFAULT_BITS = 96
 
 
 class Evaluator(Protocol):
@@ -71,6 +72,15 @@ class IntegralForm(sympy.Expr):
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return self.args[0].diff(symbol)
+
+    def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
+        form = self.subs(subs) if subs else self
+        if n <= 15 or not form.is_number:
+            return form._eval_evalf(53).evalf(n) if form.is_number else form
+        bits = math.ceil(n * math.log2(10)) + 8
+        return sympy.Float(form.args[1].evaluator.precise(exact("snr", form.args[2]), bits), n)
+
+    n = evalf
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         if not self.is_number:

@@ -221,3 +221,39 @@ def test_a_closed_pipe_loses_neither_the_plot_nor_the_verdict(tmp_path, command,
         process.stdout.close()
         assert process.wait() == code and b"Error" not in process.stderr.read()
     assert "<svg" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_row_names_all_of_its_settings(hsmrc):
+    line = "table --branches 2 --selected 2 --quantity ber --snr-db 10 --format json"
+    (plain,), (new,) = (
+        json.loads(hsmrc(f"{line} {x}").out) for x in ("", "--fading kappa-mu:2,1.5 --powers 1,0.5")
+    )
+    assert list(plain) == list(new) and new["format_version"] == 1
+    assert new["fading"] == "kappa-mu:2,1.5 powers:1 0.5"
+    (row,) = json.loads(hsmrc(f"{line} --combining EGC").out)
+    assert row.keys() - plain.keys() == {"combining", "transmit"} and row["format_version"] == 2
+    assert (row["combining"], row["value"]) == (
+        "egc",
+        pytest.approx(2.0704022680308e-03, rel=1e-12),
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "checked"),
+    [
+        ("--branches 3 --selected 1 --rician 3 --quantity ber", 3),
+        ("--branches 2 --selected 2 --combining egc --fading lognormal:4", 2),
+        ("--branches 2 --selected 2 --transmit 2 --quantity outage --threshold-db 3", 5),
+        ("--branches 2 --selected 2 --fading none --quantity capacity", 3),
+    ],
+)
+def test_verify_on_any_fading(hsmrc, options, checked):
+    result = hsmrc(f"verify {options} --simulate 20000 --snr-db 0")
+    assert result.code == 0 and result.out.count("  ok\n") == checked
+
+
+def test_required_on_any_fading(hsmrc):
+    line = "required --branches 2 --combining egc --quantity ber --target 2.0704022680308e-03"
+    assert json.loads(hsmrc(line, "--format", "json").out)[1]["snr_db"] == pytest.approx(
+        10, abs=1e-8
+    )

@@ -19,6 +19,9 @@ FORMULAS = [
     hs.capacity(hs.Receiver(1, 1, hs.Nakagami(0.75))),
     hs.mutual_information(rician(3)),
     bpsk(25, 1).series(10),
+    hs.bit_error_rate(hs.Receiver(2, 2, transmit=2)),
+    hs.outage_probability(hs.Receiver(2, 2, hs.Rician(1)), threshold_db=0),
+    hs.outage_probability(hs.Receiver(2, 2, hs.NoFading()), threshold_db=0),
 ]
 INSIDE, OUTSIDE = [-100, -60, -13.7, -4, 0.3, 21, 60, 100], [-100.5, 1e300, math.nan]
 POINTS = INSIDE + OUTSIDE

@@ -141,3 +141,12 @@ def test_windows_line_ends_are_kept(hsmrc, name):
         Path(name).write_bytes(whole[:size])
         assert hsmrc(LINE, "--output", name, "--resume").code == 0, size
         assert Path(name).read_bytes() in (whole, whole.replace(b"\r", b"")), size
+
+
+@pytest.mark.parametrize("name", ["table-v2.csv", "table-v2.json", "table-v2.txt"])
+def test_format_version_2_still_opens(hsmrc, computed, name):
+    shutil.copy(DATA / name, name)
+    line = "table --branches 2,4 --selected 2 --transmit 2 --snr-db 0:5:10 --digits 20"
+    assert hsmrc(line, "--output", name, "--resume").code == 0 and computed == []
+    assert Path(name).read_bytes() == (DATA / name).read_bytes()
+    assert hsmrc(line, "--transmit", 3, "--output", name, "--resume").code == 2
