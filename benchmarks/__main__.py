@@ -52,7 +52,13 @@ def _report(missed: list[str]) -> Iterator[str]:
         "| Work | Beside | Its time | Ratio | Limit |",
         "|---|---|---|---|---|",
     )
-    for group in (ratios.kernels, ratios.symbolic, ratios.start_up, ratios.high_precision):
+    for group in (
+        ratios.kernels,
+        ratios.symbolic,
+        ratios.start_up,
+        ratios.first_calls,
+        ratios.high_precision,
+    ):
         for work, beside, ours, theirs, limit in group():
             if ours / theirs > limit:
                 missed.append(work)

@@ -44,6 +44,12 @@ def kernels() -> Iterator[Ratio]:
         ("information (8, 3), ±100 dB", _bpsk(8, 3), wide, 1.5),
         ("equivocation (64, 16)", hs.equivocation(rx), db, 1.5),
         ("equivocation (64, 16), ±100 dB", hs.equivocation(rx), wide, 1.5),
+        (
+            "bit errors, Rician (64, 16)",
+            hs.bit_error_rate(hs.Receiver(64, 16, hs.Rician(3))),
+            db,
+            3,
+        ),
         ("capacity (64, 16)", hs.capacity(rx), db, 3),
         ("16-QAM symbol errors (64, 16)", hs.symbol_error_rate(rx, "16qam"), db, 3),
         ("outage (64, 16)", hs.outage_probability(rx, threshold_db=5), db, 3),
@@ -102,6 +108,39 @@ def start_up() -> Iterator[Ratio]:
     yield Ratio(
         "`hsmrc table`, 16 points, whole process", "importing SymPy and NumPy", ours, theirs, 2.5
     )
+
+
+def first_calls() -> Iterator[Ratio]:
+    setup = (
+        f"{_IMPORT}, numpy\ndb = numpy.linspace(-10, 30, 41)\nx = hs.symbols.phi * hs.symbols.snr"
+    )
+    outage = "hs.outage_probability({}, threshold_db=0)"
+    curves = [
+        ("bit errors, Rician (64, 16)", "hs.bit_error_rate(hs.Receiver(64, 16, hs.Rician(3)))", 4),
+        ("outage, Rician (16, 6)", outage.format("hs.Receiver(16, 6, hs.Rician(3))"), 10),
+        ("outage, lognormal (8, 3)", outage.format("hs.Receiver(8, 3, hs.Lognormal(6))"), 10),
+        (
+            "outage, four Rician branches as a `Channel`",
+            outage.format("hs.Channel((4 / (4 - x) * sympy.exp(3 * x / (4 - x))) ** 4)"),
+            10,
+        ),
+    ]
+    values = [
+        (
+            "information, Nakagami m = 4 (16, 4)",
+            "hs.mutual_information(hs.Receiver(16, 4, hs.Nakagami(4)))",
+            40,
+        ),
+        ("bit errors, Rician (8, 3)", "hs.bit_error_rate(hs.Receiver(8, 3, hs.Rician(3)))", 120),
+    ]
+    beside, importing = "importing SymPy", cold("", "import sympy")
+    for name, f, limit in curves:
+        yield Ratio(
+            f"First curve, {name}", beside, cold(setup, f"{f}(snr_db=db)", 3), importing, limit
+        )
+    for name, f, limit in values:
+        seconds = cold(setup, f"{f}.reference(snr_db=3, digits=30)", 1)
+        yield Ratio(f"30 digits, {name}", beside, seconds, importing, limit)
 
 
 def high_precision() -> Iterator[Ratio]:

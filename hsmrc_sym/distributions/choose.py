@@ -39,9 +39,14 @@ def distribution_of(setting: Setting) -> Distribution:
             exact.by_branches = lambda: numbers.profile
         return exact
     unequal = len(setting.powers) > 1 and setting.selected < setting.branches
-    if setting.branches > (most := _MAX_UNEQUAL if unequal else _MAX_EQUAL):
+    most, what = (
+        (_MAX_UNEQUAL, "selection among unequal powers")
+        if unequal
+        else (_MAX_EQUAL, "this fading and combiner")
+    )
+    if setting.branches > most:
         raise UnsupportedError(
-            f"branches must be at most {most:,} for {'selection among unequal powers' if unequal else 'this fading and combiner'}; "
+            f"branches must be at most {most:,} for {what}; "
             "4,096 work on Rayleigh fading, if they are equal or all are combined by maximal ratio"
         )
     if setting.equal_gain or setting.transmit > 1:
@@ -51,7 +56,7 @@ def distribution_of(setting: Setting) -> Distribution:
 
 
 def _from_gamma_factors(setting: Setting) -> Distribution | None:
-    """A distribution whose transform needs no fit, for branches that are sums of gamma variables."""
+    """A distribution whose transform needs no fit, if a branch is a sum of gamma variables."""
     factors, branches, selected = setting.fading.gamma_factors(), setting.branches, setting.selected
     if factors is None:
         return None

@@ -1,4 +1,4 @@
-"""From one branch to the combined SNR in float64: select, combine, and choose a transmit antenna."""
+"""From one branch to the combined SNR in float64: select, combine, choose a transmit antenna."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from .selection_transform import SelectionTransform
 from .setting import Setting
 
 MAX_UNEQUAL = 12
-"""Branches of unequal power under selection, for a density: each adds to a chain of convolutions."""
+"""Unequal branches under selection, for a density: each adds to a chain of convolutions."""
 _MAX_POWERS = 256
 
 
@@ -71,7 +71,8 @@ class Combining:
 
     @cached_property
     def sum_factors(self) -> list[tuple[float, int, SelectionTransform]]:
-        """The transform of the strongest branches' sum is Π fit(power·z)^n, from (power, n, fit)."""
+        """The transform of the strongest branches' sum is Π fit(power·z)^n, from (power, n,
+        fit)."""
         branches = self._branches
         if branches.selected < branches.count:
             return [(1, 1, SelectionTransform(branches))]

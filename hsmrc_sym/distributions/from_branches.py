@@ -38,7 +38,8 @@ _FLOAT64 = "f(snr_db=...) gives 10 to 12 digits"
 
 
 class FromBranches(Distribution):
-    """`single` is the distribution of the same receiver with one transmit antenna, if it has more."""
+    """`single` is the distribution of the same receiver with one transmit antenna, if it has
+    more."""
 
     approximate = True
     size = 30_000

@@ -60,7 +60,10 @@ def density(
         product = sympy.Product(
             F(_y / p) + _w * f(_y / p) / p + _z * f((_y + _v) / p) / p, (_j, 1, count)
         )
-        title = "The others, given the L-th strongest at y; p_j are the powers, and factors with z are convolved in v"
+        title = (
+            "One branch is at y, and L - 1 exceed it by v in all. The p_j are the powers, and "
+            "factors that come with z are convolved in v"
+        )
         yield title, q(_v, _y), _coefficient(product, selected)
         joint = q(_u - selected * _y, _y)
     else:

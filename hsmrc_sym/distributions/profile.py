@@ -24,7 +24,7 @@ FARTHEST = 1100.0
 
 @dataclass(frozen=True)
 class Profile:
-    """Functions of u = ln x. They are only rough below −floor, where they are outside low to high."""
+    """Functions of u = ln x. They are only rough below −floor, and so outside `low` to `high`."""
 
     density: Curve
     """Of u, and so x times that of x."""

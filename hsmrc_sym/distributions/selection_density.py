@@ -65,7 +65,8 @@ def sum_profile(parts: list[tuple[Profile, int]], centre: float) -> Profile:
 
 
 class _Strip(NamedTuple):
-    """The log density of (ln t, ln y) over one panel of ln y: series by panel, and degree in each."""
+    """The log density of (ln t, ln y) over one panel of ln y: series by panel, and degree in
+    each."""
 
     edges: np.ndarray
     series: np.ndarray
@@ -87,7 +88,8 @@ class _Joint:
         self._strips = Panels(spread(branches.level, self._low, self._high, 2, 0), self._build)
 
     def sum_range(self) -> tuple[float, float]:
-        """Bounds of the sum: it lies between the strongest branch and L times that, and above L·y."""
+        """Bounds of the sum: it lies between the strongest branch and L times that, and above
+        L·y."""
         branches, times = self._branches, math.log(self._branches.selected)
         low, high = Branches(branches.branch, branches.shifts, 1).level_range(_FLOOR + MARGIN)
         lowest = reach(branches.level_density, branches.level, -FARTHEST, _FLOOR + MARGIN) + times

@@ -56,7 +56,8 @@ class Unfaded(Distribution):
 
     def tail(self) -> NoReturn:
         raise UnsupportedError(
-            "without fading, errors fall faster than any power of the SNR, so there is no diversity "
+            "without fading, errors fall faster than any power of the SNR, so there is no "
+            "diversity "
             'order. The "low" asymptote and f(snr_db=...) work.'
         )
 

@@ -91,7 +91,8 @@ class LogFit:
         # The rounding of the nodes, magnified by the slope, is noise that no halving removes.
         noise = 2e-16 * (1 + abs(middle)) * fall / radius
         # A long fall would bury the top of the panel in the rounding of its bottom.
-        # What survives this many halvings is the noise of the samples, which may be a little larger.
+        # What survives this many halvings is the noise of the samples, which may be a little
+        # larger.
         allowed = tolerance(abs(top) + self._depth) * (10 if radius < 2**-8 else 1)
         right = (error <= allowed + noise) & (fall <= 100 + 3 * abs(top))
         deep = top < -self.floor

@@ -23,8 +23,8 @@ def log_integral(
 
     The nodes start at the whole numbers of `span`, and spread until the integrand is negligible.
     A span from 0 is for an even integrand. Then the step is halved, only where the integrand
-    matters, until the sum stops changing. A result well below −floor is only rough. No row depends on
-    another.
+    matters, until the sum stops changing. A result well below −floor is only rough. No row depends
+    on another.
     """
     first, values = _scan(integrand, rows, span)
     count = values.shape[1]
@@ -60,7 +60,8 @@ def log_integral(
 
 def not_smooth() -> UnsupportedError:
     return UnsupportedError(
-        "an integral over the density does not converge in float64: the density has a jump, a kink, "
+        "an integral over the density does not converge in float64: the density has a jump, a "
+        "kink, "
         "too narrow a peak or too heavy a tail. A smooth density that is positive everywhere works."
     )
 

@@ -21,7 +21,8 @@ class Panels:
         self._state: tuple[np.ndarray, list[Any]] = edges, [None] * (edges.size - 1)
 
     def cover(self, points: np.ndarray | None = None) -> tuple[np.ndarray, list[Any], np.ndarray]:
-        """The edges and contents once the points, or all panels, are covered, and each point's panel."""
+        """The edges and contents once the points, or all panels, are covered, and each point's
+        panel."""
         edges, contents = self._state
         while True:
             index = (
@@ -46,7 +47,8 @@ class Panels:
 def spread(
     centre: float, low: float, high: float, first: float = 1.0, growth: float = 1.0
 ) -> np.ndarray:
-    """Edges from `low` to `high`. Panels are `first` wide, or `growth` times their distance from the centre."""
+    """Edges from `low` to `high`. Panels are `first` wide, or `growth` times their distance from
+    the centre."""
     edges = {low, high}
     for direction, end in ((-1, low), (1, high)):
         distance = 0.0

@@ -94,7 +94,8 @@ class Kernel:
         return result if array.ndim else float(result)
 
     def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
-        """The upper edge, the form and the series of each fitted piece from −limit_db to limit_db."""
+        """The upper edge, the form and the series of each fitted piece from −limit_db to
+        limit_db."""
         for start in range(TABLE_DB - limit_db, TABLE_DB + limit_db, SEGMENT_DB):
             for middle, radius, form, series in self.segment(start // SEGMENT_DB):
                 yield middle + radius, form, series

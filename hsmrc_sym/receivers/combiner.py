@@ -17,7 +17,8 @@ from .snr_distribution import SnrDistribution, frozen
 
 
 class Combiner(ABC):
-    """Anything that puts out a combined SNR Γ. Every expression is in the mean SNR per branch, γ̄."""
+    """Anything that puts out a combined SNR Γ. Every expression is in the mean SNR per branch,
+    γ̄."""
 
     @property
     @abstractmethod

@@ -50,7 +50,8 @@ class Receiver(Combiner):
         name = f"selected (with {branches} branches)"
         if not isinstance(fading, Fading):
             raise InputError(
-                f"fading must be a model such as hs.Rayleigh() or hs.Rician(K=3), not {shown(fading)}"
+                f"fading must be a model such as hs.Rayleigh() or hs.Rician(K=3), not "
+                f"{shown(fading)}"
             )
         if fading.powers and len(fading.powers) != branches:
             raise InputError(
@@ -120,4 +121,5 @@ class Receiver(Combiner):
 
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
-        return f"Receiver(branches={self.branches}, selected={self.selected}, fading={self.fading!r}{options})"
+        sizes = f"branches={self.branches}, selected={self.selected}"
+        return f"Receiver({sizes}, fading={self.fading!r}{options})"

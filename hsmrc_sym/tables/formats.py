@@ -148,7 +148,8 @@ FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
 
 
 def format_version(f: Formula) -> int:
-    """1 if the columns of that version name all of a formula's settings, and 2 if more are needed."""
+    """1 if the columns of that version name all of a formula's settings, and 2 if more are
+    needed."""
     return 1 if settings(f).keys() <= _VERSION_1 else 2
 
 

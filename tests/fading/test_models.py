@@ -70,7 +70,8 @@ def test_a_model_is_a_value(fading):
     ids=repr,
 )
 def test_reductions(special, nearly, simple):
-    """The special case keeps its closed form, and one a hair away takes the route over the density."""
+    """The special case keeps its closed form, and one a hair away takes the route over the
+    density."""
     errors, outage = (
         [make(hs.Receiver(4, 2, fading)) for fading in (special, nearly, simple)]
         for make in (hs.bit_error_rate, lambda rx: hs.outage_probability(rx, threshold_db=0))
