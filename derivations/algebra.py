@@ -26,15 +26,11 @@ def require_equal(left: sympy.Expr, right: sympy.Expr, what: str) -> None:
         raise DerivationError(f"{what} does not follow")
 
 
-def unroll(expr: sympy.Expr) -> sympy.Expr:
-    """Write out the sums and products that have whole-number limits, outermost first."""
-    if isinstance(expr, sympy.Sum | sympy.Product):
-        *inner, (index, low, high) = expr.limits
-        if low.is_Integer and high.is_Integer:
-            body = expr.func(expr.function, *inner) if inner else expr.function
-            parts = (unroll(body.subs(index, value)) for value in range(low, high + 1))
-            return sympy.Add(*parts) if isinstance(expr, sympy.Sum) else sympy.Mul(*parts)
-    return expr.func(*map(unroll, expr.args)) if expr.args else expr
+def require_one(ratio: sympy.Expr, what: str) -> None:
+    """Prove that an expression in factorials and powers of symbolic whole numbers is 1."""
+    gammas = sympy.expand_func(sympy.powsimp(ratio.rewrite(sympy.gamma)))
+    if sympy.cancel(sympy.simplify(gammas) - 1) != 0:
+        raise DerivationError(f"{what} does not follow")
 
 
 def alternating_sum(term: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:

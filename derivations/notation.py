@@ -4,16 +4,15 @@ from typing import Any
 
 import sympy
 
-from hsmrc_sym.symbols import gamma, phi, snr
+from hsmrc_sym.symbols import L, N, gamma, phi, snr
 
-N, L, K = sympy.symbols("N L K", integer=True, positive=True)
-n, i, j = sympy.symbols("n i j", integer=True, positive=True)
+K, n, i, j = sympy.symbols("K n i j", integer=True, positive=True)
 k = sympy.Symbol("k", integer=True, nonnegative=True)
 m, s, x = sympy.symbols("m s x", positive=True)
 u, omega = sympy.symbols("u omega", real=True)
 C = sympy.Symbol("Cbar")
 
-__all__ = ["gamma", "phi", "snr"]
+__all__ = ["L", "N", "gamma", "phi", "snr"]
 
 
 class Named(sympy.Function):
@@ -22,14 +21,12 @@ class Named(sympy.Function):
     letter = ""
     indices = 0
 
+    @property
+    def subscripts(self) -> int:
+        return self.indices
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        parts = [printer._print(argument) for argument in self.args]
-        text = self.letter
-        if self.indices:
-            text += f"_{{{','.join(parts[: self.indices])}}}"
-        if parts[self.indices :]:
-            text += rf"\left({', '.join(parts[self.indices :])}\right)"
-        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+        return printer.call(self.letter, self.args[: self.indices], self.args[self.indices :], exp)
 
 
 def _named(name: str, letter: str, indices: int = 0) -> Any:
@@ -50,3 +47,4 @@ t = _named("t", "t")
 c = _named("c", "c", 1)
 mu = _named("mu", r"\mu", 1)
 a = _named("a", "a", 1)
+G = _named("G", "G", 1)

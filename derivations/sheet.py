@@ -4,11 +4,20 @@ from typing import NamedTuple
 
 import sympy
 
+from hsmrc_sym.formulas.formula import Formula, link_of
+from hsmrc_sym.formulas.presentation import result
+from hsmrc_sym.printing.statement import Statement
+
 
 class Equation(NamedTuple):
     lhs: sympy.Expr
     rhs: sympy.Expr
 
 
-Entry = str | Equation
+Entry = str | Equation | Statement
 """A paragraph, with mathematics between dollar signs, or a displayed equation."""
+
+
+def printed(f: Formula) -> Statement:
+    """A formula of the package, as `hsmrc derive` prints it."""
+    return result(link_of(f))

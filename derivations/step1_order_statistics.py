@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import cache
 
 import sympy
-from sympy import Integral, Min, Product, exp, oo
+from sympy import Integral, Min, exp, oo
 
 import hsmrc_sym as hs
+from hsmrc_sym.special.finite_sum import Product
 
-from .algebra import require_equal, unroll
+from .algebra import require_equal
 from .notation import L, M, N, Psi, n, phi, s, snr, x
 from .sheet import Entry, Equation
 
@@ -49,12 +50,12 @@ def derive() -> Iterator[Entry]:
     require_equal(n / snr / (n / snr + s * Min(n, L)), factor, "the factor of one integral")
     yield Equation(M(s), Product(factor, (n, 1, N)))
     yield r"With $\phi = -s$ the first $L$ factors are equal, which is (6):"
-    result = (1 - phi * snr) ** -L * Product(1 / (1 - phi * snr * L / n), (n, L + 1, N))
+    result = hs.Receiver(N, L).characteristic_function()
     yield Equation(Psi(phi), result)
     for branches in range(1, 6):
         for selected in range(1, branches + 1):
             integrated = characteristic_function(branches, selected)
-            require_equal(integrated, unroll(result.subs({N: branches, L: selected})), "(6)")
+            require_equal(integrated, result.subs({N: branches, L: selected}), "(6)")
             package = hs.Receiver(branches, selected).characteristic_function()
             require_equal(integrated, package, "the package's characteristic function")
     yield r"Checked: the $N$ integrals, carried out, give this for every $L \le N \le 5$."

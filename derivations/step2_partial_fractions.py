@@ -1,51 +1,20 @@
 """Step 2: the partial fractions and the density, (7)-(13)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import sympy
-from sympy import Integral, Sum, exp, factorial, harmonic, oo
+from sympy import Integral, exp, oo
 
 import hsmrc_sym as hs
+from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
+from hsmrc_sym.special.finite_sum import Sum
 
-from .algebra import require_equal, unroll
-from .notation import I_B, A, C, L, N, Psi, density, gamma, i, j, n, phi, s, snr, x
+from .algebra import require_equal
+from .notation import I_B, A, C, G, L, N, Psi, density, gamma, j, n, phi, s, snr, x
+from .proofs import prove_repeated_weights, prove_simple_weight
 from .sheet import Entry, Equation
 
 TITLE = "Partial fractions and the density"
-
-
-def simple_weight(selected: sympy.Expr | int) -> sympy.Expr:
-    """The weight of 1/(1 − φγ̄L/n) for L < n ≤ N: the other factors of (6) at that pole."""
-    # The factors i/(i − n), split by the sign of i − n so that SymPy finds the factorials.
-    tops = factorial(N) / (factorial(selected) * n)
-    below = (-1) ** (n - selected - 1) * sympy.product(i, (i, 1, n - selected - 1))
-    above = sympy.product(i, (i, 1, N - n))
-    return (selected / (selected - n)) ** selected * tops / (below * above)
-
-
-def repeated_weights(selected: int) -> dict[int, sympy.Expr]:
-    """{k: A_{1,k}} for any N, by (9): Taylor coefficients of the other factors in w = 1 − φγ̄.
-
-    Factor n is n/(n − L) over 1 + wL/(n − L), so the logarithm of the product is a series whose
-    coefficients are harmonic numbers.
-    """
-    w = sympy.Dummy("w")
-    logarithm = sum(
-        (-selected * w) ** power * harmonic(N - selected, power) / power
-        for power in range(1, selected)
-    )
-    rest = exp(logarithm)
-    return {
-        selected - power: sympy.binomial(N, selected)
-        * sympy.factor(rest.diff(w, power).subs(w, 0) / factorial(power))
-        for power in range(selected)
-    }
-
-
-def mixture(selected: int, term: Callable[[int, sympy.Expr], sympy.Expr]) -> sympy.Expr:
-    """Σ weight·term(order, scale) over the partial fractions, for any N."""
-    repeated = sum(w * term(order, sympy.S.One) for order, w in repeated_weights(selected).items())
-    return repeated + Sum(simple_weight(selected) * term(1, selected / n), (n, selected + 1, N))
 
 
 def derive() -> Iterator[Entry]:
@@ -60,18 +29,30 @@ def derive() -> Iterator[Entry]:
         + Sum(weak / (1 - phi * snr * L / n), (n, L + 1, N)),
     )
     yield "By (9), the weight of a simple pole is the product of the other factors there:"
-    yield Equation(weak, simple_weight(L))
+    yield Equation(weak, GeneralRayleigh(N, L).simple_weight(n))
+    prove_simple_weight()
     yield (
-        r"$A_{1,L-j}$ is the coefficient of $w^j$ in the other factors, with "
-        r"$w = 1 - \phi\bar\gamma$. "
-        r"Their logarithm has the harmonic numbers $H_{N-L}^{(j)}$ as its coefficients. "
-        r"For $N = 4$ and $L = 2$ the weights give"
+        r"Proved for all $L < n \le N$: that product is a ratio of factorials. The weights of the "
+        r"repeated pole are the terms in $G_m(\bar\gamma)$ of this form, in which $G_m(g)$ stands "
+        r"for $(1 - \phi g)^{-m}$:"
     )
-    for selected in range(1, 5):
-        expansion = mixture(selected, lambda order, scale: (1 - scale * phi * snr) ** -order)
-        for branches in range(selected, selected + 4):
-            whole = hs.Receiver(branches, selected).characteristic_function()
-            require_equal(unroll(expansion.subs(N, branches)), whole, "(10)")
+    yield Equation(Psi(phi), GeneralRayleigh(N, L).any_selection(lambda m, a: G(m, a * snr)))
+    prove_repeated_weights()
+    for branches in range(1, 9):
+        for selected in range(1, branches + 1):
+            general = GeneralRayleigh(branches, selected).any_selection(_transform)
+            require_equal(
+                general, hs.Receiver(branches, selected).characteristic_function(), "(10)"
+            )
+    yield (
+        r"Proved for all $L \le N$, by two inductions whose steps SymPy verifies. The simple poles "
+        r"of (6) expand on their own with binomial weights, by induction on $N$ and the "
+        r"binomial theorem. Dividing each by "
+        r"$(1 - \phi\bar\gamma)^L$ gives its term above, by induction on the length of the "
+        r"geometric sum over $m$. "
+        r"Checked besides: the form restores (6) exactly for $L \le N \le 8$. "
+        r"For $N = 4$ and $L = 2$ it is"
+    )
     rx = hs.Receiver(4, 2)
     terms = rx.partial_fractions()
     yield Equation(Psi(phi), sum(w / (1 - scale * phi * snr) ** order for w, scale, order in terms))
@@ -92,4 +73,8 @@ def derive() -> Iterator[Entry]:
         C,
         Sum(A(1, j) * I_B(j, j * snr), (j, 1, L)) + Sum(weak * I_B(1, snr * L / n), (n, L + 1, N)),
     )
-    yield r"Checked: the weights restore (6) exactly for $L \le 4$ and $L \le N \le L + 3$."
+    yield r"Proved, given the weights: the transform above holds for symbolic $j$."
+
+
+def _transform(order: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+    return (1 - scale * phi * snr) ** -order

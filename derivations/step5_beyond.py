@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 
 import sympy
-from sympy import Integral, Sum, cosh, exp, factorial, log, oo, pi, sqrt
+from sympy import Integral, cosh, exp, log, oo, pi, sqrt
 
 import hsmrc_sym as hs
 from hsmrc_sym.base.precision import lambdify_mp, mp, working
+from hsmrc_sym.formulas.formula import link_of
 from hsmrc_sym.multiprecision.trapezoid import trapezoid
+from hsmrc_sym.special.letter import spell_out
 
 from . import awgn
-from .algebra import DerivationError, alternating_sum, require_equal, unroll
-from .notation import I_B, A, C, L, M, N, gamma, info, j, k, m, n, snr, x
-from .sheet import Entry, Equation
-from .step2_partial_fractions import repeated_weights, simple_weight
-from .step4_special_cases import information
+from .algebra import DerivationError, alternating_sum, require_equal
+from .notation import C, L, M, gamma, info, k, snr, x
+from .sheet import Entry, Equation, printed
+from .step4_special_cases import check, information
 
 TITLE = "Every L, and the integral with no cancellation"
 _r, _b = sympy.symbols("r b", positive=True)
@@ -27,30 +28,23 @@ def derive() -> Iterator[Entry]:
 
 def _every_selection() -> Iterator[Entry]:
     yield (
-        r"With $r = \sqrt{1 + 2/\bar\gamma}$, the general $\mathcal{B}_k$ in (15) and (14) gives "
-        r"a gamma term of any order $m$:"
+        r"The general $\mathcal{B}_k$ in (15) and (14) gives $G_m(g)$, the information of a gamma "
+        r"term of any order. With the weights of step 2, (19) is then, for every $N$ and $L$,"
     )
-    term = factorial(2 * n - j) / (factorial(n) * factorial(n - j) * (2 * snr) ** n)
-    term *= _r ** (j - 2 * n - 1) * hs.beta_j(j + 1, (1 + _r) / 2)
-    general = Sum(term, (j, 0, n), (n, 0, m - 1))
+    general = information(L)
+    yield printed(general)
+    term = link_of(general).quantity.gamma_average
     for order in range(1, 7):
-        value = unroll(general.subs(m, order)).subs(_r, sqrt(1 + 2 / snr))
+        value = spell_out(term(sympy.Integer(order), sympy.S.One, snr))
         require_equal(value, hs.I_B(order, order * snr), "the gamma term of any order")
-    yield Equation(I_B(m, m * snr), general)
-    yield r"With the weights of step 2, (19) is then a finite closed form for every $N$ and $L$."
-    for selected in (3, 4):
-        information(selected)
-        yield rf"For $L = {selected}$:"
-        mixture = sum(A(1, order) * I_B(order, order * snr) for order in range(1, selected + 1))
-        weak = A(n - L + 1, 1).subs(L, selected)
-        yield Equation(C, mixture + Sum(weak * I_B(1, selected * snr / n), (n, selected + 1, N)))
-        for order, weight in repeated_weights(selected).items():
-            yield Equation(A(1, order), weight)
-        yield Equation(weak, simple_weight(selected))
-        yield Equation(I_B(selected, selected * snr), hs.I_B(selected, selected * snr))
-        yield rf"With $N = {selected + 1}$ this is, in nats,"
-        rx = hs.Receiver(selected + 1, selected)
-        yield Equation(C, hs.mutual_information(rx, "bpsk", unit="nats").expr)
+    for branches in range(1, 6):
+        for selected in range(1, branches + 1):
+            check(general, branches, selected)
+    yield (
+        r"Proved: the weights. Checked: $G_m$ for $m \le 6$, and the whole for $L \le N \le 5$. "
+        r"For $N = 4$ and $L = 3$ it is"
+    )
+    yield printed(hs.mutual_information(hs.Receiver(4, 3), "bpsk", unit="nats"))
 
 
 def _integral() -> Iterator[Entry]:

@@ -2,7 +2,7 @@
 
 import sympy
 
-__all__ = ["gamma", "phi", "snr"]
+__all__ = ["L", "N", "gamma", "phi", "snr"]
 
 snr = sympy.Symbol("gammabar", positive=True)
 """γ̄, the mean SNR per branch, linear. SymPy prints this name as a barred gamma."""
@@ -12,3 +12,9 @@ phi = sympy.Symbol("phi")
 
 gamma = sympy.Symbol("gamma", positive=True)
 """γ, a value of the combined SNR Γ: the argument of its density."""
+
+N = sympy.Symbol("N", integer=True, positive=True)
+"""The number of branches, for a formula that holds for any."""
+
+L = sympy.Symbol("L", integer=True, positive=True)
+"""The number of branches selected, likewise."""

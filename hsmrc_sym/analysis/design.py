@@ -8,13 +8,13 @@ import sympy
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
 from ..base.types import Scalar
-from ..base.validate import choice, exact, shown
+from ..base.validate import choice, count, exact, shown
 from ..formulas.formula import Formula, link_of
 from ..multiprecision.intervals import Program
 from ..reference.reference import MAX_DB, exact_snr
-from ..special.closed_form import closed_form
 
 _ACCURACY_DB = 2e-10
+_MAX_TERMS = 50
 
 
 def required_snr_db(f: Formula, target: Scalar) -> float:
@@ -26,6 +26,7 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
     11.140646
     """
+    link_of(f).require_numbers()
     limits, goal = link_of(f).quantity.limits, exact("target", target)
     low, high = sorted(limits)
     if goal is sympy.nan or not low < goal < high:
@@ -86,16 +87,19 @@ def _bisect(passed: Callable[[float], bool], start: float, step: float) -> float
     return (low + high) / 2
 
 
-def asymptote(f: Formula, end: str) -> sympy.Expr:
-    """The leading behaviour of f at "high" or "low" SNR, exactly, in `symbols.snr`.
+def asymptote(f: Formula, end: str, terms: int = 1) -> sympy.Expr:
+    """How f behaves at "high" or "low" SNR, exactly, in `symbols.snr`.
 
-    If f tends to a constant, this is the constant plus the first term that depends on the SNR.
-    At high SNR that term's power of 1/γ̄ is the diversity order, and its coefficient the gain.
+    This is the limit of f, and the next `terms` terms that are not zero. At high SNR the first
+    one's power of 1/γ̄ is the diversity order, and its coefficient the gain.
 
     >>> import hsmrc_sym as hs
     >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
     105/(256*gammabar**4)
+    >>> asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
+    2*gammabar**3 - gammabar**2 + gammabar
     """
-    quantity, distribution = link_of(f).quantity, link_of(f).distribution
+    link, terms = link_of(f), count("terms", terms, 1, _MAX_TERMS)
     high = choice("end", end, ("high", "low")) == "high"
-    return closed_form((quantity.high_snr if high else quantity.low_snr)(distribution))
+    series = link.quantity.high_snr if high else link.quantity.low_snr
+    return link.finished(series(link.distribution, terms))

@@ -111,6 +111,7 @@ def run_link(
     progress: Callable[[int], Any] | None = None,
 ) -> Estimate[Any]:
     """`simulate` at linear SNRs. `progress` is told of each block of samples that is done."""
+    link_of(f).require_numbers()
     if (snr > _MAX_SNR).any():
         raise InputError("snr must be at most 250 dB for a simulation")
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()

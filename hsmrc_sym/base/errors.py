@@ -1,6 +1,7 @@
 """The errors and warnings that the package raises on purpose."""
 
 import importlib
+from collections.abc import Iterable
 from types import ModuleType
 
 
@@ -22,6 +23,15 @@ class AccuracyWarning(UserWarning):
 
 class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
+
+
+def no_numbers(symbols: Iterable[object], whole: bool) -> InputError:
+    """The error for a formula that is asked for numbers while it has symbols."""
+    names = " and ".join(sorted(map(str, symbols), reverse=whole))
+    numbers = "whole numbers" if whole else "numbers"
+    return InputError(
+        f"with symbols there is a formula but no values: put in {numbers} for {names}"
+    )
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

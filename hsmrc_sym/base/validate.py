@@ -43,6 +43,20 @@ def count(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
     return int(value)
 
 
+def is_symbolic(value: Any) -> bool:
+    return isinstance(value, sympy.Expr) and bool(value.free_symbols)
+
+
+def parameter(name: str, value: sympy.Expr, whole: bool = False) -> sympy.Expr:
+    """A symbolic value that may stand for a positive number, or for a whole one."""
+    if {x.name for x in value.free_symbols} & {"gammabar", "gamma", "phi", "snr"}:
+        raise InputError(f"{name} must not hold gamma, phi or snr, which have their own meanings")
+    if value.is_positive is False or (whole and value.is_integer is False):
+        kind = "whole number" if whole else "number"
+        raise InputError(f"{name} must stand for a positive {kind}, and {value} cannot")
+    return decimalise(value)
+
+
 def _is_whole(value: Any) -> bool:
     return math.isfinite(value) and bool(value - int(value) == 0)
 
@@ -112,6 +126,11 @@ def spell(number: Fraction) -> str:
     places = number.denominator.bit_length()
     scaled, remainder = divmod(number.numerator * 10**places, number.denominator)
     return str(number) if remainder else spell_scaled(scaled, places)
+
+
+def spelled(value: sympy.Expr) -> str:
+    """As `spell`, for any SymPy expression."""
+    return spell(Fraction(value.p, value.q)) if value.is_Rational else str(value)
 
 
 def spell_scaled(scaled: int, places: int) -> str:

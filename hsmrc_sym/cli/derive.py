@@ -2,10 +2,11 @@
 
 import click
 
-from ..codegen.export import export
+from ..codegen.export import default_name, document
 from ..codegen.recipe import comment
 from ..formulas.formula import link_of
-from ..formulas.steps import Steps, step
+from ..formulas.presentation import result
+from ..formulas.steps import Steps, derive, step
 from ..printing.text import paragraph
 from .options import Choice, format_option, formula_options
 
@@ -13,25 +14,27 @@ from .options import Choice, format_option, formula_options
 @click.command("derive", short_help="Print a closed form, or its derivation.")
 @formula_options
 @click.option("--steps", is_flag=True, help="Show each step from the characteristic function on.")
+@click.option("--expand", is_flag=True, help="Print every term, where a sum would stand for them.")
 @format_option("text", "latex")
-def command(choice: Choice, steps: bool, style: str) -> None:
+def command(choice: Choice, steps: bool, expand: bool, style: str) -> None:
     """Print the exact formula for one receiver. Its variable, snr, is linear.
+
+    N and L may be letters. An outage with no threshold is printed for any threshold t.
 
     \b
     Examples:
-      hsmrc derive --branches 4 --selected 2
-      hsmrc derive --branches 4 --selected 2 --steps --format latex
-      hsmrc derive --branches 3 --selected 2 --quantity ser --modulation 16qam
+      hsmrc derive -N 4 -L 2
+      hsmrc derive -N N -L L --quantity ber --format latex
+      hsmrc derive -N 3 -L 2 --quantity ser --modulation 16qam --steps
     """
-    f = choice.formula(choice.receiver())
+    f = choice.symbolic_formula()
     link = link_of(f)
-    if style == "latex":
-        text = (
-            f"{comment(link.caption, '%')}\n{f.steps._document()}" if steps else export(f, "latex")
-        )
-        click.echo(text, nl=False)
+    if style == "latex" and not steps:
+        click.echo(document(f, default_name(f), expand), nl=False)
         return
-    title = "Closed form" if link.distribution.rational else "Integral form"
-    result = title, link.quantity.symbol, link.expr
-    shown = f.steps if steps else Steps(step(*parts) for parts in [*link.definitions, result])
-    click.echo("\n".join([*map(paragraph, link.caption), "", str(shown)]))
+    title = "Closed form" if link.closed else "Integral form"
+    shown = Steps(derive(link, expand) if steps else [step(title, result(link, expand))])
+    if style == "latex":
+        click.echo(f"{comment(link.caption, '%')}\n{shown._document()}", nl=False)
+    else:
+        click.echo("\n".join([*map(paragraph, link.caption), "", str(shown)]))

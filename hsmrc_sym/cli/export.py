@@ -24,7 +24,7 @@ def command(choice: Choice, language: str, name: str | None, output: Path | None
       hsmrc export --branches 8 --selected 3 --language c
       hsmrc export --branches 8 --selected 3 --language matlab --output mi_8_3.m
     """
-    f = choice.formula(choice.receiver())
+    f = choice.symbolic_formula() if language == "latex" else choice.formula(choice.receiver())
     if output is None:
         click.echo(export(f, language, name=name), nl=False)
         return

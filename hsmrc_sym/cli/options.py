@@ -6,8 +6,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import click
+import sympy
 
-from ..base.errors import InputError
+from .. import symbols
+from ..base.errors import InputError, no_numbers
 from ..base.validate import MAX_BRANCHES, choice, count, exact
 from ..fading.model import Fading
 from ..formulas import catalogue
@@ -17,6 +19,7 @@ from ..tables.ranges import counts
 from .fading import FORMS, read_fading
 from .progress import progress
 
+_NO_BRANCHES = "--branches is missing: give the number of branches, N"
 _MAX_RECEIVERS = 100_000
 _QUANTITIES: dict[str, tuple[Callable[..., Formula], tuple[str, ...]]] = {
     "mutual_information": (catalogue.mutual_information, ("modulation", "unit", "noise")),
@@ -57,13 +60,11 @@ class Choice:
         """Each --branches with each --selected."""
         fading = self._fading()
         powers = fading.powers
-        options = (
-            fading,
-            choice("--combining", self.combining, COMBINERS),
-            count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT),
-        )
+        options = self._options(fading)
         if self.branches is None and not powers:
-            raise InputError("--branches is missing: give the number of branches, N")
+            raise InputError(_NO_BRANCHES)
+        if letters := [x for x in map(_letter, (self.branches, self.selected)) if x is not None]:
+            raise no_numbers(letters, whole=True)
         if self.selected is None and not every_selection:
             raise InputError("--selected is missing: give the number of branches combined, L")
         text = str(len(powers or ())) if self.branches is None else self.branches
@@ -81,7 +82,27 @@ class Choice:
             raise InputError("--branches and --selected must be single numbers for this command")
         return first
 
-    def formula(self, receiver: Receiver) -> Formula:
+    def symbolic_formula(self) -> Formula:
+        """One formula, in which N, L and the threshold of an outage may be letters."""
+        sizes = [_letter(text) for text in (self.branches, self.selected)]
+        if sizes == [None, None]:
+            return self.formula(self.receiver(), symbolic=True)
+        for i, text in enumerate((self.branches, self.selected)):
+            if sizes[i] is None and text not in (None, "all"):
+                name = ("--branches", "--selected")[i]
+                sizes[i] = count(name, exact(name, text), 1, MAX_BRANCHES)
+        if sizes[0] is None:
+            raise InputError(_NO_BRANCHES)
+        return self.formula(Receiver(*sizes, *self._options(self._fading())), symbolic=True)
+
+    def _options(self, fading: Fading) -> tuple[Fading, str, int]:
+        return (
+            fading,
+            choice("--combining", self.combining, COMBINERS),
+            count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT),
+        )
+
+    def formula(self, receiver: Receiver, symbolic: bool = False) -> Formula:
         typed = self.quantity.lower().replace("-", "_")
         name = choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
         make, accepted = _QUANTITIES[name]
@@ -96,6 +117,8 @@ class Choice:
             takers = ", ".join(other for other, (_, keys) in _QUANTITIES.items() if key in keys)
             raise InputError(f"--{key.replace('_', '-')} is for {takers}, not for {name}")
         if "threshold_db" in accepted and self.threshold_db is None:
+            if symbolic:
+                return make(receiver, threshold=sympy.Symbol("t", positive=True))
             raise InputError("--threshold-db is missing: give the SNR below which the link is out")
         return make(receiver, **given)
 
@@ -110,9 +133,13 @@ class Choice:
         )
 
 
+def _letter(text: str | None) -> sympy.Symbol | None:
+    return {"N": symbols.N, "L": symbols.L}.get((text or "").strip().upper())
+
+
 _OPTIONS = (
-    click.option("--branches", metavar="N", help="Number of branches."),
-    click.option("--selected", metavar="L", help="Number of strongest branches combined."),
+    click.option("-N", "--branches", metavar="N", help="Number of branches."),
+    click.option("-L", "--selected", metavar="L", help="Number of strongest branches combined."),
     click.option(
         "--quantity",
         metavar="NAME",

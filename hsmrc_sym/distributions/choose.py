@@ -8,11 +8,13 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..base.errors import UnsupportedError
+from ..base.validate import is_symbolic
 from ..fading.no_fading import NoFading
 from .combining import combining
 from .distribution import Distribution
 from .from_branches import FromBranches
 from .gamma_sum import GammaSum
+from .general_rayleigh import GeneralRayleigh
 from .nakagami_selection import MAX_BRANCHES, MAX_M, NakagamiSelection
 from .phase_type import PhaseType, State
 from .setting import Setting
@@ -26,6 +28,8 @@ _MAX_EQUAL = 1024
 @lru_cache(maxsize=32)
 def distribution_of(setting: Setting) -> Distribution:
     """Raises if the receiver is beyond every way."""
+    if is_symbolic(setting.branches) or is_symbolic(setting.selected):
+        return GeneralRayleigh(setting.branches, setting.selected)
     if isinstance(setting.fading, NoFading):
         return Unfaded(setting)
     if setting.selected == 1 and (setting.equal_gain or setting.transmit > 1):
@@ -34,9 +38,8 @@ def distribution_of(setting: Setting) -> Distribution:
             return distribution_of(Setting(setting.fading, setting.branches * setting.transmit, 1))
         setting = replace(setting, equal_gain=False)
     if not setting.equal_gain and setting.transmit == 1 and (exact := _from_gamma_factors(setting)):
-        numbers = combining(setting)
-        if not numbers.profile_obstacle:
-            exact.by_branches = lambda: numbers.profile
+        if not combining(setting).profile_obstacle:
+            exact.by_branches = FromBranches(setting)
         return exact
     unequal = len(setting.powers) > 1 and setting.selected < setting.branches
     most, what = (

@@ -28,6 +28,8 @@ STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc tab
 HEADROOM = 960
 # Far in the upper tail, an inverse transform costs seconds a point.
 _INVERTED_FLOOR = 260.0
+Average = Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
+"""From the order and the scale of a gamma variable to the average of something over it."""
 _X = sympy.Symbol("x", positive=True)
 
 
@@ -46,8 +48,11 @@ class Distribution(ABC):
     constant: sympy.Expr | None = None
     """The value of G, if it does not fade."""
 
-    by_branches: "Callable[[], Profile] | None" = None
-    """A faster way to `profile` than inverting m."""
+    parameters: frozenset[sympy.Symbol] = frozenset()
+    """The symbols that stand for N and L."""
+
+    by_branches: "Distribution | None" = None
+    """The same distribution from its branches' densities: a faster `profile` than inverting m."""
 
     @abstractmethod
     def psi(self, x: sympy.Expr) -> sympy.Expr:
@@ -139,8 +144,13 @@ class Distribution(ABC):
 
     def pdf(self) -> sympy.Expr:
         """The density of Γ, in `gamma` and `snr`."""
-        single = self.single_gamma()
-        return closed_form(density([Term(sympy.S.One, *single)] if single else self.terms))
+        if self.expands:
+            return closed_form(self.mixture(lambda n, a: density([Term(sympy.S.One, a, n)])))
+        return closed_form(density(self.terms))
+
+    def named_psi(self, x: sympy.Expr) -> sympy.Expr:
+        """`psi` for a reader: it may have letters in it."""
+        return self.psi(x)
 
     def cdf_form(self, x: sympy.Expr) -> sympy.Expr | None:
         """P(G < x) as it is computed, if that is not by inverting m."""
@@ -153,24 +163,67 @@ class Distribution(ABC):
     def mean(self) -> sympy.Expr:
         return self.moments()[0]
 
+    @property
+    def expands(self) -> bool:
+        """Whether `mixture` is known."""
+        return bool(self.gamma_terms())
+
+    def mixture(self, average: Average) -> sympy.Expr:
+        """(13): the weighted sum of an average over each gamma term."""
+        terms = self.gamma_terms() or self.terms
+        return sympy.Add(*(w * average(sympy.sympify(n), a) for w, a, n in terms))
+
     def mean_log(self) -> sympy.Expr:
         """E[ln G]."""
-        if terms := self.gamma_terms():
-            return as_constant(
-                sympy.Add(*(w * (sympy.log(a) + sympy.digamma(n)) for w, a, n in terms))
-            )
+        if self.expands:
+            return as_constant(self.mixture(lambda n, a: sympy.log(a) + sympy.digamma(n)))
         return ScaledIntegral((sympy.exp(-_X) - self.psi(-_X)) / _X, (_X, 0, sympy.oo))
 
-    def mean_root(self) -> sympy.Expr:
-        """E[√G]."""
-        if terms := self.gamma_terms():
-            parts = (
-                w * sympy.sqrt(a) * sympy.gamma(n + sympy.S.Half) / sympy.gamma(n)
-                for w, a, n in terms
+    def moment(self, power: sympy.Rational) -> sympy.Expr:
+        """E[G^power], for a multiple of 1/2."""
+        if power == 1:
+            return self.mean()
+        if self.expands:
+            return as_constant(
+                self.mixture(lambda n, a: a**power * sympy.gamma(n + power) / sympy.gamma(n))
             )
-            return as_constant(sympy.Add(*parts))
-        integrand = (1 - self.psi(-(_X**2))) / _X**2
-        return ScaledIntegral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
+        whole = int(power)
+        slope = (-1) ** whole * self.psi(-_X).diff(_X, whole)
+        start = self.moment(sympy.Integer(whole)) if 0 < whole < power else 1
+        if power > whole:
+            integrand = (start - slope.xreplace({_X: _X**2})) / _X**2
+            return ScaledIntegral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
+        if not (value := slope.subs(_X, 0)).is_finite:
+            raise UnsupportedError(f"SymPy cannot find moment {power} of psi; fewer terms work")
+        return value
+
+    def tail_series(self, count: int) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """The first terms (c, d) of m(z) ~ Σ c/z^d that are not zero."""
+        gain, order = self.tail()
+        ratios = self._tail_ratios(2 * count - 1) if count > 1 else [(sympy.S.One, sympy.S.Zero)]
+        return [(gain * c, order + power) for c, power in ratios if c != 0][:count]
+
+    def _tail_ratios(self, count: int) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """The same series over its first term, to the power count − 1."""
+        gain, order = self.tail()
+        if terms := self.gamma_terms():
+            ratios = (
+                sum(w * a**-d * sympy.binomial(-n, d - n) for w, a, n in terms if d >= n) / gain
+                for d in (order + power for power in range(count))
+            )
+            return [(sympy.expand(c), sympy.Integer(i)) for i, c in enumerate(ratios)]
+        transform = self.psi(-1 / _X)
+        with suppress(NotImplementedError, ValueError, sympy.PoleError):
+            if not transform.has(sympy.Integral):
+                series = (transform / (gain * _X**order)).series(_X, 0, count).removeO()
+                parts = sympy.collect(sympy.expand(series), _X, evaluate=False)
+                found = [(c, power.as_coeff_exponent(_X)[1]) for power, c in parts.items()]
+                if not any(c.has(_X) for c, _ in found):
+                    return sorted(found, key=lambda pair: pair[1])
+        raise UnsupportedError(
+            "further terms at high SNR need Psi in closed form, with a series in powers of the "
+            "SNR; terms=1 works"
+        )
 
     def gamma_terms(self) -> Sequence[Term] | None:
         """The distribution as gamma terms, of any order, if that is known."""
@@ -191,7 +244,7 @@ class Distribution(ABC):
     def profile(self) -> Profile:
         """The density and both tails in float64."""
         if self.by_branches:
-            return self.by_branches()
+            return self.by_branches.profile
         return of_samples(self._log_value, math.log(self.rough_mean), _INVERTED_FLOOR)
 
     def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:

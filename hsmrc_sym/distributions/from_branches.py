@@ -16,6 +16,7 @@ from ..fitting.log_integral import log_integral
 from ..multiprecision.settle import settled
 from ..special.constant import power
 from ..special.integral_form import IntegralForm
+from ..special.letter import Notation
 from ..symbols import gamma, snr
 from . import integral_forms
 from .combining import combining
@@ -42,14 +43,15 @@ class FromBranches(Distribution):
     more."""
 
     approximate = True
-    size = 30_000
 
     def __init__(self, setting: Setting, single: Distribution | None = None) -> None:
         self._setting, self._single, self._numbers = setting, single, combining(setting)
         self._fading, self._powers = setting.fading, setting.powers
         self._plain = not setting.equal_gain and setting.transmit == 1
-        if self._product is not None:
-            self.size = 20 * sympy.count_ops(self._product)
+
+    @cached_property
+    def size(self) -> int:  # type: ignore[override]
+        return 30_000 if self._product is None else 20 * sympy.count_ops(self._product)
 
     # In float64
 
@@ -127,6 +129,12 @@ class FromBranches(Distribution):
             )
         return IntegralForm(form, _Value(self, "transform"), -x)
 
+    def named_psi(self, x: sympy.Expr) -> sympy.Expr:
+        if self._product is not None or self.rational or not self._plain:
+            return self.psi(x)
+        branch = Notation("f", self._fading.density(), (gamma,))(gamma)
+        return integral_forms.transform(branch, self._powers, self._setting.selected, x)
+
     def pdf(self) -> sympy.Expr:
         if self.rational:
             return super().pdf()
@@ -171,9 +179,11 @@ class FromBranches(Distribution):
         form = integral_forms.average(sympy.log(gamma))
         return super().mean_log() if self.rational else IntegralForm(form, _Value(self, "log"))
 
-    def mean_root(self) -> sympy.Expr:
-        form = integral_forms.average(sympy.sqrt(gamma))
-        return super().mean_root() if self.rational else IntegralForm(form, _Value(self, "root"))
+    def moment(self, power: sympy.Rational) -> sympy.Expr:
+        if power == 1 or self.rational or (power > 1 and self._product is not None):
+            return super().moment(power)
+        name = "root" if power < 1 else "moment"
+        return IntegralForm(integral_forms.average(gamma**power), _Value(self, name), power)
 
     def tail(self) -> tuple[sympy.Expr, sympy.Expr]:
         s, start = self._setting, self._fading.near_zero()
@@ -274,6 +284,8 @@ class _Value:
             return np.exp(d.log_laplace(x * 1.0))[()]
         if self.name == "mean":
             return d.rough_mean
+        if self.name == "moment":
+            return _moment(d.profile, float(x))
         if self.name == "variance":
             return _variance(d.profile, d.rough_mean)
         # Both come from m, which more receivers have than a density.
@@ -288,6 +300,13 @@ class _Value:
             "this integral is evaluated in float64 only, and Psi only for real phi ≤ 0. evalf() "
             "without more digits works."
         )
+
+
+def _moment(profile: Profile, power: float) -> float:
+    def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return (profile.density(profile.centre + v) + power * (profile.centre + v))[:, None]
+
+    return math.exp(log_integral(integrand, 1, profile.floor)[0, 0])
 
 
 def _variance(profile: Profile, mean: float) -> float:

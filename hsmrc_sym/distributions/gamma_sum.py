@@ -10,8 +10,8 @@ import sympy
 
 from ..base.precision import fixed_point, lambdify_float, mp
 from ..base.validate import MAX_CLOSED_FORM_BRANCHES
-from .distribution import Distribution
 from .partial_fractions import Term, expand_poles
+from .pole_sums import PoleProduct
 from .uniformization import Stages, uniformize
 
 # The closed form of the information grows with the square of the order.
@@ -29,7 +29,7 @@ def log_factor() -> sympy.Expr:
     return sympy.expand_log(sympy.log(FACTOR)).replace(sympy.log, lambda x: log1p(x - 1))
 
 
-class GammaSum(Distribution):
+class GammaSum(PoleProduct):
     """The distribution with Ψ_Γ = Π (1 − scale·φγ̄)^(−order), from {scale: order}."""
 
     def __init__(self, poles: Mapping[Fraction, Fraction | int], branches: int) -> None:
@@ -78,9 +78,13 @@ class GammaSum(Distribution):
         product = mp.mpf((real, exponent))
         return (mp.mpc(product, mp.mpf((imag, exponent))) if y else product), rest
 
-    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        mean, variance = (sum(n * a**k for a, n in self.poles.items()) for k in (1, 2))
-        return sympy.sympify(mean), sympy.sympify(variance)
+    def power_sum(self, power: int) -> sympy.Expr:
+        return sympy.sympify(sum(n * a**power for a, n in self.poles.items()))
+
+    def pdf(self) -> sympy.Expr:
+        if self.expands or self.rational or not self.by_branches:
+            return super().pdf()
+        return self.by_branches.pdf()
 
     def tail(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.Mul(*(a**-n for a, n in self._exact)), sympy.Add(*(n for _, n in self._exact))

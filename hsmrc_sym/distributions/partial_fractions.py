@@ -89,13 +89,17 @@ def density(terms: Iterable[Term]) -> sympy.Expr:
     return sympy.Add(
         *(
             sympy.Mul(
-                weight / (sympy.gamma(order) * scale**order),
+                weight / (_gamma(order) * scale**order),
                 gamma ** (order - 1) / snr**order,
                 sympy.exp(-gamma / (scale * snr)),
             )
             for weight, scale, order in terms
         )
     )
+
+
+def _gamma(order: Any) -> sympy.Expr:
+    return sympy.gamma(order) if sympy.sympify(order).is_number else sympy.factorial(order - 1)
 
 
 def warn_of_cancellation(terms: Iterable[Term], what: str, instead: str, depth: int) -> None:

@@ -51,8 +51,8 @@ class Unfaded(Distribution):
     def mean_log(self) -> sympy.Expr:
         return sympy.log(self.constant)
 
-    def mean_root(self) -> sympy.Expr:
-        return sympy.sqrt(self.constant)
+    def moment(self, power: sympy.Rational) -> sympy.Expr:
+        return self.constant**power
 
     def tail(self) -> NoReturn:
         raise UnsupportedError(

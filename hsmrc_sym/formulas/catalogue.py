@@ -6,8 +6,11 @@ equivocation of BPSK, which follow the paper's (4) unless noise="complex" is giv
 
 from typing import Any
 
+import sympy
+
+from ..base.errors import InputError
 from ..base.types import Scalar
-from ..base.validate import choice, rational
+from ..base.validate import choice, exact, is_symbolic, parameter, rational, shown
 from ..quantities.capacity import Capacity
 from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
 from ..quantities.information import Equivocation, Information
@@ -90,16 +93,36 @@ def bit_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
     return Formula(receiver, BitErrorRate(found))
 
 
-def outage_probability(receiver: Combiner, *, threshold_db: Scalar) -> Formula:
-    """The probability that the combined SNR is below `threshold_db`.
+def outage_probability(
+    receiver: Combiner,
+    *,
+    threshold_db: Scalar | None = None,
+    threshold: Scalar | sympy.Expr | None = None,
+) -> Formula:
+    """The probability that the combined SNR is below `threshold_db`, or the linear `threshold`.
 
-    The SNR is Es/N0 per branch, and the threshold is Es/N0 after combining.
+    The SNR is Es/N0 per branch, and the threshold is Es/N0 after combining. A linear one
+    may be a SymPy symbol.
 
     >>> import hsmrc_sym as hs
     >>> round(outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
     0.57084398
     """
-    return Formula(receiver, Outage(rational("threshold_db", threshold_db, "-300", "300")))
+    if (threshold_db is None) == (threshold is None):
+        raise InputError("give exactly one of threshold_db (decibels) and threshold (linear)")
+    if threshold is None:
+        return Formula(receiver, Outage(rational("threshold_db", threshold_db, "-300", "300")))
+    return Formula(receiver, Outage(None, _positive("threshold", threshold, "1e-30", "1e30")))
+
+
+def _positive(name: str, value: Any, low: str, high: str) -> sympy.Expr:
+    """A symbol, or an exact number from `low` to `high`."""
+    if is_symbolic(value):
+        return parameter(name, value)
+    number = exact(name, value)
+    if number is sympy.nan or not exact(name, low) <= number <= exact(name, high):
+        raise InputError(f"{name} must be a number from {low} to {high}, not {shown(value)}")
+    return number
 
 
 def _information_settings(modulation: Any, unit: Any, noise: Any) -> tuple[Any, str, str]:

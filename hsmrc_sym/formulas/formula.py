@@ -13,12 +13,13 @@ from ..base.validate import MAX_DIGITS, PositionalSnr, count, one_snr, shown, sn
 from ..distributions.partial_fractions import warn_of_cancellation
 from ..kernels.kernel import Kernel
 from ..kernels.step import Step
-from ..printing import latex
+from ..printing.statement import statement
 from ..quantities.information import Information
 from ..quantities.quantity import Quantity
 from ..quantities.series import MAX_TERMS, CutSeries
 from ..receivers.combiner import Combiner
 from ..reference.reference import exact_snr
+from . import presentation
 from .link import Link
 from .steps import Steps, derive
 
@@ -58,9 +59,9 @@ class Formula:
 
     @cached_property
     def expr(self) -> sympy.Expr:
-        """The closed form in `symbols.snr`, or an Integral if Ψ_Γ is not rational."""
+        """The closed form in `symbols.snr`, or else an Integral."""
         expr = self._link.expr
-        if self._link.distribution.rational:
+        if self._link.closed and not self._link.distribution.parameters:
             warn_of_cancellation(self._link.distribution.terms, "f.expr", _EXACT_WAYS, depth=4)
         return expr
 
@@ -70,8 +71,8 @@ class Formula:
         return Steps(derive(self._link))
 
     def latex(self) -> str:
-        """`expr` as LaTeX for math mode, broken over lines."""
-        return latex.aligned(None, self._link.expr)
+        """The formula as LaTeX for math mode, broken over lines, with its "where" lines."""
+        return presentation.result(self._link).math(with_lhs=False)
 
     @overload
     def __call__(self, *, snr_db: Scalar | None = None, snr: Scalar | None = None) -> float: ...
@@ -124,15 +125,13 @@ class Formula:
         return f"<Formula: {'; '.join(self._link.caption)}>"
 
     def _repr_latex_(self) -> str:
-        distribution = self._link.distribution
-        long = distribution.rational and (
-            distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS
-        )
-        body = self._link.quantity.route.integral() if long else self._link.expr
-        notes = (
-            ["Shown as an integral over M(s) = E[exp(-sΓ)], because of its size"] if long else []
-        )
-        return latex.captioned(self._link.caption + notes, self._link.quantity.symbol, body)
+        link, distribution = self._link, self._link.distribution
+        long = link.closed and not link.general
+        if long and (distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS):
+            note = "Shown as an integral over M(s) = E[exp(-sΓ)], because of its size"
+            shown = statement(link.quantity.symbol, link.quantity.named_route.integral())
+            return shown.captioned([*link.caption, note])
+        return presentation.result(link).captioned(link.caption)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self._link.receiver, self._link.quantity)

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 import sympy
-from sympy.core.function import AppliedUndef
 
+from ..base.errors import no_numbers
 from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
 from ..kernels.step import Step
 from ..quantities.quantity import CONVENTIONS, Quantity
 from ..receivers.combiner import Combiner
 from ..reference.reference import Reference, exact_snr
+from ..special.closed_form import closed_form
 from ..special.integral_form import IntegralForm
+from ..special.letter import apart_from, spell_out
 from ..symbols import snr
 
 
@@ -30,21 +33,52 @@ class Link:
     def distribution(self) -> Distribution:
         return self.receiver._distribution
 
+    @property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        """The user's symbols."""
+        return self.distribution.parameters | self.quantity.parameters
+
+    def require_numbers(self) -> None:
+        if sizes := self.distribution.parameters:
+            raise no_numbers(sizes, whole=True)
+        if self.parameters:
+            raise no_numbers(self.parameters, whole=False)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the average has a closed form, however long."""
+        return not self.quantity.obstacle and self.distribution.rational
+
     @cached_property
     def reference(self) -> Reference:
+        self.require_numbers()
         return _reference(self)
 
     @cached_property
     def kernel(self) -> Kernel | Step:
+        self.require_numbers()
         return _kernel(self)
 
     @cached_property
     def expr(self) -> sympy.Expr:
-        """The closed form, or an integral if Ψ_Γ is not rational."""
-        if self.distribution.rational:
+        """The closed form, or else an integral."""
+        distribution, quantity = self.distribution, self.quantity
+        if self.closed and not self.parameters:
             return self.reference.closed_form
-        form = self.quantity.route.integral(self.distribution)
+        if self.closed and isinstance(distribution, GeneralRayleigh):
+            mixture = distribution.mixture(lambda m, scale: quantity.gamma_average(m, scale, snr))
+            textbook = quantity.textbook(distribution)
+            return self.finished(mixture if textbook is None else textbook)
+        if self.closed:
+            return self.finished(quantity.closed_form(distribution.terms))
+        form = quantity.route.integral(distribution)
+        if self.parameters:
+            return self.finished(form)
         return IntegralForm(form, self, snr) if form.has(sympy.Integral) else form
+
+    def finished(self, expr: sympy.Expr) -> sympy.Expr:
+        """An expression as it is handed to a user."""
+        return closed_form(apart_from(spell_out(expr), self.parameters))
 
     def rough(self, x: Any) -> Any:
         """The value in float64 at linear SNRs."""
@@ -63,9 +97,9 @@ class Link:
         return tolerance(self.quantity, self.distribution)
 
     @property
-    def definitions(self) -> list[tuple[str, sympy.Expr, sympy.Expr]]:
-        """(title, name, meaning) for the functions that `expr` only names."""
-        return self.distribution.definitions() if self.expr.atoms(AppliedUndef) else []
+    def general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
+        """The receiver with letters for N and L, and their numbers; None unless equal Rayleigh."""
+        return self.receiver._general
 
     @property
     def model(self) -> str:

@@ -1,46 +1,58 @@
 """A derivation as titled equations, which print in a terminal, a notebook and LaTeX."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
-from ..distributions.partial_fractions import Term, expansion
+from ..distributions.distribution import Average, Distribution
 from ..printing import latex, text
-from ..printing.glossary import definitions, where_clauses
+from ..printing.glossary import definitions
+from ..printing.statement import Statement, statement
 from ..routes.route import M
+from ..special.letter import g, m
 from ..symbols import gamma, phi, snr
+from . import presentation
 from .link import Link
 
 _PSI = sympy.Function("Psi_Gamma")(phi)
-_M = sympy.Symbol("m")
+_FIRST = "Characteristic function of the combined SNR"
+_G = sympy.Function("G", subscripts=1)
 
 
-class Step(NamedTuple):
-    """One equation of a derivation."""
-
+class _Titled(NamedTuple):
     title: str
     equation: sympy.Eq
 
+
+class Step(_Titled):
+    """One equation of a derivation. It prints with letters for its repeated pieces."""
+
+    @cached_property
+    def _shown(self) -> Statement:
+        return statement(*self.equation.args)
+
     def __str__(self) -> str:
-        return f"{text.paragraph(self.title)}\n{text.equation(*self.equation.args)}"
+        return f"{text.paragraph(self.title)}\n{self._shown.text()}"
 
     def _repr_markdown_(self) -> str:
-        return f"**{self.title}**\n\n$$\n{latex.aligned(*self.equation.args)}\n$$"
+        return f"**{self.title}**\n\n$$\n{self._shown.math()}\n$$"
 
     def _repr_latex_(self) -> str:
-        return latex.captioned([self.title], *self.equation.args)
+        return self._shown.captioned([self.title])
 
 
 class Steps(tuple[Step, ...]):
     """The equations of a derivation, in order."""
 
     def _definitions(self) -> list[tuple[str, str]]:
-        return definitions(step.equation.rhs for step in self)
+        return definitions(expr for step in self for expr in step._shown.expressions)
 
     def __str__(self) -> str:
         notes = [text.paragraph(f"where {plain}") for plain, _ in self._definitions()]
-        return "\n\n".join([*map(str, self), *notes])
+        return "\n".join(["\n\n".join(map(str, self)), *notes])
 
     def _repr_markdown_(self) -> str:
         notes = [f"where ${formula}$" for _, formula in self._definitions()]
@@ -51,50 +63,54 @@ class Steps(tuple[Step, ...]):
 
     def _document(self) -> str:
         """LaTeX for running text."""
-        parts = [f"{latex.escape(s.title)}:\n{latex.display(*s.equation.args)}" for s in self]
-        return "\n".join(parts + where_clauses(s.equation.rhs for s in self)) + "\n"
+        parts = [f"{latex.escape(step.title)}:\n{step._shown.document()}" for step in self]
+        notes = [f"where\n\\[ {formula} \\]" for _, formula in self._definitions()]
+        return "\n".join(parts + notes) + "\n"
 
 
-def step(title: str, lhs: sympy.Expr, rhs: sympy.Expr) -> Step:
-    return Step(title, sympy.Eq(lhs, rhs, evaluate=False))
+def step(title: str, shown: Statement, rhs: sympy.Expr | None = None) -> Step:
+    """A step that prints as `shown`. Its equation has `rhs`, the same with nothing left out."""
+    made = Step(title, sympy.Eq(shown.lhs, shown.rhs if rhs is None else rhs, evaluate=False))
+    vars(made)["_shown"] = shown
+    return made
 
 
-def derive(link: Link) -> Iterator[Step]:
+def derive(link: Link, expand: bool = False) -> Iterator[Step]:
     """The steps from Ψ_Γ to the result."""
-    receiver, quantity, result = link.receiver, link.quantity, link.expr
-    yield from (step(*definition) for definition in link.definitions)
-    if link.definitions and quantity.route.threshold is not None:
-        yield step("The probability below the threshold", quantity.symbol, result)
+    distribution, quantity = link.distribution, link.quantity
+
+    def plain(title: str, lhs: sympy.Expr, rhs: sympy.Expr) -> Step:
+        return step(title, statement(lhs, rhs, taken=link.parameters), link.finished(rhs))
+
+    def summed(title: str, lhs: sympy.Expr, form: Callable[[Distribution], sympy.Expr]) -> Step:
+        whole = form(distribution)
+        shown = presentation.shorter(link, lhs, lambda: whole, form, expand)
+        return step(title, shown, link.finished(whole))
+
+    def mixture(average: Average) -> Callable[[Distribution], sympy.Expr]:
+        return lambda distribution: distribution.mixture(average)
+
+    result = link.expr
+    if named := result.atoms(AppliedUndef):
+        yield from (plain(*definition) for definition in distribution.definitions())
+    if not link.closed:
+        form = quantity.named_route.named_integral(distribution)
+        if form.has(M) or not named:
+            psi = distribution.named_psi(phi * snr)
+            yield step(_FIRST, statement(_PSI, psi), link.receiver.characteristic_function())
+        if form.has(M):
+            yield plain("Transform of the combined SNR", *presentation.transform(link))
+        yield step("The average", statement(quantity.symbol, form, taken=link.parameters), result)
         return
-    yield step(
-        "Characteristic function of the combined SNR", _PSI, receiver.characteristic_function()
-    )
-    if link.distribution.obstacle:
-        yield step("Transform of the combined SNR", *_transform(link))
-        yield step("The average, for any channel", quantity.symbol, quantity.route.integral())
-        yield step("The average, for this channel", quantity.symbol, result)
-        return
-    terms = receiver.partial_fractions()
-    yield step("Partial fractions", _PSI, expansion(terms))
-    yield step(
-        "Density of the combined SNR", sympy.Function("f_Gamma")(gamma), link.distribution.pdf()
-    )
-
-    def average(order: object, mean: sympy.Expr) -> sympy.Expr:
-        return sympy.Function(f"G_{order}")(mean)
-
-    one = quantity.closed_form([Term(sympy.S.One, sympy.S.One, 1)])
-    yield step("Average over one Rayleigh branch", average(1, snr), one)
-    if any(term.order > 1 for term in terms):
-        n, p = sympy.symbols("n p")
-        slope = sympy.Derivative(average(1, 1 / p), (p, n))
-        lifted = sympy.Sum((-p) ** n / sympy.factorial(n) * slope, (n, 0, _M - 1))
-        yield step("Average over a sum of m such branches", average("m", 1 / p), lifted)
-    mixture = sympy.Add(*(w * average(order, scale * snr) for w, scale, order in terms))
-    yield step("The same mixture of these averages", quantity.symbol, mixture)
-    yield step("Closed form", quantity.symbol, result)
-
-
-def _transform(link: Link) -> tuple[sympy.Expr, sympy.Expr]:
-    s = sympy.Symbol("s", positive=True)
-    return M(s), link.distribution.psi(-(s * snr))
+    yield summed(_FIRST, _PSI, lambda distribution: distribution.psi(phi * snr))
+    yield summed("Partial fractions", _PSI, mixture(lambda n, a: (1 - a * phi * snr) ** -n))
+    density = sympy.Function("f_Gamma")(gamma)
+    yield summed("Density of the combined SNR", density, lambda distribution: distribution.pdf())
+    one = sympy.S.One
+    yield plain("Average over one Rayleigh branch", _G(1, g), quantity.gamma_average(one, one, g))
+    if not link.general or link.general[0].selected != 1:
+        title = "Average over a sum of m such branches"
+        yield plain(title, _G(m, g), quantity.gamma_average(m, one, g))
+    title = "The same mixture of these averages"
+    yield summed(title, quantity.symbol, mixture(lambda n, a: _G(n, a * snr)))
+    yield step("Closed form", presentation.result(link, expand), result)

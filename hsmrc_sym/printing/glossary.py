@@ -9,16 +9,20 @@ from ..special.expint import scaled_e1
 
 _DEFINITIONS = {
     beta_j: (
-        "beta_j(x) = sum over k >= 0 of (-1)**k/(k + x)**j",
+        "beta_j(x) = beta_j(j, x) = sum over k >= 0 of (-1)**k/(k + x)**j",
         r"\beta_j(x) = \sum_{k=0}^{\infty} \frac{(-1)^k}{(k+x)^j}",
     ),
     beta_cut: (
-        "beta_j_K(x) = (-d/dx)**(j-1)/(j-1)! of the sum over 0 <= k < K of "
+        "beta_j_K(x) = beta_cut(j, K, x) = (-d/dx)**(j-1)/(j-1)! of the sum over 0 <= k < K of "
         "k!/(2**(k+1)*x*(x+1)*...*(x+k))",
         r"\beta_{j,K}(x) = \frac{(-d/dx)^{j-1}}{(j-1)!} "
         r"\sum_{k=0}^{K-1} \frac{2^{-k-1}\, k!}{x(x+1)\cdots(x+k)}",
     ),
     scaled_e1: ("U(x) = exp(x)*E_1(x), with the exponential integral E_1", r"U(x) = e^x E_1(x)"),
+    sympy.harmonic: (
+        "harmonic(n) = 1 + 1/2 + ... + 1/n",
+        r"H_n = 1 + \tfrac{1}{2} + \dots + \tfrac{1}{n}",
+    ),
     sympy.CRootOf: (
         "CRootOf(p, i) is the real root of p that has i smaller ones",
         r"\operatorname{root}_i(p) = \text{the $i$-th smallest root of } p",
@@ -30,8 +34,3 @@ def definitions(expressions: Iterable[sympy.Expr]) -> list[tuple[str, str]]:
     """(text, LaTeX) for each special function in the expressions."""
     together = sympy.Tuple(*expressions)
     return [entry for function, entry in _DEFINITIONS.items() if together.has(function)]
-
-
-def where_clauses(expressions: Iterable[sympy.Expr]) -> list[str]:
-    """The same definitions as LaTeX for running text."""
-    return [f"where\n\\[ {formula} \\]" for _, formula in definitions(expressions)]

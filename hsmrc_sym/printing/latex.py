@@ -3,36 +3,24 @@
 import re
 
 import sympy
-from sympy.printing.latex import LatexPrinter
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from ..special.function import SpecialFunction
-from .layout import Piece, PositiveFirst, Style
+from .latex_line import NAMES, inline, limits, script
+from .layout import Piece, Style
 
 # Widths are in digits, which are 5 pt wide in a 10 pt font.
 IEEE_COLUMN = 44
 PAGE = 76
 _LINES_PER_BLOCK = 40
-
-
-class _Printer(PositiveFirst, LatexPrinter):
-    def _print_harmonic(self, expr: sympy.harmonic, exp: str | None = None) -> str:
-        count, *order = map(self._print, expr.args)
-        text = f"H_{{{count}}}" + "".join(f"^{{({power})}}" for power in order)
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
-
-    def _print_ComplexRootOf(self, expr: sympy.CRootOf, exp: str | None = None) -> str:
-        text = rf"\operatorname{{root}}_{{{expr.index + 1}}}\left({self._print(expr.expr)}\right)"
-        return text if exp is None else f"{text}^{{{exp}}}"
-
-
-def inline(expr: sympy.Expr) -> str:
-    """An expression on one line."""
-    return _Printer({"ln_notation": True, "inv_trig_style": "full"}).doprint(expr)
+_TIMES = "×"
 
 
 class _Latex(Style):
     brackets = (r"\Bigl(", r"\Bigr)")
-    times = r" \cdot "
+    times = _TIMES
+    brackets_sums = True
+    overhang = 3
 
     def whole(self, expr: sympy.Expr) -> str:
         return inline(expr)
@@ -41,50 +29,42 @@ class _Latex(Style):
         return Piece(text, _width(text))
 
     def exponent(self, expr: sympy.Expr) -> str:
-        return f"^{{{inline(expr)}}}"
+        return f"^{{{script(expr)}}}"
 
-    def head(self, expr: sympy.Expr) -> tuple[str, str] | None:
-        if isinstance(expr, sympy.Integral):
-            variable, low, high = map(inline, expr.limits[0])
-            return rf"\int_{{{low}}}^{{{high}}}", rf"\, d{variable}"
-        if isinstance(expr, sympy.Sum):
-            variable, low, high = map(inline, expr.limits[0])
-            return rf"\sum_{{{variable}={low}}}^{{{high}}}", ""
+    def head(self, expr: sympy.Expr) -> str | None:
         if isinstance(expr, SpecialFunction):
-            return inline(expr.label()), ""
+            return inline(expr.label())
         if expr.is_Function and len(expr.args) == 1:
-            name = {"log": "ln", "atan": "arctan"}.get(expr.func.__name__)
-            return rf"\operatorname{{{name or expr.func.__name__}}}", ""
+            return NAMES.get(expr.func.__name__, rf"\operatorname{{{expr.func.__name__}}}")
         return None
 
+    def limits(self, expr: ExprWithLimits) -> tuple[str, str]:
+        return limits(expr)
 
-def _rows(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float) -> list[str]:
+
+def rows(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float, lead: str = "") -> list[str]:
+    """An equation as the rows of an alignment, after a word such as "where"."""
     start = "" if lhs is None else f"{inline(lhs)} = "
-    first, *rest = _Latex(width).lines(start, rhs, _width(start) - 2)
-    rows = [f"& {first}"]
+    first, *rest = _Latex(width).lines(start, rhs, _width(start) + len(lead) - 2)
+    found = [rf"& \text{{{lead}}} {first}" if lead else f"& {first}"]
     for line in rest:
-        if rows[-1][-1].isdigit() and line[0].isdigit():  # A number goes on in the next line.
-            rows[-1] += r"\backslash"
-        rows.append(rf"& \quad {{}} {line.strip()}")
-    return rows
+        if found[-1][-1].isdigit() and line[0].isdigit():  # A number goes on in the next line.
+            found[-1] += r"\backslash"
+        line = line.replace(_TIMES, r"\times ", 1) if line.startswith(_TIMES) else line
+        found.append(rf"& \quad {{}} {line.strip()}")
+    # Only digits need a sign between two factors.
+    return [re.sub(rf"{_TIMES}(?=\d)", r" \\cdot ", row).replace(_TIMES, " ") for row in found]
 
 
-def aligned(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float = PAGE) -> str:
-    """An equation for use inside math mode."""
-    return "\\begin{aligned}\n" + " \\\\\n".join(_rows(lhs, rhs, width)) + "\n\\end{aligned}"
+def aligned(lines: list[str]) -> str:
+    """Rows for use inside math mode."""
+    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
 
-def captioned(caption: list[str], lhs: sympy.Expr, rhs: sympy.Expr) -> str:
-    """An equation under lines of text, as a notebook shows it."""
-    text = "".join(rf"\text{{{line}}} \\ " for line in caption)
-    return rf"$$\begin{{array}}{{l}} {text}{aligned(lhs, rhs)} \end{{array}}$$"
-
-
-def display(lhs: sympy.Expr, rhs: sympy.Expr, width: float = IEEE_COLUMN) -> str:
-    """An equation for use in running text, which may go on over columns and pages."""
-    rows = _rows(lhs, rhs, width)
+def display(lines: list[str]) -> str:
+    """Rows for use in running text, which may go on over columns and pages."""
     # TeX holds a whole block in memory.
-    blocks = (rows[i : i + _LINES_PER_BLOCK] for i in range(0, len(rows), _LINES_PER_BLOCK))
+    blocks = (lines[i : i + _LINES_PER_BLOCK] for i in range(0, len(lines), _LINES_PER_BLOCK))
     body = "\n".join("\\begin{align*}\n" + " \\\\\n".join(b) + "\n\\end{align*}" for b in blocks)
     return f"{{\\allowdisplaybreaks\n{body}}}"
 
@@ -101,7 +81,7 @@ _WIDTHS = {
     **dict.fromkeys("()[]|,", 1.0),
     **dict.fromkeys([r"\left", r"\right", r"\Bigl", r"\Bigr"], 0.6),
     **dict.fromkeys([r"\bar", r"\operatorname", r"\limits", r"\mathrm"], 0.0),
-    **dict.fromkeys([r"\sqrt", r"\int", r"\sum", r"\prod", r"\ln", r"\infty"], 2.6),
+    **dict.fromkeys([r"\sqrt", r"\int", r"\ln", r"\infty"], 2.6),
     **dict.fromkeys([r"\sin", r"\cos", r"\tan", r"\cosh", r"\sinh", r"\exp"], 4.2),
     r"\arctan": 6.5,
     r"\cdot": 1.6,
@@ -120,10 +100,13 @@ def _width(text: str) -> float:
                 total += item()
             tokens.pop()
             return total
-        if token == r"\frac":
-            return max(item(), item()) + 0.6
-        if token in "^_":
-            return 0.8 * item() + 0.1
+        if token in (r"\frac", r"\binom"):
+            return max(item(), item()) + (0.6 if token == r"\frac" else 3.2)
+        if token in (r"\sum", r"\prod"):  # The limits are stacked.
+            return max(3.0, item(), item()) + 0.6
+        if token in "^_":  # Signs have no space around them in a script.
+            before = sum(map(tokens.count, "+-="))
+            return 0.8 * item() + 0.1 - 0.8 * (before - sum(map(tokens.count, "+-=")))
         return _WIDTHS.get(token, 1.0 if token.isdigit() else 1.7 if token.isupper() else 1.3)
 
     total = 0.0

@@ -3,24 +3,46 @@
 import textwrap
 
 import sympy
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.str import StrPrinter
 
 from ..special.function import SpecialFunction
 from ..symbols import snr
-from .layout import Piece, PositiveFirst, Style
+from .arrange import factors, is_reciprocal, natural
+from .layout import Piece, Style
+from .one_line import Arranged
 
 COLUMNS = 80
 _INDENT = "    "
 
 
-class _Printer(PositiveFirst, StrPrinter):
+class _Printer(Arranged, StrPrinter):
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
         return "snr" if expr == snr else expr.name
 
     def _print_Function(self, expr: sympy.Function) -> str:
-        if isinstance(expr, SpecialFunction):
+        if isinstance(expr, SpecialFunction) and expr.args[0].is_Integer:
             return f"{_name(expr)}({self._print(expr.args[-1])})"
+        if isinstance(expr, SpecialFunction):
+            name = "U" if len(expr.args) == 1 else expr.func.__name__
+            return f"{name}({self.stringify(expr.args, ', ')})"
         return super()._print_Function(expr)
+
+    def _print_Mul(self, expr: sympy.Expr) -> str:
+        negative, front, top, bottom, back = factors(expr)
+        last = [x for x in back if x.has(ExprWithLimits)]
+        text = "*".join(self.factor(x) for x in [*front, *top, *back] if x not in last)
+        if bottom:
+            below = "*".join(map(self.factor, bottom))
+            several = len(bottom) > 1 or bottom[0].is_Mul
+            text = f"{text or 1}/{f'({below})' if several else below}"
+        return "-" * negative + ("*".join(filter(None, [text, *map(self.factor, last)])) or "1")
+
+    def _print_Pow(self, expr: sympy.Expr, rational: bool = False) -> str:
+        power, sign = natural(expr)
+        if is_reciprocal(expr) or sign < 0 or not power.is_Pow:
+            return self._print_Mul(expr)
+        return super()._print_Pow(power)
 
 
 def _name(expr: sympy.Function) -> str:
@@ -30,7 +52,8 @@ def _name(expr: sympy.Function) -> str:
 
 class _Text(Style):
     brackets = ("(", ")")
-    times = " * "
+    times = "*"
+    brackets_sums = False
 
     def whole(self, expr: sympy.Expr) -> str:
         return _Printer().doprint(expr)
@@ -41,18 +64,19 @@ class _Text(Style):
     def exponent(self, expr: sympy.Expr) -> str:
         return f"**({self.whole(expr)})"
 
-    def head(self, expr: sympy.Expr) -> tuple[str, str] | None:
-        if isinstance(expr, sympy.Integral):
-            return "Integral(", f", {self.whole(expr.limits[0])})"
-        if isinstance(expr, SpecialFunction) or (expr.is_Function and len(expr.args) == 1):
-            return _name(expr), ""
-        return None
+    def head(self, expr: sympy.Expr) -> str | None:
+        numbered = isinstance(expr, SpecialFunction) and expr.args[0].is_Integer
+        return _name(expr) if numbered or (expr.is_Function and len(expr.args) == 1) else None
+
+    def limits(self, expr: ExprWithLimits) -> tuple[str, str]:
+        name = "Integral" if isinstance(expr, sympy.Integral) else type(expr).__name__
+        return f"{name}(", "".join(f", {self.whole(limit)}" for limit in expr.limits) + ")"
 
 
-def equation(lhs: sympy.Expr, rhs: sympy.Expr) -> str:
+def equation(lhs: sympy.Expr, rhs: sympy.Expr, lead: str = "") -> str:
     """lhs = rhs within 80 columns. A number too long for a line continues after a backslash."""
     style = _Text(COLUMNS - len(_INDENT) - 1)
-    start = f"{style.whole(lhs)} = "
+    start = f"{lead}{style.whole(lhs)} = "
     lines = [line.strip() for line in style.lines(start, rhs, len(start) - len(_INDENT))]
     text = lines[0]
     for line in lines[1:]:

@@ -5,16 +5,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import count, islice
 
 import numpy as np
 import sympy
 
+from ..base.errors import UnsupportedError
 from ..distributions.distribution import Distribution
 from ..distributions.partial_fractions import Term
 from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
+from ..special.constant import as_constant
 from ..special.expint import scaled_e1
+from ..special.finite_sum import Sum
+from ..special.letter import Notation, j, k
 from ..symbols import snr
 from .lift import Family, Key
 from .quantity import Outcome, Quantity, per_nat
@@ -82,8 +87,41 @@ class Capacity(Quantity):
 
         return observe
 
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        return (sympy.log(snr) + distribution.mean_log()) * per_nat(self.unit)
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        p = 1 / (scale * snr)
+        if order == 1:
+            return scaled_e1(p) * per_nat(self.unit)
+        # E_k by its recurrence, down to E_1.
+        rest = Sum(sympy.factorial(k - 2 - j) * (-p) ** j, (j, 0, k - 2))
+        value = ((-p) ** (k - 1) * scaled_e1(p) + rest) / sympy.factorial(k - 1)
+        scaled = Notation("U", sympy.exp(x) * sympy.expint(k, x), (k, x), subscripts=1)
+        return Sum(scaled(k, p, value=value), (k, 1, order)) * per_nat(self.unit)
 
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        return distribution.mean() * snr * per_nat(self.unit)
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        for power in map(sympy.Integer, count(1)):
+            yield (-1) ** (power - 1) / power * per_nat(self.unit), power
+
+    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        if terms > 1 and (distribution.obstacle or distribution.parameters):
+            raise UnsupportedError(
+                "further terms of the capacity at high SNR need partial fractions, with whole "
+                "numbers for N and L; terms=1 works"
+            )
+        further = (_correction(distribution, power) for power in count(1))
+        total = sympy.Add(*islice(filter(None, further), terms - 1))
+        return (sympy.log(snr) + distribution.mean_log() + total) * per_nat(self.unit)
+
+
+def _correction(distribution: Distribution, power: int) -> sympy.Expr:
+    """The term in 1/γ̄^power: a residue of the Mellin transform of ln(1 + γ)."""
+    plain, logarithmic = [], []
+    for weight, scale, order in distribution.terms:
+        front = -weight / (power * scale**power * sympy.factorial(order - 1))
+        if power < order:
+            plain.append((-1) ** power * front * sympy.factorial(order - power - 1))
+        else:
+            logarithmic.append((-1) ** order * front / sympy.factorial(power - order))
+            rest = sympy.log(scale) + sympy.digamma(power - order + 1) + sympy.Rational(1, power)
+            plain.append(logarithmic[-1] * rest)
+    constant = as_constant(sympy.expand(sympy.Add(*plain)))
+    return (constant + sympy.simplify(sympy.Add(*logarithmic)) * sympy.log(snr)) / snr**power

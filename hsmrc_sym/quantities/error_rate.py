@@ -1,70 +1,30 @@
-"""Symbol and bit error rates, as sums of Craig's integrals.
-
-J(θ, κ) = (1/π)·∫_0^θ exp(−κΓ/sin²ϑ) dϑ. At θ = π/2 it is Q(√(2κΓ)), and at π/4 its square.
-"""
+"""Symbol and bit error rates, as sums of Craig's integrals."""
 
 import math
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 import sympy
 
-from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.partial_fractions import Term
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
+from ..special.letter import Notation, m
 from ..special.trig import sin, tan
 from ..symbols import snr
-from .lift import Family, Key
+from . import craig
+from .craig import RIGHT, CraigFamily
 from .modulation import BPSK, Modulation
 from .quantity import Outcome, Quantity, tail_integral
 
-RIGHT = sympy.pi / 2
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 """{θ: [(coefficient, κ)]}, with θ ≤ π/2."""
-
-
-@dataclass(frozen=True)
-class CraigFamily(Family):
-    """u^i·Y and u^i·v^k·W, with u = 1/(1+g), v = 1/(1 + g/sin²θ) and μ = √(g·u).
-
-    Y = μ·atan(tan θ/μ)/π, so that θ/π − Y is J(θ, 1) over one Rayleigh branch. W = g·u·v·cot θ/π.
-    """
-
-    angle: sympy.Expr
-
-    start = ("Y", 0, 0)
-
-    def theta(self, key: Key) -> Iterator[tuple[Key, Fraction | int]]:
-        # g·d/dg takes u to u² − u, v to v² − v, Y to (u·Y − W)/2 and W to (u + v − 1)·W.
-        name, i, k = key
-        if name == "Y":
-            yield key, -i
-            yield ("Y", i + 1, 0), i + Fraction(1, 2)
-            if self.angle != RIGHT:
-                yield ("W", i, 0), Fraction(-1, 2)
-        else:
-            yield key, -i - k - 1
-            yield ("W", i + 1, k), i + 1
-            yield ("W", i, k + 1), k + 1
-
-    def member(self, key: Key, scale: sympy.Expr, snr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-        name, i, k = key
-        shift = 1 / scale
-        u_power = shift**i * (snr + shift) ** -i
-        mu = sympy.sqrt(snr) / sympy.sqrt(snr + shift)
-        if self.angle == RIGHT:
-            return mu, u_power / 2
-        if name == "Y":
-            return mu * sympy.atan(tan(self.angle) / mu) / sympy.pi, u_power
-        other = shift * sin(self.angle) ** 2
-        special = mu**2 / (sympy.pi * tan(self.angle) * (snr + other))
-        return special, u_power * other ** (k + 1) * (snr + other) ** -k
 
 
 @dataclass(frozen=True)
@@ -88,6 +48,16 @@ class ErrorRate(Quantity):
     def _parts(self) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
         return [(angle, *part) for angle, parts in self.craig.items() for part in parts]
 
+    @property
+    def _named_parts(self) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
+        """The same with the letter κ_m for the gain sin²(mπ/M) of a PSK."""
+        unit = sympy.pi / self.modulation.order
+        kappa = Notation("kappa", sin(m * unit) ** 2, (m,), subscripts=1)
+        return [
+            (angle, c, gain if gain.is_Rational else kappa(gain.base.args[0] / unit))
+            for angle, c, gain in self._parts
+        ]
+
     @cached_property
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sum(c * angle / sympy.pi for angle, c, _ in self._parts), sympy.S.Zero
@@ -95,7 +65,7 @@ class ErrorRate(Quantity):
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
         averages = (
             CraigFamily(angle).average([u._replace(scale=u.scale * gain) for u in terms], snr, -c)
-            for angle, c, gain in self._parts
+            for angle, c, gain in self._named_parts
         )
         return sympy.Add(self.limits[0], *averages)
 
@@ -130,7 +100,7 @@ class ErrorRate(Quantity):
             elif angle == math.pi / 4:
                 total += c * tail**2
             else:
-                total += c * _craig_by_quadrature(angle, gain * snr)
+                total += c * craig.by_quadrature(angle, gain * snr)
         return total
 
     @cached_property
@@ -142,18 +112,25 @@ class ErrorRate(Quantity):
         points = self.modulation.modulate(sent)
         return lambda a: self.errors(sent, self.modulation.detect(a * points + noise, a))
 
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        coefficient, order = distribution.tail()
-        if len(self.craig) > 1 and not order.is_Integer:
-            return coefficient * tail_integral(self.route, order) / snr**order
-        moment = sympy.Add(*(c * _sine_moment(a, order) / k**order for a, c, k in self._parts))
-        return coefficient * moment / snr**order
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        one = craig.average if len(self._parts) == 1 else craig.named
+        return sympy.Add(
+            *(c * one(a, order, scale * gain, snr) for a, c, gain in self._named_parts)
+        )
 
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        # Each J starts as θ/π − √(κΓ/π), so the mean of √G is needed.
-        root = distribution.mean_root()
-        slope = sympy.Add(*(c * sympy.sqrt(gain / sympy.pi) for _, c, gain in self._parts))
-        return self.limits[0] - slope * root * sympy.sqrt(snr)
+    def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
+        if general.selected == general.branches:
+            return self.gamma_average(general.branches, sympy.S.One, snr)
+        return None
+
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        if len(self.craig) > 1 and order.is_number and not order.is_Integer:
+            return tail_integral(self.route, order)
+        return sympy.Add(*(c * craig.sine_moment(a, order) / k**order for a, c, k in self._parts))
+
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        for p in (sympy.Rational(halves, 2) for halves in count(1)):
+            yield sympy.Add(*(c * k**p * craig.coefficient(a, p) for a, c, k in self._parts)), p
 
 
 @dataclass(frozen=True)
@@ -205,28 +182,3 @@ class BitErrorRate(ErrorRate):
     def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
         labels = self.modulation.gray_labels
         return np.bitwise_count(labels(sent) ^ labels(detected)) / self.modulation.bits
-
-
-def _half_moment(order: sympy.Expr) -> sympy.Expr:
-    """E[√G] for a gamma variable of unit scale."""
-    return sympy.gamma(order + sympy.S.Half) / sympy.gamma(order)
-
-
-def _sine_moment(angle: sympy.Expr, order: sympy.Expr) -> sympy.Expr:
-    """(1/π)·∫_0^θ sin^(2·order); for θ < π/2 by parts, one whole order at a time."""
-    whole = _half_moment(order) / (2 * order * sympy.sqrt(sympy.pi))
-    if angle == RIGHT:
-        return whole
-    sine, series, factor = sin(angle), [], sympy.S.One
-    for k in range(int(order)):
-        series.append(factor * sine ** (2 * k + 2))
-        factor *= sympy.Rational(2 * k + 2, 2 * k + 3)
-    return whole * (angle - sympy.Add(*series) / tan(angle)) / RIGHT
-
-
-def _craig_by_quadrature(angle: float, snr: float) -> float:
-    """J in its own variable, with nodes that crowd towards both ends."""
-    s = np.arange(-160, 161) / 4
-    share = 1 / (1 + np.exp(-s))
-    values = np.exp(-snr / np.sin(angle * share) ** 2) * share / (1 + np.exp(s))
-    return angle * float(values.sum()) / (4 * math.pi)

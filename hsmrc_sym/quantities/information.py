@@ -4,23 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, lru_cache
+from itertools import count
 
 import numpy as np
 import sympy
 
-from ..distributions.distribution import Distribution
 from ..distributions.partial_fractions import Term
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
 from ..special.beta import beta_j
+from ..special.finite_sum import Sum
+from ..special.letter import Notation, j, k, m
 from ..symbols import snr
 from .lift import Family, Key
 from .modulation import Modulation
 from .quantity import Outcome, Quantity, per_nat, tail_integral
-
-HALF = sympy.S.Half
 
 
 class BetaFamily(Family):
@@ -40,10 +39,23 @@ class BetaFamily(Family):
 
     def member(self, key: Key, scale: sympy.Expr, snr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
         _, j, n = key
-        # Dividing through by the scale keeps integers out from under the roots.
-        shift, power = 2 / scale, sympy.Rational(j - 2, 2)
-        beta = beta_j(j, HALF + sympy.sqrt(1 + shift / snr) / 2)
-        return (snr + shift) ** power * snr**-power * beta, scale**-n * (snr + shift) ** -n
+        r, T = _letters(scale, snr)
+        return r ** (j - 2) * beta_j(j, T), scale**-n * (snr + 2 / scale) ** -n
+
+
+@lru_cache(maxsize=64)
+def _letters(scale: sympy.Expr, snr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """r_m and T_m, for m = 1/scale."""
+    root = Notation("r", sympy.sqrt(1 + 2 * m / snr), (m,), subscripts=1)
+    # Dividing through by the scale keeps integers out from under the roots.
+    r = root(1 / scale, value=sympy.sqrt(snr + 2 / scale) / sympy.sqrt(snr))
+    return r, Notation("T", (1 + root(m)) / 2, (m,), subscripts=1)(1 / scale)
+
+
+def _increment(order: sympy.Expr, term: sympy.Expr) -> sympy.Expr:
+    """D_order of `BetaFamily` for any order: the sum over j, where `term` holds β_(j+1)."""
+    ways = sympy.factorial(2 * order - j) / (sympy.factorial(order) * sympy.factorial(order - j))
+    return Sum(ways * term, (j, 0, order))
 
 
 @dataclass(frozen=True)
@@ -126,20 +138,22 @@ class Information(Quantity):
 
         return observe
 
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        coefficient, order = distribution.tail()
-        if not order.is_Integer:
-            return (
-                self.ceiling
-                - coefficient * tail_integral(OverTransform((self.rule,)), order) / snr**order
-            )
-        # The integral is D_n/p^n at p = 0, where r = T = 1, u = p and β_j(1) is Dirichlet's η(j).
-        increment = next(islice(BetaFamily().increments(), int(order), None))
-        moment = sympy.Add(*(c * sympy.dirichlet_eta(j) for (_, j, _), c in increment.items()))
-        return self.ceiling - coefficient * self.factor * moment / (self.gain * snr) ** order
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        r, T = _letters(scale * self.gain, snr)
+        term = (2 * scale * self.gain * snr) ** -k * r ** (j - 2 * k - 1) * beta_j(j + 1, T)
+        return self.factor * Sum(_increment(k, term), (k, 0, order - 1))
 
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        return self.factor * self.gain * distribution.mean() * snr / 2
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        if order.is_number and not order.is_Integer:
+            return -tail_integral(OverTransform((self.rule,)), order)
+        # It is D_n/p^n at p = 0, where r = T = 1.
+        return -self.factor * _increment(order, beta_j(j + 1, 1)) / (2 * self.gain) ** order
+
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        # In `rule`, the moments of 1/cosh(πx/2) are Euler's numbers.
+        for p in map(sympy.Integer, count(1)):
+            moment = sum(sympy.binomial(p - 1, i) * abs(sympy.euler(2 * i)) for i in range(p))
+            yield -self.factor * (-self.gain / 2) ** p * moment / sympy.factorial(p), p
 
 
 @dataclass(frozen=True)
@@ -171,11 +185,14 @@ class Equivocation(Information):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return self._doubt(rng, noise)
 
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        return self.ceiling - super().high_snr(distribution)
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        return self.ceiling - super().gamma_average(order, scale, snr)
 
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        return self.ceiling - super().low_snr(distribution)
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        return -super().tail_average(order)
+
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        return ((-c, power) for c, power in super().power_series())
 
 
 def _by_definition(snr: float) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The probability that the combined SNR is below a threshold."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,11 +9,14 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from ..base.errors import UnsupportedError
-from ..base.validate import spell
+from ..base.errors import UnsupportedError, no_numbers
+from ..base.validate import spell, spelled
 from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.partial_fractions import Term
 from ..routes.below_threshold import BelowThreshold
+from ..special.finite_sum import Sum
+from ..special.letter import Notation, k, numeral
 from ..symbols import snr
 from .lift import Family, Key
 from .quantity import Outcome, Quantity
@@ -38,31 +42,68 @@ class PoissonFamily(Family):
 
 @dataclass(frozen=True)
 class Outage(Quantity):
-    """P(Γ < threshold)."""
+    """P(Γ < threshold), for a threshold in dB or else a `linear` one, which may be a symbol."""
 
-    threshold_db: Fraction = Fraction(0)
+    threshold_db: Fraction | None = Fraction(0)
+    linear: sympy.Expr | None = None
 
     name = "outage_probability"
     symbol = sympy.Symbol("P_out")
 
     @property
     def title(self) -> str:
+        if self.threshold_db is None:
+            return f"outage probability below the linear SNR {spelled(self.linear)}"
         return f"outage probability below {spell(self.threshold_db)} dB"
+
+    @property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        return frozenset(self.threshold.free_symbols)
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {} if self.linear is None else {"threshold": spelled(self.linear)}
 
     @cached_property
     def threshold(self) -> sympy.Expr:
+        if self.threshold_db is None:
+            return self.linear
         return 10 ** sympy.sympify(self.threshold_db / 10)
+
+    @property
+    def _letter(self) -> sympy.Expr:
+        """The threshold as formulas print it."""
+        meaning = self.threshold
+        if meaning.is_Symbol:
+            return meaning
+        if self.threshold_db is not None and self.threshold_db % 10:
+            meaning = 10 ** numeral(self.threshold_db / 10)
+        return Notation("t", meaning)(value=self.threshold)
 
     @property
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.S.One, sympy.S.Zero
 
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
-        return 1 + PoissonFamily(self.threshold).average(terms, snr, -1)
+        return 1 + PoissonFamily(self._letter).average(terms, snr, -1)
+
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        y = self._letter / (scale * snr)
+        return 1 - sympy.exp(-y) * Sum(y**k / sympy.factorial(k), (k, 0, order - 1))
+
+    def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
+        one = self.gamma_average(general.selected, sympy.S.One, snr)
+        if general.selected == general.branches:
+            return one
+        return one**general.branches if general.selected == 1 else None
 
     @property
     def route(self) -> BelowThreshold:
         return BelowThreshold(self.threshold)
+
+    @property
+    def named_route(self) -> BelowThreshold:
+        return BelowThreshold(self._letter)
 
     def unfaded(self, snr: float) -> float:
         return float(snr < self._float_threshold)
@@ -74,17 +115,23 @@ class Outage(Quantity):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (amplitude**2 < self._float_threshold).astype(float)
 
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        coefficient, order = distribution.tail()
-        return coefficient * (self.threshold / snr) ** order / sympy.gamma(order + 1)
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        ways = sympy.gamma(order + 1) if order.is_number else sympy.factorial(order)
+        return self.threshold**order / ways
 
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        terms = distribution.gamma_terms()
-        if not terms:
+    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        if distribution.parameters:
+            raise no_numbers(distribution.parameters, whole=True)
+        if not (parts := distribution.gamma_terms()):
             raise UnsupportedError(
                 "the low-SNR asymptote of the outage needs partial fractions, and "
                 f'{distribution.obstacle}. The "high" asymptote and f(snr_db=...) work.'
             )
-        weight, scale, order = max(terms, key=lambda term: (term.scale, term.order))
-        y = self.threshold / (scale * snr)
-        return 1 - weight * y ** (order - 1) * sympy.exp(-y) / sympy.gamma(order)
+        # A term of order n is above the threshold with the chance Σ y^p·exp(−y)/p!, p = n − 1, …
+        weights: dict[tuple[sympy.Expr, sympy.Expr], sympy.Expr] = defaultdict(int)
+        for weight, scale, order in parts:
+            for step in range(terms):
+                weights[scale, order - step - 1] += weight / sympy.gamma(order - step)
+        largest = sorted((key for key in weights if weights[key] != 0), reverse=True)[:terms]
+        y = self.threshold / snr
+        return 1 - sum(weights[a, p] * (y / a) ** p * sympy.exp(-y / a) for a, p in largest)

@@ -8,10 +8,11 @@ import sympy
 from .. import symbols
 from ..base.errors import InputError
 from ..base.types import Scalar
-from ..base.validate import count, decimalise, exact, shown
+from ..base.validate import count, decimalise, exact, is_symbolic, shown
 from ..distributions.gamma_sum import MAX_CLOSED_FORM_ORDER
 from ..distributions.partial_fractions import Term
 from ..special.closed_form import closed_form
+from ..special.letter import spell_out
 from .information import BetaFamily
 
 
@@ -25,7 +26,7 @@ def B_k(
     >>> B_k(1, 1, 1, sympy.Rational(1, 4))
     8/9
     """
-    k = k if _symbolic(k) else count("k", k, 0)
+    k = k if is_symbolic(k) else count("k", k, 0)
     m, snr = _positive("m", m), _positive("snr", snr)
     if (n := count("n", n, 0, MAX_CLOSED_FORM_ORDER)) == 0:
         return sympy.S.Zero
@@ -52,7 +53,7 @@ def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) ->
         return sympy.S.Zero
     mass = (m / snr) ** (m - n) * sympy.factorial(n - 1) / sympy.gamma(m)
     scale, variable = (snr / m).as_independent(symbols.snr, as_Add=False)
-    information = BetaFamily().average([Term(sympy.S.One, scale, n)], variable)
+    information = spell_out(BetaFamily().average([Term(sympy.S.One, scale, n)], variable))
     return closed_form(mass * (sympy.log(2) - information))
 
 
@@ -66,12 +67,8 @@ def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
     return closed_form(sympy.log(2) - F(m, m, snr))
 
 
-def _symbolic(value: Any) -> bool:
-    return isinstance(value, sympy.Expr) and not value.is_number
-
-
 def _positive(name: str, value: Any) -> sympy.Expr:
-    if _symbolic(value):
+    if is_symbolic(value):
         return decimalise(value)
     number = exact(name, value)
     if not number.is_positive:

@@ -1,20 +1,25 @@
 """What a quantity must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import sympy
 
+from ..base.errors import UnsupportedError
 from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.partial_fractions import Term
 from ..multiprecision.scaled_integral import ScaledIntegral
 from ..routes.over_transform import OverTransform
 from ..routes.route import Route
 from ..routes.rule import x
+from ..special.letter import Notation, g, m
+from ..symbols import snr
 
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
@@ -63,14 +68,49 @@ class Quantity(ABC):
         """The values that a simulation gives if nothing rare happens in it."""
         return [float(self.limits[1]), *([1.0] if self.unit == "probability" else [])]
 
-    @abstractmethod
+    @property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        """The user's symbols in it. With any, there is a formula and no numbers."""
+        return frozenset()
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The settings that a result table names, beyond those of format version 1."""
+        return {}
+
+    @property
+    def in_nats(self) -> "Quantity":
+        return replace(self, unit="nats") if self.unit == "bits" else self  # type: ignore[type-var]
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why there is no closed form on any channel; None if there is one."""
+        return None
+
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
-        """The average over a mixture of gamma terms whose weights sum to 1."""
+        """The average over a mixture of gamma terms whose weights sum to 1. It may have letters."""
+        return sympy.Add(*(w * self.gamma_average(sympy.Integer(n), a, snr) for w, a, n in terms))
+
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        """G_m: the average over a sum of `order` exponential SNRs of mean scale·snr.
+
+        It is a finite sum, so the order may be a symbol.
+        """
+        raise UnsupportedError(f"{self.obstacle}; put in whole numbers for N and L")
+
+    def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
+        """The form that textbooks have for this selection, if they have one."""
+        return None
 
     @property
     @abstractmethod
     def route(self) -> Route:
         """The same average with no cancellation."""
+
+    @property
+    def named_route(self) -> Route:
+        """`route` for a reader: it may have letters in it."""
+        return self.route
 
     @property
     def shortfall(self) -> Route | None:
@@ -85,13 +125,31 @@ class Quantity(ABC):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         """Draw a symbol for each sample of combined CN(0, 1) noise, and say what is observed."""
 
-    @abstractmethod
-    def high_snr(self, distribution: Distribution) -> sympy.Expr:
-        """The leading behaviour as γ̄ → ∞."""
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        """How far the average is from its limit at γ̄ = ∞, if M(s) were 1/s^order."""
+        raise UnsupportedError(f"there is no high-SNR asymptote of the {self.title}")
 
-    @abstractmethod
-    def low_snr(self, distribution: Distribution) -> sympy.Expr:
-        """The leading behaviour as γ̄ → 0."""
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        """The terms (c, p) of the quantity at a small fixed Γ: its limit plus Σ c·Γ^p."""
+        raise UnsupportedError(f"there is no low-SNR asymptote of the {self.title}")
+
+    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        """The limit as γ̄ → ∞, and the first terms after it."""
+        series = distribution.tail_series(terms)
+        return sympy.Add(self.limits[1], *(c * self.tail_average(d) / snr**d for c, d in series))
+
+    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        """The limit as γ̄ → 0, and the first terms after it."""
+        series = islice(((c, p) for c, p in self.power_series() if c != 0), terms)
+        return sympy.Add(self.limits[0], *(c * distribution.moment(p) * snr**p for c, p in series))
+
+
+def named_average(
+    name: str, average: Callable[..., sympy.Expr], order: Any, scale: Any, snr: sympy.Expr
+) -> sympy.Expr:
+    """A `gamma_average` as the letter name_m(g)."""
+    notation = Notation(name, average(m, sympy.S.One, g), (m, g), subscripts=1)
+    return notation(order, scale * snr, value=average(order, scale, snr))
 
 
 def per_nat(unit: str) -> sympy.Expr:

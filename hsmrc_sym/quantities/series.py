@@ -41,6 +41,10 @@ class CutSeries(Quantity):
         return self.whole.modulation_name
 
     @property
+    def in_nats(self) -> "CutSeries":
+        return CutSeries(replace(self.whole, unit="nats"), self.terms)
+
+    @property
     def title(self) -> str:
         return f"{self.whole.title}, series cut after K = {self.terms} terms"
 
@@ -52,11 +56,14 @@ class CutSeries(Quantity):
         return sympy.S.Zero, reached
 
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
-        expr = self.whole.closed_form(terms)
-        cut = {
-            beta: beta_cut(beta.args[0], self.terms, beta.args[1]) for beta in expr.atoms(beta_j)
-        }
-        return expr.xreplace(cut)
+        return self._cut(self.whole.closed_form(terms))
+
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        return self._cut(self.whole.gamma_average(order, scale, snr))
+
+    def _cut(self, expr: sympy.Expr) -> sympy.Expr:
+        betas = expr.atoms(beta_j)
+        return expr.xreplace({b: beta_cut(b.args[0], self.terms, b.args[1]) for b in betas})
 
     @cached_property
     def route(self) -> OverTransform:
@@ -78,10 +85,10 @@ class CutSeries(Quantity):
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> NoReturn:
         self._refuse("simulation")
 
-    def high_snr(self, distribution: Distribution) -> NoReturn:
+    def high_snr(self, distribution: Distribution, terms: int) -> NoReturn:
         self._refuse("asymptote")
 
-    def low_snr(self, distribution: Distribution) -> NoReturn:
+    def low_snr(self, distribution: Distribution, terms: int) -> NoReturn:
         self._refuse("asymptote")
 
     def _refuse(self, what: str) -> NoReturn:

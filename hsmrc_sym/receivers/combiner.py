@@ -6,19 +6,20 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from ..base.errors import UnsupportedError
+from ..base.errors import UnsupportedError, no_numbers
 from ..base.types import Scalar
 from ..base.validate import one_snr, snr_by_keyword
 from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.partial_fractions import Term, warn_of_cancellation
 from ..special.closed_form import closed_form
+from ..special.letter import apart_from
 from ..symbols import phi, snr
 from .snr_distribution import SnrDistribution, frozen
 
 
 class Combiner(ABC):
-    """Anything that puts out a combined SNR Γ. Every expression is in the mean SNR per branch,
-    γ̄."""
+    """Anything that puts out a combined SNR Γ. Expressions are in the mean SNR per branch, γ̄."""
 
     @property
     @abstractmethod
@@ -39,6 +40,14 @@ class Combiner(ABC):
         """How a result table names it."""
 
     @property
+    def _general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
+        """The same receiver with letters for N and L, and the numbers that they stand for."""
+        return None
+
+    def _finished(self, expr: sympy.Expr) -> sympy.Expr:
+        return closed_form(apart_from(expr, self._distribution.parameters))
+
+    @property
     def _paths(self) -> int:
         """The channel gains that one sample of a simulation draws."""
         return 1
@@ -52,7 +61,7 @@ class Combiner(ABC):
 
     def characteristic_function(self) -> sympy.Expr:
         """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6)."""
-        return closed_form(self._distribution.psi(phi * snr))
+        return self._finished(self._distribution.psi(phi * snr))
 
     def partial_fractions(self) -> tuple[Term, ...]:
         """The exact terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, (8) and (9)."""
@@ -64,8 +73,8 @@ class Combiner(ABC):
 
     @cached_property
     def _pdf(self) -> sympy.Expr:
-        expr = self._distribution.pdf()
-        if not self._distribution.obstacle:
+        expr = self._finished(self._distribution.pdf())
+        if not (self._distribution.obstacle or self._distribution.parameters):
             instead = "rx.distribution(snr_db=...).pdf and .cdf"
             warn_of_cancellation(self._distribution.terms, "pdf()", instead, depth=5)
         return expr
@@ -86,12 +95,14 @@ class Combiner(ABC):
         >>> f"{combined.pdf(37.3):.10f} {combined.cdf(5):.4e} {combined.sf(200):.4e}"
         '0.0767978668 1.2823e-31 1.0055e-52'
         """
+        if self._distribution.parameters:
+            raise no_numbers(self._distribution.parameters, whole=True)
         return frozen(self._distribution, *one_snr(snr_db, snr))
 
     def mean(self) -> sympy.Expr:
         """The exact mean of Γ."""
-        return self._distribution.mean() * snr
+        return self._finished(self._distribution.mean() * snr)
 
     def variance(self) -> sympy.Expr:
         """The exact variance of Γ."""
-        return self._distribution.moments()[1] * snr**2
+        return self._finished(self._distribution.moments()[1] * snr**2)

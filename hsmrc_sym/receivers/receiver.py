@@ -1,16 +1,20 @@
 """The H-S/MRC receiver."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import sympy
 
-from ..base.errors import InputError
-from ..base.validate import MAX_BRANCHES, choice, count, shown
+from ..base.errors import InputError, UnsupportedError
+from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
 from ..distributions.choose import distribution_of
 from ..distributions.distribution import Distribution
+from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.setting import Setting
 from ..fading.model import Fading, complex_normal
 from ..fading.rayleigh import Rayleigh
+from ..special.letter import own
 from .combiner import Combiner
 
 COMBINERS = ("mrc", "egc")
@@ -24,6 +28,8 @@ class Receiver(Combiner):
 
     `combining` is "mrc", maximal ratio, or "egc", equal gain: Γ = (Σ amplitudes)²/L. Of `transmit`
     antennas, the one that gives the largest Γ sends with all of the power.
+
+    On equal Rayleigh branches, `branches` and `selected` may be SymPy symbols.
 
     >>> rx = Receiver(branches=4, selected=2)
     >>> rx.partial_fractions()[1]
@@ -40,14 +46,16 @@ class Receiver(Combiner):
 
     def __init__(
         self,
-        branches: int,
-        selected: int | None = None,
+        branches: int | sympy.Expr,
+        selected: int | sympy.Expr | None = None,
         fading: Fading = _RAYLEIGH,
         combining: str = "mrc",
         transmit: int = 1,
     ) -> None:
-        branches = count("branches", branches, 1, MAX_BRANCHES)
-        name = f"selected (with {branches} branches)"
+        branches = _size("branches", branches, MAX_BRANCHES)
+        name, most = f"selected (with {branches} branches)", branches
+        if is_symbolic(branches):
+            name, most = "selected", MAX_BRANCHES
         if not isinstance(fading, Fading):
             raise InputError(
                 f"fading must be a model such as hs.Rayleigh() or hs.Rician(K=3), not "
@@ -60,12 +68,21 @@ class Receiver(Combiner):
             )
         vars(self).update(
             branches=branches,
-            selected=branches if selected is None else count(name, selected, 1, branches),
+            selected=branches if selected is None else _size(name, selected, most),
             fading=fading,
             combining=choice("combining", combining, COMBINERS),
             transmit=count("transmit", transmit, 1, MAX_TRANSMIT),
         )
+        if sympy.sympify(self.selected - branches).is_positive:
+            raise InputError(
+                f"selected must be at most branches, and {selected} is above {branches}"
+            )
         if fading != _RAYLEIGH or self._options:
+            if is_symbolic(branches) or is_symbolic(selected):
+                raise UnsupportedError(
+                    "symbols for branches and selected need equal Rayleigh branches, maximal-ratio "
+                    "combining and one transmit antenna; put in whole numbers for this receiver"
+                )
             distribution_of(self._setting)  # Refuses now what cannot be done.
 
     @property
@@ -77,6 +94,19 @@ class Receiver(Combiner):
     @property
     def _distribution(self) -> Distribution:
         return distribution_of(self._setting)
+
+    @property
+    def _general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
+        if self.fading != _RAYLEIGH or self._options:
+            return None
+        N, L = (own(name, integer=True, positive=True) for name in "NL")
+        given = {} if is_symbolic(self.branches) else {N: self.branches}
+        branches, selected = N if given else self.branches, self.selected
+        if selected == self.branches:
+            selected = branches
+        elif not is_symbolic(selected) and selected > 2:
+            given[L], selected = selected, L
+        return GeneralRayleigh(branches, selected), given
 
     @property
     def _options(self) -> dict[str, object]:
@@ -123,3 +153,7 @@ class Receiver(Combiner):
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
         sizes = f"branches={self.branches}, selected={self.selected}"
         return f"Receiver({sizes}, fading={self.fading!r}{options})"
+
+
+def _size(name: str, value: Any, most: int) -> Any:
+    return parameter(name, value, whole=True) if is_symbolic(value) else count(name, value, 1, most)

@@ -15,6 +15,7 @@ from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..quantities.quantity import Quantity
 from ..special.closed_form import closed_form
+from ..special.letter import spell_out
 from ..symbols import snr as SNR
 
 MAX_DB = 10_000
@@ -50,7 +51,7 @@ class Reference:
 
     @cached_property
     def closed_form(self) -> sympy.Expr:
-        return closed_form(self._quantity.closed_form(self._distribution.terms))
+        return closed_form(spell_out(self._quantity.closed_form(self._distribution.terms)))
 
     @cached_property
     def _program(self) -> Program:

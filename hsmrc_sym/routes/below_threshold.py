@@ -11,10 +11,11 @@ from ..base.errors import UnsupportedError
 from ..base.precision import mp
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import Program
+from ..special.letter import own
 from ..symbols import snr
+from . import rule
 from .bromwich import Bromwich
 from .route import M, Route
-from .rule import t
 
 # The rounding of the SNR alone, magnified by the slope, would use up the tolerance.
 _MAX_ORDER = 2**14
@@ -32,10 +33,15 @@ class BelowThreshold(Route):
         if distribution and (form := distribution.cdf_form(self.threshold / snr)) is not None:
             return form
         # The inverse Laplace transform of M(s)/s, along Re s = 1/threshold.
+        t = rule.t if self.threshold.is_number else own("omega", real=True)
         w = 1 + sympy.I * t
         s = w / self.threshold
         transform = M(s) if distribution is None else distribution.psi(-(s * snr))
         return Bromwich(sympy.exp(w) * transform / w, (t, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
+
+    def named_integral(self, distribution: Distribution) -> sympy.Expr:
+        form = distribution.cdf_form(self.threshold / snr)
+        return self.integral() if form is None else form
 
     def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
         return distribution.log_cdf(self._limit / snr)

@@ -30,6 +30,10 @@ class Route(ABC):
     def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
         """The route as a SymPy expression, for one distribution or for any."""
 
+    def named_integral(self, distribution: Distribution) -> sympy.Expr:
+        """`integral` for a reader: in M, or in the functions that the distribution defines."""
+        return self.integral()
+
     @abstractmethod
     def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
         """The average or its logarithm in float64, at linear SNRs above 0."""

@@ -31,16 +31,10 @@ class _Careful:
         return sympy.Basic.__hash__(self)
 
     def subs(self, *arguments: Any, **options: Any) -> sympy.Expr:
-        """As ever, but a number that comes of substituting floats is rounded only at the end."""
-        given = arguments[0] if len(arguments) == 1 else [arguments]
-        pairs = list(given.items() if isinstance(given, Mapping | sympy.Dict) else given)
-        values = [sympy.sympify(value) for _, value in pairs]
-        if floats := {x: sympy.Rational(x) for v in values for x in v.atoms(sympy.Float)}:
-            exact = [(old, v.xreplace(floats)) for (old, _), v in zip(pairs, values, strict=True)]
-            if (number := self._plain.subs(exact, **options)).is_number:
-                return _rounded(number, max(x._prec for x in floats))
-        same = given if isinstance(given, Mapping | sympy.Dict | set) else pairs
-        return closed_form(self._plain.subs(same, **options))
+        return careful_subs(self._plain, arguments, options)
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        return closed_form(self._plain.doit(**hints))
 
     # SymPy looks up its careful evalf by the exact class.
     def evalf(self, *arguments: Any, **options: Any) -> sympy.Expr:
@@ -97,6 +91,19 @@ def closed_form(expr: sympy.Expr) -> sympy.Expr:
     if not (expr.is_Add or expr.is_Mul):
         return expr
     return (Add if expr.is_Add else Mul)(*expr.args, evaluate=False)
+
+
+def careful_subs(expr: sympy.Expr, arguments: Any, options: Any) -> sympy.Expr:
+    """SymPy's `subs`, but a number that comes of substituting floats is rounded only at the end."""
+    given = arguments[0] if len(arguments) == 1 else [arguments]
+    pairs = list(given.items() if isinstance(given, Mapping | sympy.Dict) else given)
+    values = [sympy.sympify(value) for _, value in pairs]
+    if floats := {x: sympy.Rational(x) for v in values for x in v.atoms(sympy.Float)}:
+        exact = [(old, v.xreplace(floats)) for (old, _), v in zip(pairs, values, strict=True)]
+        if (number := sympy.Basic.subs(expr, exact, **options)).is_number:
+            return _rounded(number, max(x._prec for x in floats))
+    same = given if isinstance(given, Mapping | sympy.Dict | set) else pairs
+    return closed_form(sympy.Basic.subs(expr, same, **options))
 
 
 def _rounded(number: sympy.Expr, bits: int) -> sympy.Expr:

@@ -57,7 +57,11 @@ def as_constant(total: sympy.Expr) -> sympy.Expr:
     >>> (as_constant(sympy.sqrt(10**40 + 1) - 10**20) * sympy.Symbol("x")).evalf(3)
     5.0e-21*x
     """
-    return Constant(total) if total.is_Add and Constant(total).lost_bits() > 8 else total
+    return (
+        Constant(total)
+        if total.is_Add and total.is_number and Constant(total).lost_bits() > 8
+        else total
+    )
 
 
 def power(base: Any, exponent: Any) -> sympy.Expr:

@@ -95,6 +95,7 @@ class Plan:
         if self.method.certify:
             Balls()
         for f in self.formulas:
+            link_of(f).require_numbers()
             if self.method.certify:
                 link_of(f).distribution.require_closed_form()
             elif self.method.digits:
@@ -143,4 +144,5 @@ def settings(f: Formula) -> dict[str, Any]:
         "modulation": quantity.modulation_name,
         "threshold_db": None if threshold is None else spell(threshold),
         **link_of(f).columns,
+        **quantity.columns,
     }

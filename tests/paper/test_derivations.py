@@ -6,10 +6,11 @@ import sys
 import pytest
 import sympy
 
-from derivations import audit
+from derivations import audit, proofs
 from derivations.algebra import DerivationError, is_zero
-from derivations.notation import snr
+from derivations.notation import G, L, N, n, snr
 from derivations.printed import PRINTED
+from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
 from tests.support import ROOT, typeset
 
 PAPER = ROOT / "docs" / "paper"
@@ -77,6 +78,15 @@ def test_undecided_is_a_failure():
 def test_the_zero_test_can_say_no():
     assert is_zero(sympy.sqrt(1 + 2 / snr) * sympy.sqrt(snr) - sympy.sqrt(snr + 2))
     assert not is_zero(sympy.sqrt(1 + 2 / snr) - sympy.sqrt(snr + 2))
+
+
+def test_a_proof_can_fail():
+    with pytest.raises(DerivationError):
+        proofs.prove_recursion(lambda n, j: proofs.coefficient(n, j) * (1 + (j - 1) * (j - 2)))
+    with pytest.raises(DerivationError):
+        proofs.prove_simple_weight(GeneralRayleigh(N, L).simple_weight(n) * L)
+    with pytest.raises(DerivationError):
+        proofs.prove_repeated_weights(GeneralRayleigh(N, L).any_selection(lambda m, a: G(m, a**2)))
 
 
 def test_the_sheet_compiles(tmp_path):

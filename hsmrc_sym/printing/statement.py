@@ -1,0 +1,94 @@
+"""An equation with its "where" lines, for a terminal, a notebook and a paper."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.concrete.expr_with_limits import ExprWithLimits
+
+from ..special.integral_form import plain
+from ..special.letter import Letter, Notation, apart_from, free_name, letters
+from . import latex, text
+from .arrange import signs_outside
+from .glossary import definitions
+
+Equation = tuple[sympy.Expr, sympy.Expr]
+
+
+class Statement(NamedTuple):
+    """lhs = rhs, where each name in it is explained by one more equation."""
+
+    lhs: sympy.Expr
+    rhs: sympy.Expr
+    where: tuple[Equation, ...] = ()
+
+    @property
+    def expressions(self) -> list[sympy.Expr]:
+        return [self.rhs, *(meaning for _, meaning in self.where)]
+
+    def text(self) -> str:
+        notes = (text.equation(*equation, "where ") for equation in self.where)
+        return "\n".join([text.equation(self.lhs, self.rhs), *notes])
+
+    def math(self, with_lhs: bool = True) -> str:
+        """LaTeX for use inside math mode."""
+        rows = latex.rows(self.lhs if with_lhs else None, self.rhs, latex.PAGE)
+        notes = (row for eq in self.where for row in latex.rows(*eq, latex.PAGE, "where "))
+        return latex.aligned([*rows, *notes])
+
+    def captioned(self, caption: Iterable[str]) -> str:
+        """Under lines of text, as a notebook shows it."""
+        lines = "".join(rf"\text{{{line}}} \\ " for line in caption)
+        return rf"$$\begin{{array}}{{l}} {lines}{self.math()} \end{{array}}$$"
+
+    def document(self, width: float = latex.IEEE_COLUMN, glossary: bool = False) -> str:
+        """LaTeX for running text."""
+        notes = [row for equation in self.where for row in latex.rows(*equation, width)]
+        notes += [f"& {formula}" for _, formula in definitions(self.expressions) if glossary]
+        main = latex.display(latex.rows(self.lhs, self.rhs, width))
+        return f"{main}\nwhere\n{latex.display(notes)}" if notes else main
+
+
+def statement(
+    lhs: sympy.Expr,
+    rhs: sympy.Expr,
+    where: Iterable[Equation] = (),
+    given: Mapping[sympy.Symbol, Any] | None = None,
+    taken: Iterable[sympy.Symbol] = (),
+) -> Statement:
+    """Give each letter its "where" line. `given` are numbers to state, `taken` a user's symbols.
+
+    A subscript that is the same at every use is put in, and so dropped.
+    """
+    equations = [(name, plain(sympy.sympify(meaning))) for name, meaning in [(lhs, rhs), *where]]
+    while found := [letter for _, meaning in equations for letter in letters(meaning)]:
+        # A notation waits for those whose meanings use it, so that all of its uses are known.
+        notation = max((letter.notation for letter in found), key=_depth)
+        uses = [letter for letter in found if letter.notation == notation]
+        bound = {x for _, e in equations for s in e.atoms(ExprWithLimits) for x in s.variables}
+        bound |= {x for name, _ in equations for x in name.args}
+        fixed = {
+            variable: uses[0].arguments[i]
+            for i, variable in enumerate(notation.variables[: notation.subscripts])
+            if len({use.arguments[i] for use in uses}) == 1
+            and not uses[0].arguments[i].free_symbols & bound
+        }
+        kept = [i for i, variable in enumerate(notation.variables) if variable not in fixed]
+        name = free_name(notation.name, taken)
+        function = sympy.Function(name, subscripts=notation.subscripts - len(fixed))
+        names = {
+            at: function(*(at[i] for i in kept)) if kept else sympy.Symbol(name)
+            for at in {notation.variables, *(use.arguments for use in uses)}
+        }
+        printed = {use: names[use.arguments] for use in uses}
+        equations = [(left, right.xreplace(printed)) for left, right in equations]
+        equations.append((names[notation.variables], plain(notation.meaning.xreplace(fixed))))
+    equations += [(symbol, sympy.sympify(value)) for symbol, value in (given or {}).items()]
+    (lhs, rhs), *notes = (
+        (apart_from(a, taken), signs_outside(apart_from(b, taken))) for a, b in equations
+    )
+    return Statement(lhs, rhs, tuple(notes))
+
+
+def _depth(notation: Notation) -> int:
+    return 1 + max((_depth(x.notation) for x in notation.meaning.atoms(Letter)), default=0)

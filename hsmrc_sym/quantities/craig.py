@@ -1,0 +1,124 @@
+"""Craig's integral J(θ, κ) = (1/π)·∫_0^θ exp(−κΓ/sin²ϑ) dϑ for θ ≤ π/2, and its averages.
+
+At θ = π/2 it is Q(√(2κΓ)), and at π/4 its square.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+import sympy
+from sympy import binomial
+
+from ..special.finite_sum import Sum
+from ..special.letter import Notation, g, j, k, m, own
+from ..special.trig import sin, tan
+from .lift import Family, Key
+from .quantity import named_average
+
+RIGHT = sympy.pi / 2
+_THETA = own("theta", positive=True)
+
+
+@dataclass(frozen=True)
+class CraigFamily(Family):
+    """u^i·Y and u^i·v^k·W, with u = 1/(1+g), v = 1/(1 + g/sin²θ) and μ = √(g·u).
+
+    Y = μ·atan(tan θ/μ)/π, so that θ/π − Y is J(θ, 1) over one Rayleigh branch. W = g·u·v·cot θ/π.
+    """
+
+    angle: sympy.Expr
+
+    start = ("Y", 0, 0)
+
+    def theta(self, key: Key) -> Iterator[tuple[Key, Fraction | int]]:
+        # g·d/dg takes u to u² − u, v to v² − v, Y to (u·Y − W)/2 and W to (u + v − 1)·W.
+        name, i, k = key
+        if name == "Y":
+            yield key, -i
+            yield ("Y", i + 1, 0), i + Fraction(1, 2)
+            if self.angle != RIGHT:
+                yield ("W", i, 0), Fraction(-1, 2)
+        else:
+            yield key, -i - k - 1
+            yield ("W", i + 1, k), i + 1
+            yield ("W", i, k + 1), k + 1
+
+    def member(self, key: Key, scale: sympy.Expr, snr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        name, i, k = key
+        shift = 1 / scale
+        u_power = shift**i * (snr + shift) ** -i
+        mu = _mu(scale, snr)
+        if self.angle == RIGHT:
+            return mu, u_power / 2
+        if name == "Y":
+            return mu * sympy.atan(tan(self.angle) / mu) / sympy.pi, u_power
+        other = shift * sin(self.angle) ** 2
+        special = mu**2 / (sympy.pi * tan(self.angle) * (snr + other))
+        return special, u_power * other ** (k + 1) * (snr + other) ** -k
+
+
+@lru_cache(maxsize=64)
+def _mu(scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+    """μ_m, for m = 1/scale."""
+    return Notation("mu", sympy.sqrt(snr) / sympy.sqrt(snr + m), (m,), subscripts=1)(1 / scale)
+
+
+def average(angle: sympy.Expr, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+    """J(θ, 1) over a sum of `order` exponential SNRs of mean scale·snr."""
+    mu = _mu(scale, snr)
+    if angle == RIGHT:
+        rising = Sum(binomial(order - 1 + k, k) * ((1 + mu) / 2) ** k, (k, 0, order - 1))
+        return ((1 - mu) / 2) ** order * rising
+    a = Notation("a", mu / tan(angle))()
+    inner = Sum(4**j / ((2 * j + 1) * binomial(2 * j, j) * (1 + a**2) ** (j + 1)), (j, 0, k - 1))
+    arc = sympy.atan(1 / a)
+    term = binomial(2 * k, k) * ((1 - mu**2) / 4) ** k * (arc - a * inner)
+    return angle / sympy.pi - mu / sympy.pi * Sum(term, (k, 0, order - 1))
+
+
+def named(angle: sympy.Expr, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+    """`average` as a letter: P_m(g) at the right angle, and else J_m(g, θ)."""
+    if angle == RIGHT:
+        return named_average("P", lambda *at: average(RIGHT, *at), order, scale, snr)
+    notation = Notation("J", average(_THETA, m, sympy.S.One, g), (m, g, _THETA), subscripts=1)
+    return notation(order, scale * snr, angle, value=average(angle, order, scale, snr))
+
+
+def sine_moment(angle: sympy.Expr, order: sympy.Expr) -> sympy.Expr:
+    """(1/π)·∫_0^θ sin^(2·order). Below the right angle it is by parts, for a whole order."""
+    if order.is_number:
+        whole = sympy.gamma(order + sympy.S.Half) / (
+            2 * sympy.sqrt(sympy.pi) * sympy.gamma(order + 1)
+        )
+    else:
+        whole = binomial(2 * order, order) / (2 * 4**order)
+    if angle == RIGHT:
+        return whole
+    term = 4**k * sin(angle) ** (2 * k + 2) / ((2 * k + 1) * binomial(2 * k, k))
+    return whole * (angle - Sum(term, (k, 0, order - 1)) / tan(angle)) / RIGHT
+
+
+def coefficient(angle: sympy.Expr, power: sympy.Rational) -> sympy.Expr:
+    """Of Γ^power in J(θ, 1), for a multiple of 1/2 above 0."""
+    whole = int(power)
+    sign = (-1) ** (whole + 1) / sympy.factorial(whole)
+    if power > whole:  # These are the terms of Q.
+        return sign / (2 * power * sympy.sqrt(sympy.pi))
+    if angle == RIGHT:
+        return sympy.S.Zero
+    parts = (
+        binomial(whole - 1, i) / ((2 * i + 1) * tan(angle) ** (2 * i + 1)) for i in range(whole)
+    )
+    return sign * sympy.Add(*parts) / sympy.pi
+
+
+def by_quadrature(angle: float, snr: float) -> float:
+    """J in its own variable, with nodes that crowd towards both ends."""
+    s = np.arange(-160, 161) / 4
+    share = 1 / (1 + np.exp(-s))
+    values = np.exp(-snr / np.sin(angle * share) ** 2) * share / (1 + np.exp(s))
+    return angle * float(values.sum()) / (4 * math.pi)
