@@ -20,14 +20,19 @@ from .fading.no_fading import NoFading
 from .fading.rayleigh import Rayleigh
 from .fading.rician import Rician
 from .formulas.catalogue import (
+    average,
+    bicm_information,
     bit_error_rate,
+    block_error_rate,
     capacity,
     equivocation,
     mutual_information,
+    outage_capacity,
     outage_probability,
     symbol_error_rate,
 )
 from .formulas.formula import Formula
+from .quantities.constellation import Constellation
 from .quantities.paper import I_B, B_k, F
 from .receivers.channel import Channel
 from .receivers.receiver import Receiver
@@ -44,6 +49,7 @@ __all__ = [
     "AlphaMu",
     "B_k",
     "Channel",
+    "Constellation",
     "Density",
     "F",
     "Formula",
@@ -58,13 +64,17 @@ __all__ = [
     "Rician",
     "UnsupportedError",
     "asymptote",
+    "average",
     "beta_j",
+    "bicm_information",
     "bit_error_rate",
+    "block_error_rate",
     "capacity",
     "enclosure",
     "equivocation",
     "export",
     "mutual_information",
+    "outage_capacity",
     "outage_probability",
     "required_snr_db",
     "simulate",

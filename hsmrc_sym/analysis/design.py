@@ -11,6 +11,7 @@ from ..base.types import Scalar
 from ..base.validate import choice, count, exact, shown
 from ..formulas.formula import Formula, link_of
 from ..multiprecision.intervals import Program
+from ..quantities.quantity import UNITS
 from ..reference.reference import MAX_DB, exact_snr
 
 _ACCURACY_DB = 2e-10
@@ -27,10 +28,14 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     11.140646
     """
     link_of(f).require_numbers()
+    if not link_of(f).quantity.monotonic:
+        raise UnsupportedError(
+            "g is not monotonic, so several SNRs may reach a target; look at its curve"
+        )
     limits, goal = link_of(f).quantity.limits, exact("target", target)
     low, high = sorted(limits)
     if goal is sympy.nan or not low < goal < high:
-        unit = "" if f.unit == "probability" else f" {f.unit}"
+        unit = f" {f.unit}" if f.unit in UNITS else ""
         raise InputError(
             f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
             f"below {float(high):.12g}{unit}"
@@ -38,10 +43,10 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     sign = 1 if limits[0] < limits[1] else -1
     level, blur = float(goal), 2 * link_of(f).tolerance
     # A fit of densities is right to fewer digits, and so is the SNR found from it.
-    margin = _ACCURACY_DB * (2500 if link_of(f).distribution.approximate else 1)
+    margin = _ACCURACY_DB * (2500 if link_of(f).fitted else 1)
     db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
-    if db is not None and level > 1e-290:
-        before, after = (sign * (f(snr_db=db + s * margin) / level - 1) for s in (-1, 1))
+    if db is not None and abs(level) > 1e-290:
+        before, after = (sign * (f(snr_db=db + s * margin) - level) / abs(level) for s in (-1, 1))
         if before < -blur and after > blur:
             return db
     return _solve_precisely(f, goal, sign, db if db is not None and abs(db) < 1000 else 0.0)
@@ -53,7 +58,8 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
         Program(limit - goal).value(20) for limit in link_of(f).quantity.limits if limit.is_finite
     ]
     with working(64):
-        bits = 64 + max(0, mp.mag(Program(goal).value(20)) - min(map(mp.mag, gaps)))
+        nearest = min(map(mp.mag, gaps), default=mp.inf)
+        bits = 64 + max(0, mp.mag(Program(goal).value(20)) - nearest)
     level = Program(goal).value(bits)
 
     def passed(db: float) -> bool:

@@ -1,5 +1,6 @@
 """A Monte Carlo link: draw channels, select, combine, add noise, and observe what arrives."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar, overload
@@ -10,6 +11,7 @@ from ..base.errors import AccuracyWarning, InputError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import count, negative_snr, one_snr, real_array, snr_by_keyword
 from ..formulas.formula import Formula, link_of
+from ..formulas.link import Link
 
 # Channel gains held at once.
 _BLOCK = 2**17
@@ -116,6 +118,8 @@ def run_link(
         raise InputError("snr must be at most 250 dB for a simulation")
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
     block = max(1, _BLOCK // link_of(f).paths)
+    if (share := link_of(f).quantity.quantile) is not None:
+        return _quantile(link_of(f), share, snr, samples, rng, progress)
     known = np.flatnonzero(~np.isnan(roots))
     mean, squares = roots * 0, roots * 0
     for done in range(0, samples, block):
@@ -133,3 +137,32 @@ def run_link(
     if snr.ndim == 0:
         return Estimate(float(mean[0]), float(error[0]))
     return Estimate(mean.reshape(snr.shape), error.reshape(snr.shape))
+
+
+def _quantile(
+    link: Link,
+    share: float,
+    snr: np.ndarray,
+    samples: int,
+    rng: np.random.Generator,
+    progress: Callable[[int], Any] | None,
+) -> Estimate[Any]:
+    """A sample quantile. Its standard error is from the ranks two of them to either side.
+
+    With too few fades beyond it that error is 0, which `too_rare` reports.
+    """
+    block, spread = max(1, _BLOCK // link.paths), 2 * math.sqrt(samples * share * (1 - share))
+    ranks = np.clip(np.rint(samples * share + spread * np.arange(-1, 2)), 0, samples - 1).astype(
+        int
+    )
+    lowest, fresh = np.zeros(0), []
+    for done in range(0, samples, block):
+        fresh.append(link.draw(rng, min(block, samples - done))[0])
+        if len(fresh) * block > ranks[-1] or done + block >= samples:
+            lowest, fresh = np.sort(np.concatenate([lowest, *fresh]))[: ranks[-1] + 1], []
+        if progress:
+            progress(min(block, samples - done))
+    observe = link.quantity.transmit(rng, np.zeros(1))
+    low, value, high = (observe(np.sqrt(snr) * amplitude) for amplitude in lowest[ranks])
+    error = (high - low) / 4 * (spread**2 >= 4 * _MIN_EVENTS)
+    return Estimate(value, error) if snr.ndim else Estimate(float(value), float(error))

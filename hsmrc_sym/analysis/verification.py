@@ -43,8 +43,9 @@ class Check(NamedTuple):
 def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
     """Check each route at SNRs in dB, against the closed form or else the best route there is."""
     link, exact = link_of(f), {point: exact_snr(point, None) for point in points}
-    obstacle = link.distribution.obstacle
-    bits = _FEWER_BITS if obstacle and link.distribution.approximate else _BITS
+    obstacle, route = link.obstacle, link.quantity.route
+    bits = _FEWER_BITS if obstacle and link.fitted else _BITS
+    name = "integral over the density" if route.fitted else INTEGRAL
     closed = cache(lambda point: link.reference.by_closed_form(exact[point], bits))
     integral = cache(lambda point: link.reference.by_integral(exact[point], bits))
     truth: Callable[[str], Any] = integral if obstacle else closed
@@ -53,10 +54,10 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
         return f(snr_db=float(point))
 
     try:
-        link.distribution.require_bits(bits, of_cdf=link.quantity.route.threshold is not None)
+        route.require_bits(link.distribution, bits)
         refusal = None
     except UnsupportedError as error:
-        refusal, truth = _skipped(INTEGRAL, error), kernel
+        refusal, truth = _skipped(name, error), kernel
 
     def relative(
         route: Callable[[str], Any], other: Callable[[str], Any]
@@ -68,7 +69,7 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
 
         return error
 
-    least = 1e-100 if link.distribution.approximate else 1e-290
+    least = 1e-100 if link.fitted else 1e-290
     visible = [point for point in points if truth(point) > least]
     underflow = f"every value on the grid is below {least:g}"
     if refusal:
@@ -77,10 +78,10 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
         yield _worst("kernel", relative(kernel, truth), visible, link.tolerance, underflow)
     if obstacle:
         yield Check(CLOSED_FORM, note=f"skipped: {obstacle}")
-        yield refusal or Check(INTEGRAL, note="the baseline, as there is no closed form")
+        yield refusal or Check(name, note="the baseline, as there is no closed form")
     else:
         yield _worst(CLOSED_FORM, relative(closed, integral), points, 1e-22)
-        yield _worst(INTEGRAL, relative(integral, closed), points, 1e-22)
+        yield _worst(name, relative(integral, closed), points, 1e-22)
     direct = cache(lambda: _direct_quadrature(link))
     quadrature = relative(lambda point: direct()(float(exact[point])), truth)
     yield _worst("direct quadrature of (5)", quadrature, visible, 1e-9, underflow)

@@ -19,6 +19,7 @@ from ..multiprecision.scaled_integral import ScaledIntegral
 from ..special.closed_form import closed_form
 from ..special.constant import as_constant
 from ..symbols import gamma, snr
+from .integral_forms import DENSITY_TITLE, Definition, f_G
 from .partial_fractions import Term, density, survival
 from .poisson_sum import PoissonSum, from_chances
 from .profile import Profile, of_samples
@@ -119,6 +120,8 @@ class Distribution(ABC):
 
     @cached_property
     def _programs(self) -> dict[str, Program]:
+        if self.obstacle:
+            return {"density": Program(gamma * self.pdf())}
         above = survival(self.terms)
         return {
             "cdf": Program(1 - above),
@@ -156,9 +159,26 @@ class Distribution(ABC):
         """P(G < x) as it is computed, if that is not by inverting m."""
         return None
 
-    def definitions(self) -> list[tuple[str, sympy.Expr, sympy.Expr]]:
-        """(title, name, meaning) for the functions that the integrals of this distribution name."""
-        return []
+    def definitions(self) -> list[Definition]:
+        """(title, name, meaning) for f_G, and for the functions that it is built from."""
+        if self.by_branches and not self.expands:
+            return self.by_branches.definitions()
+        u, title = sympy.Symbol("u", positive=True), DENSITY_TITLE
+        if self.expands:
+            return [(title, f_G(u), self.pdf().xreplace({gamma: u, snr: sympy.S.One}))]
+        transform = sympy.Integral(sympy.exp(-_X * u) * f_G(u), (u, 0, sympy.oo))
+        return [(f"{title}, by its transform", transform, self.psi(-_X))]
+
+    def density_of_log(self, u: Any, bits: int) -> Any:
+        """The density of ln G at u to `bits` bits, if the distribution `expands`."""
+        with working(bits + 40):
+            return self._programs["density"].value(bits, _at(mp.exp(u)))
+
+    def precise_cdf(self, x: Any, bits: int) -> Any:
+        """`cdf` at an mpmath number, from the partial fractions if there are any."""
+        if self.obstacle:
+            return self.cdf(lambda: x, bits)
+        return self._programs["cdf"].value(bits, _at(x))
 
     def mean(self) -> sympy.Expr:
         return self.moments()[0]
@@ -272,3 +292,8 @@ class Distribution(ABC):
         """The partial fractions."""
         self.require_closed_form()
         return self._expand()
+
+
+def _at(x: Any) -> dict[sympy.Symbol, sympy.Expr]:
+    size = sympy.Pow(2, x.exp, evaluate=False)
+    return {gamma: sympy.Mul(int(x.man), size, evaluate=False), snr: sympy.S.One}

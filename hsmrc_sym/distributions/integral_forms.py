@@ -14,6 +14,7 @@ Definition = tuple[str, sympy.Expr, sympy.Expr]
 
 _u, _v, _y, _w, _z = sympy.symbols("u v y w z", positive=True)
 _j, _k = sympy.symbols("j k", integer=True, positive=True)
+DENSITY_TITLE = "Density of the combined SNR over the mean SNR per branch"
 f_G = Function("f_G")
 """The density of G = Γ/γ̄."""
 
@@ -84,7 +85,7 @@ def density(
         one = Function("f_T")
         yield "Density of the combined SNR from one transmit antenna", one(_u), total
         total = transmit * one(_u) * Integral(one(_v), (_v, 0, _u)) ** (transmit - 1)
-    yield "Density of the combined SNR over the mean SNR per branch", f_G(_u), total
+    yield DENSITY_TITLE, f_G(_u), total
 
 
 def average(g: sympy.Expr, top: sympy.Expr = oo) -> sympy.Expr:

@@ -44,9 +44,13 @@ class Profile:
                 values[inside] = np.where(logs < -self.floor, 0, np.exp(logs - u))
         return values
 
-    def quantile(self, q: np.ndarray) -> np.ndarray:
-        """The u at which the cdf is q, for 0 < q < 1."""
-        goal = np.log(q)
+    def quantile(self, q: np.ndarray, rest: np.ndarray | None = None) -> np.ndarray:
+        """The u at which the cdf is q, for 0 < q < 1. `rest` is 1 − q, if that is known better."""
+        goal = (
+            np.log(q)
+            if rest is None
+            else np.where(q < 0.5, np.log(q), np.log1p(-rest.clip(0, 0.5)))
+        )
         if (goal < -self.floor).any():
             raise UnsupportedError(f"q must be above {math.exp(-self.floor):.0e} on this channel")
         # Near 1, the logarithm of the cdf is −sf, and so keeps the upper tail as well.

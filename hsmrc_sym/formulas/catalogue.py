@@ -10,40 +10,66 @@ import sympy
 
 from ..base.errors import InputError
 from ..base.types import Scalar
-from ..base.validate import choice, exact, is_symbolic, parameter, rational, shown
+from ..base.validate import choice, count, exact, is_symbolic, parameter, rational, shown
+from ..metrics.reading import expression
+from ..quantities.average import Average
+from ..quantities.block_error_rate import BlockErrorRate
 from ..quantities.capacity import Capacity
+from ..quantities.constellation import Constellation
+from ..quantities.constellation_information import ConstellationInformation
 from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
-from ..quantities.information import Equivocation, Information
-from ..quantities.modulation import BPSK, QPSK, find_modulation, unknown_modulation
-from ..quantities.outage import Outage
+from ..quantities.information import BinaryBicm, Equivocation, Information
+from ..quantities.modulation import (
+    BINARY,
+    BPSK,
+    QPSK,
+    Modulation,
+    find_modulation,
+    unknown_modulation,
+)
+from ..quantities.noncoherent import GAINS, NoncoherentErrorRate
+from ..quantities.outage import Outage, RateOutage
+from ..quantities.outage_capacity import OutageCapacity
+from ..quantities.quantity import UNITS, Quantity
+from ..quantities.signal_set import SignalSet
 from ..receivers.combiner import Combiner
-from .formula import Formula
+from ..symbols import gamma, snr
+from .formula import Formula, link_of
 
-UNITS = ("bits", "nats")
 NOISES = ("real", "complex")
 _QAM = "a square QAM from 16qam to 4096qam (16, 64, 256, ...)"
+_MAX_PSK = 64
 
 
 def mutual_information(
-    receiver: Combiner, modulation: str = "bpsk", *, unit: str = "bits", noise: str | None = None
+    receiver: Combiner,
+    modulation: str | Constellation = "bpsk",
+    *,
+    unit: str = "bits",
+    noise: str | None = None,
 ) -> Formula:
-    """The ergodic mutual information of BPSK or QPSK per symbol, the paper's (5).
+    """The ergodic mutual information per symbol, the paper's (5): of PSK and PAM up to 64 points,
+    of square QAM up to 4096, or of a `Constellation`.
 
     With noise="complex" the SNR is Es/N0. With noise="real" each dimension has noise of variance
     1, as in the paper's (4), and the same value needs 3.01 dB more. The default is "real" for BPSK
-    and "complex" for QPSK.
+    and "complex" for all else.
 
     >>> import hsmrc_sym as hs
     >>> round(mutual_information(hs.Receiver(64, 1), "bpsk")(snr_db=0), 9)
     0.929276843
     """
-    return Formula(receiver, Information(*_information_settings(modulation, unit, noise)))
+    return Formula(receiver, _information(Information, modulation, unit, noise))
 
 
 def equivocation(
-    receiver: Combiner, modulation: str = "bpsk", *, unit: str = "bits", noise: str | None = None
+    receiver: Combiner,
+    modulation: str | Constellation = "bpsk",
+    *,
+    unit: str = "bits",
+    noise: str | None = None,
 ) -> Formula:
-    """What `mutual_information` lacks to 1 bit (QPSK: 2), to full relative accuracy.
+    """What `mutual_information` lacks to the entropy of a symbol, to full relative accuracy.
 
     The arguments and the SNR convention are the same.
 
@@ -51,7 +77,26 @@ def equivocation(
     >>> f"{equivocation(hs.Receiver(64, 16), 'bpsk')(snr_db=10):.8e}"
     '7.13919401e-38'
     """
-    return Formula(receiver, Equivocation(*_information_settings(modulation, unit, noise)))
+    return Formula(receiver, _information(Equivocation, modulation, unit, noise))
+
+
+def bicm_information(
+    receiver: Combiner,
+    modulation: str | Constellation = "bpsk",
+    *,
+    unit: str = "bits",
+    noise: str | None = None,
+) -> Formula:
+    """The sum over the label bits of I(bit; Y), with Gray labels or a `Constellation`'s own.
+
+    The SNR is Es/N0 per branch. Where shaping makes the bits depend on each other, what they share
+    is taken off, fade by fade and down to 0: that is the rate of bit-metric decoding.
+
+    >>> import hsmrc_sym as hs
+    >>> round(bicm_information(hs.Receiver(1, 1, hs.NoFading()), "16qam")(snr_db=0), 4)
+    0.8993
+    """
+    return Formula(receiver, _information(BinaryBicm, modulation, unit, noise or "complex"))
 
 
 def capacity(receiver: Combiner, *, unit: str = "bits") -> Formula:
@@ -65,20 +110,18 @@ def capacity(receiver: Combiner, *, unit: str = "bits") -> Formula:
 
 
 def symbol_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
-    """The symbol error rate of M-PSK or square M-QAM, with the SNR as Es/N0 per branch.
+    """The symbol error rate of any modulation of `bit_error_rate`. The SNR is Es/N0 per branch.
 
     >>> import hsmrc_sym as hs
     >>> round(symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
     0.05362685
     """
-    found = find_modulation(modulation)
-    if found is None:
-        raise unknown_modulation(modulation, f"bpsk, qpsk, 8psk to 1024psk (8, 16, ...) or {_QAM}")
-    return Formula(receiver, SymbolErrorRate(found))
+    return Formula(receiver, _error_rate(SymbolErrorRate, modulation))
 
 
 def bit_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
-    """The exact bit error rate of BPSK, or of Gray-coded QPSK or square QAM.
+    """The exact bit error rate of Gray-coded PSK, PAM or square QAM, or of "dpsk",
+    "bfsk" (coherent) or "ncfsk" (noncoherent), each with one detector after the combiner.
 
     The SNR is Es/N0 per branch: per symbol, not per bit.
 
@@ -86,11 +129,7 @@ def bit_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
     >>> f"{bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
     '1.599e-03'
     """
-    found = find_modulation(modulation)
-    if found is None or (found.family == "psk" and found != BPSK):
-        allowed = f"bpsk, qpsk or {_QAM} for a bit error rate (M-PSK has a symbol error rate)"
-        raise unknown_modulation(modulation, allowed)
-    return Formula(receiver, BitErrorRate(found))
+    return Formula(receiver, _error_rate(BitErrorRate, modulation))
 
 
 def outage_probability(
@@ -98,37 +137,129 @@ def outage_probability(
     *,
     threshold_db: Scalar | None = None,
     threshold: Scalar | sympy.Expr | None = None,
+    rate: Scalar | sympy.Expr | None = None,
+    modulation: str | Constellation | None = None,
 ) -> Formula:
     """The probability that the combined SNR is below `threshold_db`, or the linear `threshold`.
 
     The SNR is Es/N0 per branch, and the threshold is Es/N0 after combining. A linear one
-    may be a SymPy symbol.
+    may be a SymPy symbol. With `rate`, in bits per symbol, it is the probability that a fade
+    carries less: with Gaussian input, or with a `modulation`.
 
     >>> import hsmrc_sym as hs
     >>> round(outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
     0.57084398
     """
-    if (threshold_db is None) == (threshold is None):
-        raise InputError("give exactly one of threshold_db (decibels) and threshold (linear)")
+    if sum(x is not None for x in (threshold_db, threshold, rate)) != 1:
+        raise InputError("give exactly one of threshold_db (decibels), threshold (linear) and rate")
+    if rate is not None:
+        return Formula(receiver, _rate_outage(_positive("rate", rate, "1e-9", "90"), modulation))
+    if modulation is not None:
+        raise InputError("modulation goes with rate: a threshold on the SNR does not depend on it")
     if threshold is None:
         return Formula(receiver, Outage(rational("threshold_db", threshold_db, "-300", "300")))
     return Formula(receiver, Outage(None, _positive("threshold", threshold, "1e-30", "1e30")))
 
 
+def outage_capacity(receiver: Combiner, *, probability: Scalar, unit: str = "bits") -> Formula:
+    """The rate that Gaussian input falls short of with this `probability`; the SNR is Es/N0.
+
+    >>> import hsmrc_sym as hs
+    >>> round(outage_capacity(hs.Receiver(1), probability=0.01)(snr_db=20), 4)
+    1.0036
+    """
+    share = sympy.sympify(rational("probability", probability, "1e-100", "0.999999999"))
+    return Formula(receiver, OutageCapacity(share, choice("unit", unit, UNITS)))
+
+
+def block_error_rate(receiver: Combiner, *, rate: Scalar, blocklength: int) -> Formula:
+    """The normal approximation for `blocklength` symbols of `rate` bits each, in one fade.
+
+    It is E[Q((ln(1 + Γ) − rate·ln 2)·√(n/V))] with V = 1 − (1 + Γ)^−2, and has no log(n)/2n term.
+    The SNR is Es/N0 per branch.
+
+    >>> import hsmrc_sym as hs
+    >>> f"{block_error_rate(hs.Receiver(1), rate=1, blocklength=200)(snr_db=20):.2g}"
+    '0.01'
+    """
+    length = count("blocklength", blocklength, 10, 10**5)
+    return Formula(receiver, BlockErrorRate(_number("rate", rate, "1e-6", "90"), length))
+
+
+def average(receiver: Combiner, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -> Formula:
+    """E[g], for a SymPy expression g in `symbols.gamma`, the combined SNR. Other symbols in it
+    stand for positive numbers.
+
+    `rayleigh` is the average of g over one Rayleigh branch, in `symbols.snr`. It is needed only
+    where no closed form is known here, and is lifted to any N and L. Every closed form is checked
+    against quadrature.
+
+    >>> import hsmrc_sym as hs
+    >>> gamma = hs.symbols.gamma
+    >>> f = average(hs.Receiver(1), gamma / (1 + gamma))
+    >>> round(f(snr_db=0), 7)
+    0.4036526
+    """
+    g = expression("g", g, gamma)
+    if rayleigh is not None:
+        rayleigh = expression("rayleigh", rayleigh, snr)
+        if stray := rayleigh.free_symbols - g.free_symbols - {snr}:
+            raise InputError(f"rayleigh has the symbol {min(map(str, stray))}, which g has not")
+    f = Formula(receiver, quantity := Average(g, rayleigh))
+    quantity.require_finite(link_of(f).distribution)
+    return f
+
+
 def _positive(name: str, value: Any, low: str, high: str) -> sympy.Expr:
-    """A symbol, or an exact number from `low` to `high`."""
-    if is_symbolic(value):
-        return parameter(name, value)
+    return parameter(name, value) if is_symbolic(value) else _number(name, value, low, high)
+
+
+def _number(name: str, value: Any, low: str, high: str) -> sympy.Expr:
     number = exact(name, value)
     if number is sympy.nan or not exact(name, low) <= number <= exact(name, high):
         raise InputError(f"{name} must be a number from {low} to {high}, not {shown(value)}")
     return number
 
 
-def _information_settings(modulation: Any, unit: Any, noise: Any) -> tuple[Any, str, str]:
-    found = find_modulation(modulation)
-    if found not in (BPSK, QPSK):
-        raise unknown_modulation(modulation, "bpsk or qpsk for information and equivocation")
+def _error_rate(kind: type[SymbolErrorRate | BitErrorRate], modulation: Any) -> Quantity:
+    if (found := find_modulation(modulation)) is None:
+        raise unknown_modulation(
+            modulation,
+            f"bpsk, qpsk, 8psk to 1024psk (8, 16, ...), 4pam to 64pam, {_QAM}, dpsk, bfsk or ncfsk",
+        )
+    return NoncoherentErrorRate(found, kind.name) if found.family in GAINS else kind(found)
+
+
+def _constellation(modulation: Any) -> Modulation | Constellation:
+    found = modulation if isinstance(modulation, Constellation) else find_modulation(modulation)
+    if isinstance(found, Modulation) and (
+        found.family in BINARY or (found.family == "psk" and found.order > _MAX_PSK)
+    ):
+        found = None
+    if found is None:
+        allowed = f"bpsk, qpsk, 8psk to 64psk, 4pam to 64pam, {_QAM} or a Constellation"
+        raise unknown_modulation(modulation, f"{allowed} for information")
+    return found
+
+
+def _information(kind: type[Information], modulation: Any, unit: Any, noise: Any) -> Quantity:
+    found = _constellation(modulation)
     if noise is None:
-        noise = "real" if found == BPSK else "complex"
-    return found, choice("unit", unit, UNITS), choice("noise", noise, NOISES)
+        noise = "real" if found == BPSK and "pam" not in modulation.lower() else "complex"
+    unit, noise = choice("unit", unit, UNITS), choice("noise", noise, NOISES)
+    if isinstance(found, Modulation) and found in (BPSK, QPSK):
+        return kind(found, unit, noise)
+    signals = SignalSet(found, bitwise=kind is BinaryBicm)
+    return ConstellationInformation(signals, unit, noise, lost=kind is Equivocation)
+
+
+def _rate_outage(rate: sympy.Expr, modulation: Any) -> Quantity:
+    if modulation is None:
+        return RateOutage(rate=rate)
+    signals = SignalSet(_constellation(modulation))
+    most = float(signals.entropy / sympy.log(2))
+    if not (rate.is_number and rate <= most - 1e-9):
+        raise InputError(
+            f"rate must be a number below the {most:.9g} bits of {signals.name}, not {rate}"
+        )
+    return RateOutage(rate=rate, signals=signals)

@@ -11,8 +11,6 @@ from ..base.precision import public
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import MAX_DIGITS, PositionalSnr, count, one_snr, shown, snr_by_keyword
 from ..distributions.partial_fractions import warn_of_cancellation
-from ..kernels.kernel import Kernel
-from ..kernels.step import Step
 from ..printing.statement import statement
 from ..quantities.information import Information
 from ..quantities.quantity import Quantity
@@ -20,7 +18,7 @@ from ..quantities.series import MAX_TERMS, CutSeries
 from ..receivers.combiner import Combiner
 from ..reference.reference import exact_snr
 from . import presentation
-from .link import Link
+from .link import AnyKernel, Link
 from .steps import Steps, derive
 
 # A notebook cannot typeset much more.
@@ -49,7 +47,7 @@ class Formula:
 
     @property
     def unit(self) -> str:
-        """One of "bits", "nats" and "probability"."""
+        """One of "bits", "nats" and "probability", or "none" for an `average`."""
         return self._link.quantity.unit
 
     @property
@@ -112,13 +110,13 @@ class Formula:
     def series(self, terms: int = 10) -> "Formula":
         """The paper's (27) and (33) for any L: every β_j cut after `terms` terms of (26)."""
         if not isinstance(self._link.quantity, Information):
-            raise UnsupportedError("only mutual_information and equivocation have a series in β")
+            raise UnsupportedError("only the information of BPSK and QPSK has a series in β")
         return Formula(
             self._link.receiver, CutSeries(self._link.quantity, count("terms", terms, 1, MAX_TERMS))
         )
 
     @cached_property
-    def _kernel(self) -> Kernel | Step:
+    def _kernel(self) -> AnyKernel:
         return self._link.kernel
 
     def __repr__(self) -> str:

@@ -6,20 +6,24 @@ from typing import Any
 
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 
-from ..base.errors import no_numbers
-from ..distributions.distribution import Distribution
+from ..base.errors import UnsupportedError, no_numbers
+from ..distributions.distribution import STILL_WORKS, Distribution
 from ..distributions.general_rayleigh import GeneralRayleigh
 from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
+from ..kernels.signed import Signed
 from ..kernels.step import Step
-from ..quantities.quantity import CONVENTIONS, Quantity
+from ..quantities.quantity import CONVENTIONS, UNITS, Quantity
 from ..receivers.combiner import Combiner
 from ..reference.reference import Reference, exact_snr
 from ..special.closed_form import closed_form
 from ..special.integral_form import IntegralForm
 from ..special.letter import apart_from, spell_out
 from ..symbols import snr
+
+AnyKernel = Kernel | Signed | Step
 
 
 @dataclass(frozen=True)
@@ -49,13 +53,22 @@ class Link:
         """Whether the average has a closed form, however long."""
         return not self.quantity.obstacle and self.distribution.rational
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why no closed form can be written out; None if one can."""
+        return self.quantity.obstacle or self.distribution.obstacle
+
+    def require_closed_form(self) -> None:
+        if self.obstacle:
+            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+
     @cached_property
     def reference(self) -> Reference:
         self.require_numbers()
         return _reference(self)
 
     @cached_property
-    def kernel(self) -> Kernel | Step:
+    def kernel(self) -> AnyKernel:
         self.require_numbers()
         return _kernel(self)
 
@@ -65,6 +78,8 @@ class Link:
         distribution, quantity = self.distribution, self.quantity
         if self.closed and not self.parameters:
             return self.reference.closed_form
+        if self.closed:
+            quantity.confirm(distribution)
         if self.closed and isinstance(distribution, GeneralRayleigh):
             mixture = distribution.mixture(lambda m, scale: quantity.gamma_average(m, scale, snr))
             textbook = quantity.textbook(distribution)
@@ -74,7 +89,7 @@ class Link:
         form = quantity.route.integral(distribution)
         if self.parameters:
             return self.finished(form)
-        return IntegralForm(form, self, snr) if form.has(sympy.Integral) else form
+        return IntegralForm(form, self, snr) if form.has(sympy.Integral, AppliedUndef) else form
 
     def finished(self, expr: sympy.Expr) -> sympy.Expr:
         """An expression as it is handed to a user."""
@@ -95,6 +110,11 @@ class Link:
     def tolerance(self) -> float:
         """The relative error that the kernel promises."""
         return tolerance(self.quantity, self.distribution)
+
+    @property
+    def fitted(self) -> bool:
+        """Whether the kernel rests on fits of densities, and so promises less."""
+        return self.distribution.approximate or self.quantity.route.fitted
 
     @property
     def general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
@@ -120,7 +140,7 @@ class Link:
     def caption(self) -> list[str]:
         """What is computed, for which receiver, and under which convention."""
         quantity = self.quantity
-        unit = "" if quantity.unit == "probability" else f", in {quantity.unit}"
+        unit = f", in {quantity.unit}" if quantity.unit in UNITS else ""
         return [
             f"{quantity.title[0].upper()}{quantity.title[1:]}{unit}",
             self.description,
@@ -144,8 +164,10 @@ def _reference(link: Link) -> Reference:
 
 
 @lru_cache(maxsize=16)
-def _kernel(link: Link) -> Kernel | Step:
+def _kernel(link: Link) -> AnyKernel:
     constant, limit = link.distribution.constant, link.quantity.route.threshold
     if constant is not None and limit is not None:
         return Step(limit / constant)
+    if not link.quantity.route.monotonic:
+        return Signed(link.quantity, link.distribution)
     return Kernel(Curve(link.quantity, link.distribution))

@@ -1,12 +1,15 @@
 """Which of the equal forms of a result is printed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import sympy
-from sympy.core.function import AppliedUndef
 
+from ..base.errors import UnsupportedError
+from ..distributions.distribution import Distribution
 from ..distributions.general_rayleigh import GeneralRayleigh
+from ..distributions.integral_forms import f_G
 from ..printing.statement import Equation, Statement, statement
 from ..quantities.quantity import named_average, per_nat
 from ..routes.route import M
@@ -25,6 +28,7 @@ def result(link: Link, expand: bool = False) -> Statement:
     if not link.closed:
         return integral(link)
     quantity, general = link.quantity, link.general
+    quantity.confirm(link.distribution)
     textbook = quantity.textbook(general[0]) if general and not expand else None
     if general and textbook is not None:
         given = general[1]
@@ -63,26 +67,31 @@ def shorter(
         assert general
         return statement(lhs, as_sum(general[0]), given=general[1], taken=link.parameters)
 
-    if distribution.parameters:
-        return summed()
-    if general and not expand and (distribution.obstacle or len(distribution.terms) > _FEW):
+    if distribution.parameters or (general and not expand and _is_long(distribution)):
         return summed()
     every_term = statement(lhs, expansion(), taken=link.parameters)
     if not general or expand or _lines(every_term) <= _SHORT:
         return every_term
-    return min(every_term, summed(), key=_lines)
+    with suppress(UnsupportedError):  # Some averages have no form for every order.
+        return min(every_term, summed(), key=_lines)
+    return every_term
 
 
 def integral(link: Link) -> Statement:
     """The average as the integral that is computed."""
-    distribution, route = link.distribution, link.quantity.named_route
-    form = route.named_integral(distribution)
-    where: list[Equation] = []
-    if form.has(M):
-        where.append(transform(link))
-    if "f_G" in {f.name for e in (form, *(rhs for _, rhs in where)) for f in e.atoms(AppliedUndef)}:
+    form = link.quantity.named_route.named_integral(link.distribution)
+    where = [transform(link)] if form.has(M) else []
+    given: dict[sympy.Symbol, int] = {}
+    if sympy.Tuple(form, *(meaning for _, meaning in where)).has(f_G):
+        distribution = link.distribution
+        if link.general and _is_long(distribution):
+            distribution, given = link.general
         where += [(name, meaning) for _, name, meaning in distribution.definitions()[::-1]]
-    return statement(link.quantity.symbol, form, where, taken=link.parameters)
+    return statement(link.quantity.symbol, form, where, given, link.parameters)
+
+
+def _is_long(distribution: Distribution) -> bool:
+    return bool(distribution.parameters or distribution.obstacle or len(distribution.terms) > _FEW)
 
 
 def transform(link: Link) -> Equation:

@@ -1,13 +1,15 @@
 """A derivation as titled equations, which print in a terminal, a notebook and LaTeX."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import sympy
-from sympy.core.function import AppliedUndef
 
+from ..base.errors import UnsupportedError
 from ..distributions.distribution import Average, Distribution
+from ..distributions.integral_forms import f_G
 from ..printing import latex, text
 from ..printing.glossary import definitions
 from ..printing.statement import Statement, statement
@@ -91,11 +93,11 @@ def derive(link: Link, expand: bool = False) -> Iterator[Step]:
         return lambda distribution: distribution.mixture(average)
 
     result = link.expr
-    if named := result.atoms(AppliedUndef):
-        yield from (plain(*definition) for definition in distribution.definitions())
     if not link.closed:
         form = quantity.named_route.named_integral(distribution)
-        if form.has(M) or not named:
+        if sympy.Tuple(form, result).has(f_G):
+            yield from (plain(*definition) for definition in distribution.definitions())
+        if not form.has(f_G):
             psi = distribution.named_psi(phi * snr)
             yield step(_FIRST, statement(_PSI, psi), link.receiver.characteristic_function())
         if form.has(M):
@@ -109,8 +111,9 @@ def derive(link: Link, expand: bool = False) -> Iterator[Step]:
     one = sympy.S.One
     yield plain("Average over one Rayleigh branch", _G(1, g), quantity.gamma_average(one, one, g))
     if not link.general or link.general[0].selected != 1:
-        title = "Average over a sum of m such branches"
-        yield plain(title, _G(m, g), quantity.gamma_average(m, one, g))
+        with suppress(UnsupportedError):  # Some averages have no form for every order.
+            title = "Average over a sum of m such branches"
+            yield plain(title, _G(m, g), quantity.gamma_average(m, one, g))
     title = "The same mixture of these averages"
     yield summed(title, quantity.symbol, mixture(lambda n, a: _G(n, a * snr)))
     yield step("Closed form", presentation.result(link, expand), result)

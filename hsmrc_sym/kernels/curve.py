@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import sympy
@@ -11,6 +12,7 @@ from ..base.precision import working
 from ..distributions.distribution import Distribution
 from ..multiprecision.intervals import Program
 from ..quantities.quantity import Quantity
+from ..routes.route import Route
 
 # Beyond this SNR the nodes of the rules would overflow, and every curve is a straight line.
 FAR_DB = 2000.0
@@ -44,16 +46,23 @@ def tolerance(quantity: Quantity, distribution: Distribution) -> float:
 class Curve:
     """The slow, direct evaluation that a kernel is fitted to."""
 
-    def __init__(self, quantity: Quantity, distribution: Distribution) -> None:
+    def __init__(
+        self, quantity: Quantity, distribution: Distribution, part: Route | None = None
+    ) -> None:
+        """`part` is one of the signed parts of a route that is not monotonic."""
         self._distribution = distribution
-        self._route, self._shortfall = quantity.route, quantity.shortfall
-        self.at_zero, self.at_infinity = (
-            math.inf if limit is sympy.oo else float(_nearest(limit)) for limit in quantity.limits
-        )
-        self.rising = self.at_infinity > self.at_zero
+        self._route, self._shortfall = part or quantity.route, quantity.shortfall
+        self.at_zero, self.at_infinity = map(nearest, (0, sympy.oo) if part else quantity.limits)
+        self.monotonic = part is None
+        self.rising = self.monotonic and self.at_infinity > self.at_zero
         self.ceiling = max(self.at_zero, self.at_infinity)
         self.steep, self.tolerance = self._route.steep, tolerance(quantity, distribution)
         self.sharpness = self._route.sharpness(distribution)
+        self._floor = self._route.floor(distribution)
+
+    def negligible(self, form: Form) -> float:
+        """The y below which a value is taken for 0, or for the ceiling."""
+        return max(NEGLIGIBLE[form], -self._floor) if form == Form.LOG else NEGLIGIBLE[form]
 
     def forms(self, snr: np.ndarray) -> np.ndarray:
         """The form that keeps full accuracy at each SNR."""
@@ -72,7 +81,9 @@ class Curve:
         """The value that y stands for."""
         if form == Form.SHORTFALL:
             return self.ceiling - np.exp(y)
-        return np.minimum(np.exp(y) if form == Form.LOG else y, self.ceiling)
+        if form == Form.LOG:
+            y = np.where(y < -self._floor, 0, np.exp(y))
+        return np.minimum(y, self.ceiling)
 
     def at(self, snr: np.ndarray) -> np.ndarray:
         """The value at linear SNRs from 0 to FAR_DB."""
@@ -89,7 +100,7 @@ class Curve:
         if 0 < self.at_infinity < math.inf or not finite.any():
             return values
         first, middle, last = self.sample(form, from_db(FAR_DB * np.array([0.5, 0.75, 1])))
-        if last > NEGLIGIBLE[form]:
+        if last > self.negligible(form):
             if abs(first + last - 2 * middle) > 4e-15 * abs(last):
                 raise UnsupportedError(f"snr_db above {FAR_DB:g} needs f.reference on this channel")
             slope = (last - first) / (FAR_DB / 2)
@@ -97,6 +108,9 @@ class Curve:
         return values
 
 
-def _nearest(number: sympy.Expr) -> float:
+def nearest(number: Any) -> float:
+    """An exact limit in float64."""
+    if not (number := sympy.sympify(number)).is_finite:
+        return float(number)
     with working(53):
         return float(+Program(number).value(100))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..fitting import chebyshev
-from .curve import NEGLIGIBLE, Curve, Form, from_db
+from .curve import Curve, Form, from_db
 
 SEGMENT_DB = 4
 _NARROWEST_DB = 2**-9
@@ -31,14 +31,16 @@ def fit_segment(curve: Curve, start: float) -> list[Piece]:
 
 def _fit(curve: Curve, form: Form, middle: float, radius: float) -> list[Piece]:
     centre = from_db(np.array([middle]))
-    if form != Form.PLAIN:
+    if form != Form.PLAIN and curve.monotonic:
         # A logarithm falls with the SNR, so the two ends can show that it is as good as constant.
         first, last = curve.sample(form, centre * 10 ** (np.array([-radius, radius]) / 10))
-        if first < NEGLIGIBLE[form]:
+        if first < curve.negligible(form):
             return [Piece(middle, radius, form, np.array([-800.0]))]
         if curve.steep and last > -1e-14:
             return [Piece(middle, radius, form, np.zeros(1))]
     y = curve.sample(form, centre * 10 ** (radius * chebyshev.NODES / 10))
+    if not curve.monotonic and y.max() < curve.negligible(form):
+        return [Piece(middle, radius, form, np.array([-800.0]))]
     if y.min() > -1000:
         coefficients = chebyshev.fit(y)
         scale = {Form.PLAIN: y.min(), Form.LOG: 1, Form.SHORTFALL: math.exp(-max(y.max(), -7))}[

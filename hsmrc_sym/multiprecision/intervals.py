@@ -53,6 +53,8 @@ class Intervals:
     def other(self, number: sympy.Expr) -> Any:
         """Any other constant, trusting SymPy's own error tracking."""
         value = number.evalf(mp.dps + 10, maxn=10 * mp.dps, strict=True)
+        if not (value.is_Float or value.is_zero):
+            raise TooMuchCancellation(f"the closed form has no real value of {number} here")
         return self._around(mp.mpf(value), iv.one, 0)
 
     def ends(self, x: Any) -> tuple[Any, Any]:
@@ -119,7 +121,7 @@ class Program:
                 return field.elementary("exp", field.integer(1))
             if isinstance(e, sympy.CRootOf):
                 return field.between(*map(walk, _bracket(e, mp.prec)))
-            return field.other(e)
+            return field.other(e.xreplace(values))
 
         return walk(self.expr)
 

@@ -49,7 +49,7 @@ def new_axes(xlabel: str, ylabel: str) -> Any:
 
 def formula_axes(f: Formula, subtitle: str) -> Any:
     """Axes for a formula against the SNR: logarithmic for what falls towards 0."""
-    label = link_of(f).quantity.name.replace("_", " ").capitalize()
+    label = link_of(f).quantity.label
     axes = new_axes(
         f"Mean SNR per branch (dB), {f.noise} noise",
         label if f.unit == "probability" else f"{label} ({f.unit} per symbol)",

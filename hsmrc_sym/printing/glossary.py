@@ -4,8 +4,13 @@ from collections.abc import Iterable
 
 import sympy
 
+from ..quantities.constellation_information import equivocation, information
+from ..quantities.signal_set import inverse_information
+from ..routes.quantile import inverse_cdf
 from ..special.beta import beta_cut, beta_j
 from ..special.expint import scaled_e1
+from ..special.solved import Solved
+from ..special.tricomi import hyperu
 
 _DEFINITIONS = {
     beta_j: (
@@ -19,6 +24,26 @@ _DEFINITIONS = {
         r"\sum_{k=0}^{K-1} \frac{2^{-k-1}\, k!}{x(x+1)\cdots(x+k)}",
     ),
     scaled_e1: ("U(x) = exp(x)*E_1(x), with the exponential integral E_1", r"U(x) = e^x E_1(x)"),
+    hyperu: (
+        "hyperu(a, b, x) is Tricomi's confluent hypergeometric function U",
+        r"U(a, b, x) = \text{Tricomi's function}",
+    ),
+    information: (
+        "I(x) is the information of the constellation at the fixed Es/N0 x, in nats",
+        r"I(x) = \text{the information at the SNR $x$, in nats}",
+    ),
+    equivocation: (
+        "H(x) is the equivocation of the constellation at the fixed Es/N0 x, in nats",
+        r"H(x) = \text{the equivocation at the SNR $x$, in nats}",
+    ),
+    inverse_information: (
+        "I_inv(R) is the Es/N0 at which the constellation carries R bits without fading",
+        r"I_{inv}(R) = \text{the SNR that carries $R$ bits}",
+    ),
+    inverse_cdf: (
+        "F_inv(p) is the x for which the combined SNR is below x*snr with the probability p",
+        r"F_{inv}(p) = \text{the $x$ with } P(\Gamma < x\bar\gamma) = p",
+    ),
     sympy.harmonic: (
         "harmonic(n) = 1 + 1/2 + ... + 1/n",
         r"H_n = 1 + \tfrac{1}{2} + \dots + \tfrac{1}{n}",
@@ -33,4 +58,5 @@ _DEFINITIONS = {
 def definitions(expressions: Iterable[sympy.Expr]) -> list[tuple[str, str]]:
     """(text, LaTeX) for each special function in the expressions."""
     together = sympy.Tuple(*expressions)
+    together += tuple(number.solver.form for number in together.atoms(Solved))
     return [entry for function, entry in _DEFINITIONS.items() if together.has(function)]

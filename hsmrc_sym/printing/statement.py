@@ -1,5 +1,6 @@
 """An equation with its "where" lines, for a terminal, a notebook and a paper."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -38,7 +39,7 @@ class Statement(NamedTuple):
 
     def captioned(self, caption: Iterable[str]) -> str:
         """Under lines of text, as a notebook shows it."""
-        lines = "".join(rf"\text{{{line}}} \\ " for line in caption)
+        lines = "".join(rf"\text{{{line}}} \\ " for line in map(_as_text, caption))
         return rf"$$\begin{{array}}{{l}} {lines}{self.math()} \end{{array}}$$"
 
     def document(self, width: float = latex.IEEE_COLUMN, glossary: bool = False) -> str:
@@ -88,6 +89,11 @@ def statement(
         (apart_from(a, taken), signs_outside(apart_from(b, taken))) for a, b in equations
     )
     return Statement(lhs, rhs, tuple(notes))
+
+
+def _as_text(line: str) -> str:
+    """Words for \\text, in the few characters that every renderer takes there."""
+    return re.sub(r"[\\_^%&#${}~]", " ", line)
 
 
 def _depth(notation: Notation) -> int:

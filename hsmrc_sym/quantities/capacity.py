@@ -89,13 +89,8 @@ class Capacity(Quantity):
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         p = 1 / (scale * snr)
-        if order == 1:
-            return scaled_e1(p) * per_nat(self.unit)
-        # E_k by its recurrence, down to E_1.
-        rest = Sum(sympy.factorial(k - 2 - j) * (-p) ** j, (j, 0, k - 2))
-        value = ((-p) ** (k - 1) * scaled_e1(p) + rest) / sympy.factorial(k - 1)
-        scaled = Notation("U", sympy.exp(x) * sympy.expint(k, x), (k, x), subscripts=1)
-        return Sum(scaled(k, p, value=value), (k, 1, order)) * per_nat(self.unit)
+        total = scaled_e1(p) if order == 1 else Sum(scaled_expint(k, p), (k, 1, order))
+        return total * per_nat(self.unit)
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         for power in map(sympy.Integer, count(1)):
@@ -110,6 +105,17 @@ class Capacity(Quantity):
         further = (_correction(distribution, power) for power in count(1))
         total = sympy.Add(*islice(filter(None, further), terms - 1))
         return (sympy.log(snr) + distribution.mean_log() + total) * per_nat(self.unit)
+
+
+def scaled_expint(order: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
+    """The letter U_k(p) = exp(p)·E_k(p). Its value is by the recurrence of E_k, down to E_1."""
+    if order == 1:
+        return scaled_e1(p)
+    rest = Sum(sympy.factorial(order - 2 - j) * (-p) ** j, (j, 0, order - 2))
+    value = ((-p) ** (order - 1) * scaled_e1(p) + rest) / sympy.factorial(order - 1)
+    return Notation("U", sympy.exp(x) * sympy.expint(k, x), (k, x), subscripts=1)(
+        order, p, value=value
+    )
 
 
 def _correction(distribution: Distribution, power: int) -> sympy.Expr:

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 import sympy
 
 from ..distributions.general_rayleigh import GeneralRayleigh
 from ..distributions.partial_fractions import Term
+from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
 from ..special.letter import Notation, m
@@ -20,7 +21,7 @@ from ..special.trig import sin, tan
 from ..symbols import snr
 from . import craig
 from .craig import RIGHT, CraigFamily
-from .modulation import BPSK, Modulation
+from .modulation import Modulation
 from .quantity import Outcome, Quantity, tail_integral
 
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
@@ -108,6 +109,9 @@ class ErrorRate(Quantity):
         return [tuple(map(float, part)) for part in self._parts]
 
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+        if self.modulation.family == "bfsk":  # The other tone's filter hears noise alone.
+            other = complex_normal(rng, noise.size)
+            return lambda a: (a + noise.real < other.real).astype(float)
         sent = rng.integers(self.modulation.order, size=noise.size)
         points = self.modulation.modulate(sent)
         return lambda a: self.errors(sent, self.modulation.detect(a * points + noise, a))
@@ -141,14 +145,16 @@ class SymbolErrorRate(ErrorRate):
     @cached_property
     def craig(self) -> Craig:
         order, one = self.modulation.order, sympy.S.One
-        if self.modulation == BPSK:
-            return {RIGHT: [(one, one)]}
+        if self.modulation.order == 2:
+            return {RIGHT: [(one, one / 2 if self.modulation.family == "bfsk" else one)]}
         if self.modulation.family == "psk":
             # The integral to π − π/M is twice the one to π/2, less the one to π/M.
             gain = sin(sympy.pi / order) ** 2
             return {RIGHT: [(2 * one, gain)], sympy.pi / order: [(-one, gain)]}
         # Each axis errs with probability p = 2·share·Q, and the symbol with 2p − p².
-        share, gain = 1 - one / self.modulation.side, sympy.Rational(3, 2 * (order - 1))
+        share, gain = 1 - one / self.modulation.side, one / self.modulation.energy
+        if self.modulation.axes == 1:
+            return {RIGHT: [(2 * share, gain)]}
         return {RIGHT: [(4 * share, gain)], sympy.pi / 4: [(-4 * share**2, gain)]}
 
     def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
@@ -162,8 +168,10 @@ class BitErrorRate(ErrorRate):
 
     @cached_property
     def craig(self) -> Craig:
-        if self.modulation == BPSK:
-            return SymbolErrorRate(BPSK).craig
+        if self.modulation.order == 2:
+            return SymbolErrorRate(self.modulation).craig
+        if self.modulation.family == "psk":
+            return _gray_psk(self.modulation)
         side = self.modulation.side
 
         def wrong_bits(a: int, b: int) -> int:
@@ -175,10 +183,31 @@ class BitErrorRate(ErrorRate):
         for sent in range(side):
             for level in range(sent, side - 1):
                 steps[level - sent] += 2 * (wrong_bits(sent, level + 1) - wrong_bits(sent, level))
-        gain = sympy.Rational(3, 2 * (self.modulation.order - 1))
-        bits = sympy.Rational(side * self.modulation.bits, 2)
+        gain = sympy.S.One / self.modulation.energy
+        bits = sympy.Rational(side * self.modulation.bits, self.modulation.axes)
         return {RIGHT: [(c / bits, gain * (2 * n + 1) ** 2) for n, c in steps.items() if c]}
 
     def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
         labels = self.modulation.gray_labels
         return np.bitwise_count(labels(sent) ^ labels(detected)) / self.modulation.bits
+
+
+def _gray_psk(modulation: Modulation) -> Craig:
+    """A phase error beyond ψ = (2k − 1)π/M, to either side, has the chance J(π − ψ, sin²ψ).
+
+    It changes the mean count of wrong bits by a known step.
+    """
+    order, sent = modulation.order, np.arange(modulation.order)
+    labels = modulation.gray_labels(sent)
+    wrong = [
+        int(np.bitwise_count(labels ^ np.roll(labels, k)).sum()) for k in range(order // 2 + 1)
+    ]
+    steps = [sympy.Rational(b - a, order * modulation.bits) for a, b in pairwise(wrong)]
+    parts: Craig = {RIGHT: []}
+    # Below the right angle ψ pairs with π − ψ, and J(π − ψ) is 2·J(π/2) − J(ψ).
+    for k, (near, far) in enumerate(zip(steps[: order // 4], steps[::-1], strict=False)):
+        angle = (2 * k + 1) * sympy.pi / order
+        gain = sin(angle) ** 2
+        parts[RIGHT] += [(2 * near, gain)] if near else []
+        parts |= {angle: [(far - near, gain)]} if far != near else {}
+    return parts

@@ -208,3 +208,10 @@ def _by_definition(snr: float) -> tuple[float, float]:
     density = np.exp(-((v - 2 * snr) ** 2) / (8 * snr)) / math.sqrt(8 * math.pi * snr)
     rest = float(np.sum(np.logaddexp(0, -v) * density)) / 4
     return math.log(2) - rest, rest
+
+
+@dataclass(frozen=True)
+class BinaryBicm(Information):
+    """The label bits of BPSK and QPSK have an axis each, so BICM loses nothing."""
+
+    name = "bicm_information"

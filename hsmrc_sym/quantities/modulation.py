@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,56 +11,70 @@ import numpy as np
 from ..base.errors import InputError
 from ..base.validate import shown
 
-MAX_ORDER = {"psk": 1024, "qam": 4096}
-_ALIASES = {"bpsk": "2psk", "qpsk": "4psk", "4qam": "4psk", "qam4": "4psk"}
+MAX_ORDER = {"psk": 1024, "qam": 4096, "pam": 64}
+BINARY = ("dpsk", "bfsk", "ncfsk")
+"""Families that are no constellation in one complex symbol."""
+_ALIASES = {
+    **dict.fromkeys(["bpsk", "2pam", "pam2"], "2psk"),
+    **dict.fromkeys(["qpsk", "4qam", "qam4"], "4psk"),
+    **dict.fromkeys(["dbpsk", "2dpsk"], "dpsk"),
+    **dict.fromkeys(["fsk", "2fsk"], "bfsk"),
+    "ncbfsk": "ncfsk",
+}
 
 
 @dataclass(frozen=True)
 class Modulation:
-    """M-PSK or square M-QAM with unit mean energy. QPSK counts as 4-QAM."""
+    """M-PSK, M-PAM or square M-QAM with unit mean energy, or a BINARY one. QPSK counts as 4-QAM."""
 
     family: str
     order: int
 
     @property
     def name(self) -> str:
-        return {2: "bpsk", 4: "qpsk"}.get(self.order, f"{self.order}{self.family}")
+        if self.family in BINARY:
+            return self.family
+        return {BPSK: "bpsk", QPSK: "qpsk"}.get(self, f"{self.order}{self.family}")
 
     @property
     def bits(self) -> int:
         return self.order.bit_length() - 1
 
     @property
+    def axes(self) -> int:
+        """Of a QAM or a PAM."""
+        return 2 if self.family == "qam" else 1
+
+    @property
     def side(self) -> int:
-        """Levels per axis of a QAM."""
-        return math.isqrt(self.order)
+        """Levels per axis."""
+        return math.isqrt(self.order) if self.family == "qam" else self.order
+
+    @property
+    def energy(self) -> Fraction:
+        """With the levels at ±1, ±3, …"""
+        return Fraction(self.axes * (self.side**2 - 1), 3)
 
     def modulate(self, symbols: np.ndarray) -> np.ndarray:
         if self.family == "psk":
             return np.exp(2j * np.pi * symbols / self.order)
-        rows, columns = np.divmod(symbols, self.side)
-        return ((2 * rows + 1 - self.side) + 1j * (2 * columns + 1 - self.side)) / self._norm
+        rows, columns = (2 * part + 1 - self.side for part in np.divmod(symbols, self.side))
+        return (rows + 1j * columns if self.axes == 2 else columns + 0j) / math.sqrt(self.energy)
 
     def detect(self, received: np.ndarray, amplitude: np.ndarray) -> np.ndarray:
         """The nearest symbols."""
         if self.family == "psk":
             return np.rint(np.angle(received) * self.order / (2 * np.pi)).astype(int) % self.order
-        spacing = np.maximum(2 * amplitude / self._norm, 1e-300)
+        spacing = np.maximum(2 * amplitude / math.sqrt(self.energy), 1e-300)
         rows, columns = (
             np.clip(np.floor(axis / spacing + self.side / 2), 0, self.side - 1).astype(int)
             for axis in (received.real, received.imag)
         )
-        return rows * self.side + columns
+        return rows * self.side + columns if self.axes == 2 else rows
 
     def gray_labels(self, symbols: np.ndarray) -> np.ndarray:
-        if self.family == "psk":
-            return symbols ^ (symbols >> 1)
         rows, columns = np.divmod(symbols, self.side)
         return (rows ^ (rows >> 1)) * self.side + (columns ^ (columns >> 1))
-
-    @property
-    def _norm(self) -> float:
-        return math.sqrt(2 * (self.order - 1) / 3)
 
 
 BPSK = Modulation("psk", 2)
@@ -73,14 +88,16 @@ def find_modulation(name: Any) -> Modulation | None:
     True
     """
     text = re.sub(r"[\s_‐‑–-]", "", name).lower() if isinstance(name, str) else ""
-    match = re.fullmatch(r"([0-9]{1,4})(psk|qam)|(psk|qam)([0-9]{1,4})", _ALIASES.get(text, text))
+    if (text := _ALIASES.get(text, text)) in BINARY:
+        return Modulation(text, 2)
+    match = re.fullmatch(r"([0-9]{1,4})(psk|qam|pam)|(psk|qam|pam)([0-9]{1,4})", text)
     if not match:
         return None
     family, order = match[2] or match[3], int(match[1] or match[4])
-    square = family == "psk" or math.isqrt(order) ** 2 == order
+    square = family != "qam" or math.isqrt(order) ** 2 == order
     if not (2 <= order <= MAX_ORDER[family] and order.bit_count() == 1 and square):
         return None
-    return QPSK if order == 4 else Modulation(family, order)
+    return QPSK if order == 4 and family != "pam" else Modulation(family, order)
 
 
 def unknown_modulation(name: Any, allowed: str) -> InputError:

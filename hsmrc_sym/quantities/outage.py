@@ -17,9 +17,11 @@ from ..distributions.partial_fractions import Term
 from ..routes.below_threshold import BelowThreshold
 from ..special.finite_sum import Sum
 from ..special.letter import Notation, k, numeral
+from ..special.solved import Solved
 from ..symbols import snr
 from .lift import Family, Key
 from .quantity import Outcome, Quantity
+from .signal_set import RateThreshold, SignalSet, inverse_information
 
 
 @dataclass(frozen=True)
@@ -135,3 +137,41 @@ class Outage(Quantity):
         largest = sorted((key for key in weights if weights[key] != 0), reverse=True)[:terms]
         y = self.threshold / snr
         return 1 - sum(weights[a, p] * (y / a) ** p * sympy.exp(-y / a) for a, p in largest)
+
+
+@dataclass(frozen=True)
+class RateOutage(Outage):
+    """The chance that a fade carries less than `rate` bits, with `signals` or Gaussian input."""
+
+    threshold_db: None = None
+    rate: sympy.Expr = sympy.S.One
+    signals: SignalSet | None = None
+
+    @property
+    def modulation_name(self) -> str | None:
+        return self.signals.name if self.signals else None
+
+    @property
+    def title(self) -> str:
+        sent = self.signals.name if self.signals else "Gaussian input"
+        return f"outage probability at {spelled(self.rate)} bits per symbol, with {sent}"
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {"rate": spelled(self.rate), **(self.signals.columns if self.signals else {})}
+
+    @cached_property
+    def threshold(self) -> sympy.Expr:
+        return Solved(RateThreshold(self.signals, self.rate)) if self.signals else 2**self.rate - 1
+
+    @property
+    def _letter(self) -> sympy.Expr:
+        rate = self.rate
+        if rate.is_Rational and not rate.is_Integer:
+            rate = numeral(Fraction(rate.p, rate.q))
+        meaning = inverse_information(rate) if self.signals else 2**rate - 1
+        return Notation("t", meaning)(value=self.threshold)
+
+    def require_bits(self, bits: int) -> None:
+        if self.signals:
+            self.signals.require_bits(bits)

@@ -24,6 +24,7 @@ from ..symbols import snr
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
 
+UNITS = ("bits", "nats")
 CONVENTIONS = {
     "complex": "mean Es/N0 per branch, complex noise CN(0, 1)",
     "real": "mean per branch, real noise of variance 1 per dimension (2 Es/N0)",
@@ -41,6 +42,8 @@ class Quantity(ABC):
     tolerance: float = 1e-11
     """The relative error that the kernel promises."""
     threshold_db: Fraction | None = None
+    quantile: float | None = None
+    """If the quantity is no mean over the fades but a quantile, its probability."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
@@ -54,9 +57,14 @@ class Quantity(ABC):
         return None
 
     @property
+    def label(self) -> str:
+        """For the axis of a plot."""
+        return self.name.replace("_", " ").replace("bicm", "BICM")
+
+    @property
     def title(self) -> str:
-        words = self.name.replace("_", " ")
-        return f"{self.modulation_name.upper()} {words}" if self.modulation_name else words
+        words, name = self.label, self.modulation_name
+        return f"{name if ' ' in name else name.upper()} {words}" if name else words
 
     @property
     @abstractmethod
@@ -116,6 +124,18 @@ class Quantity(ABC):
     def shortfall(self) -> Route | None:
         """The distance below the limit at γ̄ = ∞, for a quantity that saturates."""
         return None
+
+    def confirm(self, distribution: Distribution) -> None:
+        """Refuse a closed form that is made at run time, if quadrature does not bear it out."""
+        return
+
+    def require_bits(self, bits: int) -> None:
+        """Refuse at once if no route can give this many bits."""
+        return
+
+    @property
+    def monotonic(self) -> bool:
+        return True
 
     @abstractmethod
     def unfaded(self, snr: float) -> float:

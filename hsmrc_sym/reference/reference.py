@@ -11,7 +11,7 @@ import sympy
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import iv, mp, working
 from ..base.validate import exact, negative_snr, one_snr
-from ..distributions.distribution import Distribution
+from ..distributions.distribution import STILL_WORKS, Distribution
 from ..multiprecision.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..quantities.quantity import Quantity
 from ..special.closed_form import closed_form
@@ -51,7 +51,11 @@ class Reference:
 
     @cached_property
     def closed_form(self) -> sympy.Expr:
-        return closed_form(spell_out(self._quantity.closed_form(self._distribution.terms)))
+        if obstacle := self._quantity.obstacle:
+            raise UnsupportedError(f"{obstacle}. {STILL_WORKS}")
+        form = self._quantity.closed_form(self._distribution.terms)
+        self._quantity.confirm(self._distribution)
+        return closed_form(spell_out(form))
 
     @cached_property
     def _program(self) -> Program:
@@ -61,7 +65,7 @@ class Reference:
         """The value with a relative error below 2^−bits."""
         if (limit := self._limit(snr)) is not None:
             return Program(limit).value(bits)
-        if not (self._distribution.obstacle or (self._distribution.slow_to_expand and bits <= 400)):
+        if not (self._obstacle or (self._distribution.slow_to_expand and bits <= 400)):
             # The closed form is the faster route unless it is long or cancels deeply.
             slow = self._quantity.route.slow
             if slow or bits > 400 or self._distribution.size > 200 or self._short:
@@ -72,7 +76,7 @@ class Reference:
         try:
             return self.by_integral(snr, bits)
         except UnsupportedError:
-            if self._distribution.obstacle:
+            if self._obstacle:
                 raise
             return self.by_closed_form(snr, bits)
 
@@ -84,14 +88,17 @@ class Reference:
 
     def require_digits(self, digits: int) -> None:
         """Refuse at once what `rounded` would refuse for certain."""
-        self._distribution.require_bits(
-            bits_for(digits) + 8, self._quantity.route.threshold is not None
-        )
+        self._quantity.require_bits(bits := bits_for(digits) + 8)
+        if self._obstacle:
+            self._quantity.route.require_bits(self._distribution, bits)
 
     def rounded(self, snr: sympy.Expr, digits: int) -> Any:
         """A number that prints, at `digits` digits, as the correctly rounded value."""
-        if snr is sympy.nan or self._limit(snr) is sympy.oo:
-            return mp.nan if snr is sympy.nan else mp.inf
+        limit = self._limit(snr)
+        if snr is sympy.nan or not (limit is None or limit.is_finite):
+            return mp.nan if limit is None else mp.mpf(float(limit))
+        if limit is None:
+            self.require_digits(digits)
 
         def ends(bits: int) -> tuple[Any, Any]:
             value = self.value(snr, bits)
@@ -102,7 +109,7 @@ class Reference:
 
     def enclosure(self, snr: sympy.Expr, bits: int, field: Intervals) -> Any:
         limit = self._limit(snr)
-        if snr is sympy.nan or limit is sympy.oo:
+        if snr is sympy.nan or not (limit is None or limit.is_finite):
             raise InputError("snr must be a number at which the value is finite, for an enclosure")
         program = self._program if limit is None else Program(limit)
         return program.enclose(bits, {SNR: snr}, field)
@@ -116,6 +123,10 @@ class Reference:
                 return field.ends(ball)
 
         return _settle(ends, digits)
+
+    @property
+    def _obstacle(self) -> str | None:
+        return self._quantity.obstacle or self._distribution.obstacle
 
     @property
     def _short(self) -> bool:
@@ -151,13 +162,15 @@ def _settle(ends: Callable[[int], tuple[Any, Any]], digits: int) -> Any:
 
 
 def decimal(value: Any, digits: int) -> str:
-    """A non-negative number rounded to exactly `digits` significant digits.
+    """A number rounded to exactly `digits` significant digits.
 
     >>> decimal(mp.mpf(2) / 3, 4), decimal(mp.mpf("1.5e-30"), 3), decimal(mp.mpf(12), 1)
     ('0.6667', '1.50e-30', '1e+1')
     """
     if not value or not mp.isfinite(value):
         return str(float(value))
+    if value < 0:
+        return f"-{decimal(mp.fneg(value, exact=True), digits)}"
     # mpmath's own printing truncates before it rounds, which near a tie rounds the wrong way.
     with working(
         max(value.man.bit_length(), bits_for(digits)) + abs(mp.mag(value)).bit_length() + 64

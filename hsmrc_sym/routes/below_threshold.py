@@ -46,8 +46,11 @@ class BelowThreshold(Route):
     def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
         return distribution.log_cdf(self._limit / snr)
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def require_bits(self, distribution: Distribution, bits: int) -> None:
         distribution.require_bits(bits, of_cdf=True)
+
+    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        self.require_bits(distribution, bits)
         x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
         return distribution.cdf(lambda: x.value(mp.prec), bits)
 

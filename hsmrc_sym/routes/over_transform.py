@@ -42,7 +42,7 @@ class OverTransform(Route):
         return integrate(self.rules, self.rising, self.constant, distribution, snr)
 
     def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
-        distribution.require_bits(bits, of_cdf=False)
+        self.require_bits(distribution, bits)
 
         def point() -> Any:
             return Program(snr).value(mp.prec)

@@ -1,5 +1,6 @@
 """What a route must provide."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -23,6 +24,11 @@ class Route(ABC):
     slow: bool = False
     """Whether `precise` costs more than a closed form, even one that is long or cancels deeply."""
 
+    fitted: bool = False
+    """Whether `sample` rests on the fitted density."""
+    monotonic: bool = True
+    """Whether the curve is known to run from one of its limits to the other."""
+
     threshold: sympy.Expr | None = None
     """If the quantity is 1 below some Γ and 0 from there on, that Γ."""
 
@@ -41,6 +47,18 @@ class Route(ABC):
     @abstractmethod
     def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
         """The average at an exact SNR, to `bits` bits."""
+
+    def require_bits(self, distribution: Distribution, bits: int) -> None:
+        """Refuse at once if `precise` cannot give this many."""
+        distribution.require_bits(bits, of_cdf=False)
+
+    def floor(self, distribution: Distribution) -> float:
+        """Below exp(−floor), `sample` is only rough."""
+        return math.inf
+
+    def signed_parts(self) -> list[tuple[int, "Route"]]:
+        """Signs, and routes whose `sample` is positive, that add up to this one."""
+        return [(1, self)]
 
     def sharpness(self, distribution: Distribution) -> float:
         """About the inverse square of the relative width over which the curve falls."""

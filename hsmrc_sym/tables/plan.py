@@ -97,7 +97,7 @@ class Plan:
         for f in self.formulas:
             link_of(f).require_numbers()
             if self.method.certify:
-                link_of(f).distribution.require_closed_form()
+                link_of(f).require_closed_form()
             elif self.method.digits:
                 link_of(f).reference.require_digits(self.method.digits)
             if self.method.samples:

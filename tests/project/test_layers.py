@@ -3,8 +3,8 @@ import ast
 from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
-ORDER = """symbols base special multiprecision fitting fading distributions receivers routes
-quantities reference kernels printing formulas analysis codegen plots tables compare cli"""
+ORDER = """symbols base special multiprecision fitting fading distributions receivers routes awgn
+metrics quantities reference kernels printing formulas analysis codegen plots tables compare cli"""
 STAGES = ORDER.split()
 
 

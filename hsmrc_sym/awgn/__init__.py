@@ -1,0 +1,1 @@
+"""The information of a constellation at a fixed SNR, in Gaussian noise."""

@@ -1,0 +1,63 @@
+"""Binary DPSK and noncoherent FSK, with one detector after the combiner."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+import sympy
+
+from ..distributions.general_rayleigh import GeneralRayleigh
+from ..fading.model import complex_normal
+from ..routes.transform_at import TransformAt
+from ..symbols import snr
+from .modulation import Modulation
+from .quantity import Outcome, Quantity
+
+GAINS = {"dpsk": sympy.S.One, "ncfsk": sympy.S.Half}
+
+
+@dataclass(frozen=True)
+class NoncoherentErrorRate(Quantity):
+    """exp(−gain·Γ)/2. A bit is a symbol, so `name` may be either error rate."""
+
+    modulation: Modulation
+    name: str = "bit_error_rate"
+
+    symbol = sympy.Symbol("P_b")
+    limits = sympy.S.Half, sympy.S.Zero
+
+    @property
+    def modulation_name(self) -> str:
+        return self.modulation.name
+
+    @property
+    def _gain(self) -> sympy.Rational:
+        return GAINS[self.modulation.family]
+
+    @property
+    def route(self) -> TransformAt:
+        return TransformAt(self._gain)
+
+    def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        return (1 + self._gain * scale * snr) ** -order / 2
+
+    def textbook(self, general: GeneralRayleigh) -> sympy.Expr:
+        return general.psi(-self._gain * snr) / 2
+
+    def unfaded(self, snr: float) -> float:
+        return math.exp(-float(self._gain) * snr) / 2
+
+    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+        other = complex_normal(rng, noise.size)  # At the symbol before, or on the other tone.
+        if self.modulation.family == "dpsk":
+            return lambda a: (((a + noise) * (a + other).conj()).real < 0).astype(float)
+        return lambda a: (abs(a + noise) < abs(other)).astype(float)
+
+    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+        return self._gain**-order / 2
+
+    def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
+        for p in map(sympy.Integer, count(1)):
+            yield (-self._gain) ** p / (2 * sympy.factorial(p)), p

@@ -1,0 +1,64 @@
+"""The rate that all but a given share of the fades can carry."""
+
+import math
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.validate import spelled
+from ..distributions.distribution import Distribution
+from ..routes.quantile import Quantile
+from ..symbols import snr
+from .quantity import Outcome, Quantity, per_nat
+
+
+@dataclass(frozen=True)
+class OutageCapacity(Quantity):
+    """The quantile of log(1 + Γ) at `probability`."""
+
+    probability: sympy.Rational
+    unit: str = "bits"
+
+    name = "outage_capacity"
+    symbol = sympy.Symbol("C_out")
+    tolerance = 1e-12
+    limits = sympy.S.Zero, sympy.oo
+    obstacle = "there is no closed form of a quantile"
+
+    @property
+    def quantile(self) -> float:  # type: ignore[override]
+        return float(self.probability)
+
+    @property
+    def title(self) -> str:
+        return f"outage capacity at the probability {spelled(self.probability)}"
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {"probability": spelled(self.probability)}
+
+    @property
+    def route(self) -> Quantile:
+        return Quantile(self.probability, per_nat(self.unit))
+
+    def unfaded(self, snr: float) -> NoReturn:
+        raise UnsupportedError("a quantile is no average over the density")
+
+    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+        return lambda amplitude: (
+            np.log1p(amplitude**2) / (math.log(2) if self.unit == "bits" else 1)
+        )
+
+    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        x = self.route.level(distribution) * snr
+        return (sympy.log(x) + _log1p(1 / x, terms - 1)) * per_nat(self.unit)
+
+    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+        return _log1p(self.route.level(distribution) * snr, terms) * per_nat(self.unit)
+
+
+def _log1p(x: sympy.Expr, terms: int) -> sympy.Expr:
+    return sympy.Add(*(-((-x) ** k) / k for k in range(1, terms + 1)))

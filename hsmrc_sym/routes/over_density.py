@@ -1,0 +1,168 @@
+"""An average as an integral over the density of Γ: a convolution in dB."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..distributions import integral_forms
+from ..distributions.distribution import Distribution
+from ..fitting.log_fit import peak, reach
+from ..fitting.log_integral import log_integral
+from ..multiprecision.intervals import Program
+from ..multiprecision.trapezoid import trapezoid
+from ..symbols import gamma, snr
+from .metric import Metric, Piece
+from .route import Route
+
+# A reference value is asked with 40 bits to spare. An integral of integrals keeps fewer.
+_SPARE_BITS = 26
+_MAX_BITS = 3400
+
+
+@dataclass(frozen=True)
+class OverDensity(Route):
+    """∫ g(γ̄·e^u)·f(e^u)·e^u du. In float64 it is that of the part of g that has the `sign`."""
+
+    metric: Metric
+    rising: bool = False
+    sign: int = 1
+
+    slow = fitted = True
+
+    @property
+    def monotonic(self) -> bool:  # type: ignore[override]
+        return self.metric.bounded
+
+    def signed_parts(self) -> list[tuple[int, Route]]:
+        signs = {piece.sign for piece in self.metric.pieces}
+        return [(sign, replace(self, sign=sign)) for sign in sorted(signs)]
+
+    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+        if distribution and distribution.constant is None and distribution.expands:
+            return sympy.Integral(self.metric.form * distribution.pdf(), (gamma, 0, sympy.oo))
+        return self.named_integral(distribution)
+
+    def named_integral(self, distribution: Distribution | None) -> sympy.Expr:
+        if distribution and distribution.constant is not None:
+            return self.metric.form.xreplace({gamma: distribution.constant * snr})
+        return integral_forms.average(self.metric.form.xreplace({gamma: gamma * snr}))
+
+    def floor(self, distribution: Distribution) -> float:
+        return math.inf if distribution.constant is not None else distribution.profile.floor - 25
+
+    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+        shift = np.log(snr)
+        if distribution.constant is not None:
+            logs = self.metric.log(shift + math.log(distribution.rough_mean), self.sign)
+        else:
+            pieces = (piece for piece in self.metric.pieces if piece.sign == self.sign)
+            logs = np.logaddexp.reduce([self._log_share(p, distribution, shift) for p in pieces])
+        return np.exp(logs) if self.rising else logs
+
+    def _log_share(self, piece: Piece, distribution: Distribution, shift: np.ndarray) -> np.ndarray:
+        profile, bounded = distribution.profile, self.metric.bounded
+        start = piece.stretch.inverse(
+            shift + profile.centre, margin=min(1, piece.stretch.width / 2)
+        )
+
+        def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+            return _log_integrand(piece, distribution, shift[rows], start[rows] + x)[:, None]
+
+        if bounded:
+            return log_integral(integrand, shift.size, 760)[:, 0]
+        # Nothing is known of where a user's metric is large, so the search is wide.
+        try:
+            logs = log_integral(integrand, shift.size, 760, (-48, 48))[:, 0]
+        except UnsupportedError:
+            raise _diverges(shift) from None
+        for edge in _edges(distribution):
+            inside = (shift + edge > piece.stretch.low) & (shift + edge < piece.stretch.high)
+            last = piece.log_size(piece.stretch.inverse(shift + edge)) + profile.density(
+                np.array([edge])
+            )
+            if (rough := inside & (last > np.maximum(logs - 28, -self.floor(distribution)))).any():
+                raise _diverges(shift[rough])
+        return logs
+
+    def require_bits(self, distribution: Distribution, bits: int) -> None:
+        self.metric.require_bits(bits)
+        if bits > _MAX_BITS:
+            raise UnsupportedError("an integral over the density gives at most 1,000 digits")
+        if distribution.constant is None and not distribution.expands:
+            raise UnsupportedError(
+                "there are no reference values of this quantity without a density in closed form; "
+                "Rayleigh fading has one, up to 256 branches. f(snr_db=...) gives 10 to 12 digits."
+            )
+
+    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+        self.require_bits(distribution, bits)
+        needed = bits
+        while True:
+            with working(needed + 200):
+                shares = [
+                    piece.sign * _precise_share(piece, distribution, snr, needed)
+                    for piece in self.metric.pieces
+                ]
+                total, size = mp.fsum(shares), mp.fsum(shares, absolute=True)
+            lost = (mp.mag(size) - mp.mag(total) if total else needed) if size else 0
+            if needed - lost >= bits:
+                return total
+            if needed > 3 * bits:
+                raise UnsupportedError("the average is 0, or too near it for significant digits")
+            needed += lost + 8
+
+
+def _log_integrand(piece: Piece, distribution: Distribution, shift: Any, w: np.ndarray) -> Any:
+    v, slope = piece.stretch.at(w)
+    return piece.log_size(w) + distribution.profile.density(v - shift) + slope
+
+
+@lru_cache(maxsize=32)
+def _edges(distribution: Distribution) -> list[float]:
+    """The ln G beyond which the density is only rough."""
+    profile = distribution.profile
+    ends = (profile.low, profile.high)
+    return [reach(profile.density, profile.centre, end, profile.floor) for end in ends]
+
+
+def _diverges(shift: np.ndarray) -> UnsupportedError:
+    return UnsupportedError(
+        f"the average diverges at snr_db = {shift.max() * 10 / math.log(10):.4g}, or converges too "
+        "slowly to be computed: g has a pole, or outgrows the density at 0 or at infinity"
+    )
+
+
+def _precise_share(piece: Piece, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    bits = max(bits - _SPARE_BITS, min(bits, 46)) if piece.costly else bits
+    if distribution.constant is not None:
+        v = mp.log(Program(distribution.constant * snr).value(mp.prec))
+        return piece.precise(v, bits) if piece.stretch.holds(v) else mp.zero
+    shift = mp.log(Program(snr).value(mp.prec))
+    middle = piece.stretch.inverse(np.array([float(shift) + distribution.profile.centre]))[0]
+    points = np.arange(min(middle, 0) - 60, max(middle, 0) + 60, 0.5)
+    centre = peak(lambda w: _log_integrand(piece, distribution, float(shift), w), points)
+    largest = -mp.inf
+
+    def integrand(t: Any) -> Any:
+        nonlocal largest
+        # Far below the peak the integrand falls only exponentially, so the steps grow there.
+        fall = mp.exp(-t - 4)
+        w = centre + t - fall
+        with mp.extraprec(int(1.5 * min(abs(w), 2 * bits))):
+            v, slope = piece.stretch.precisely_at(w)
+        weight = distribution.density_of_log(v - shift, bits + 16) * slope * (1 + fall)
+        if not piece.costly:
+            return weight * piece.precise(v, bits + 16)
+        size = mp.log(weight) + piece.log_size(np.array([float(w)]))[0]
+        largest = max(largest, size)
+        if (needed := bits + 10 - int((largest - size) / mp.ln2)) < 30:
+            return mp.exp(size)
+        return weight * piece.precise(v, needed)
+
+    return trapezoid(integrand, bits)
