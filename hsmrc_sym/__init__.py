@@ -7,10 +7,12 @@ Equation numbers are those of "Ergodic H-S/MRC Mutual Information", arXiv:1904.1
 from . import former_names, symbols
 from .analysis.certify import enclosure
 from .analysis.design import asymptote, required_snr_db
+from .analysis.estimation import estimate
 from .analysis.simulation import simulate
 from .base.errors import AccuracyWarning, InputError, UnsupportedError
 from .codegen.export import export
 from .fading.alpha_mu import AlphaMu
+from .fading.correlation import jakes
 from .fading.density import Density
 from .fading.hoyt import Hoyt
 from .fading.kappa_mu import KappaMu
@@ -32,6 +34,7 @@ from .formulas.catalogue import (
     symbol_error_rate,
 )
 from .formulas.formula import Formula
+from .plots.curves import plot
 from .quantities.constellation import Constellation
 from .quantities.paper import I_B, B_k, F
 from .receivers.channel import Channel
@@ -72,10 +75,13 @@ __all__ = [
     "capacity",
     "enclosure",
     "equivocation",
+    "estimate",
     "export",
+    "jakes",
     "mutual_information",
     "outage_capacity",
     "outage_probability",
+    "plot",
     "required_snr_db",
     "simulate",
     "symbol_error_rate",

@@ -71,17 +71,28 @@ def simulate(
     >>> abs(estimate.value - f(snr_db=0)) < 4 * estimate.standard_error
     True
     """
-    name, given = one_snr(snr_db, snr)
-    points = real_array(name, given).astype(float)
-    if name == "snr" and (points < 0).any():
-        raise negative_snr(points[points < 0][0])
-    with np.errstate(all="ignore"):
-        linear = points if name == "snr" else 10 ** (points / 10)
+    name, points, linear = linear_points(snr_db, snr)
     samples, seed = count("samples", samples, 2), count("seed", seed, 0)
     estimate = run_link(f, linear, samples, seed)
     if (rare := too_rare(f, *estimate) & (linear > 0)).any():
         warnings.warn(rare_events(name, points[rare].tolist()), AccuracyWarning, stacklevel=3)
     return estimate
+
+
+def linear_points(snr_db: Any, snr: Any) -> tuple[str, np.ndarray, np.ndarray]:
+    """The name of the SNR argument that was given, its values, and those as linear SNRs."""
+    name, given = one_snr(snr_db, snr)
+    points = real_array(name, given).astype(float)
+    if name == "snr" and (points < 0).any():
+        raise negative_snr(points[points < 0][0])
+    with np.errstate(all="ignore"):
+        return name, points, np.asarray(points if name == "snr" else 10 ** (points / 10))
+
+
+def places(name: str, points: Sequence[float]) -> str:
+    if len(set(points)) > 1:
+        return f"{len(points):,} points, {name} = {min(points):g} to {max(points):g}"
+    return f"{name} = {points[0]:g}"
 
 
 def too_rare(f: Formula, value: Any, standard_error: Any) -> np.ndarray:
@@ -96,11 +107,9 @@ def too_rare(f: Formula, value: Any, standard_error: Any) -> np.ndarray:
 
 def rare_events(name: str, points: Sequence[float]) -> str:
     """What to tell a user about the SNRs that `too_rare` found."""
-    where = f"{name} = {points[0]:g}"
-    if len(set(points)) > 1:
-        where = f"{len(points):,} points, {name} = {min(points):g} to {max(points):g}"
     return (
-        f"The simulation saw too few events (under about {_MIN_EVENTS}) at {where}, so its "
+        f"The simulation saw too few events (under about {_MIN_EVENTS}) at {places(name, points)}, "
+        "so its "
         "value and standard error mean little there. Use more samples, or the computed value."
     )
 

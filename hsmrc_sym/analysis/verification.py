@@ -16,6 +16,7 @@ from ..multiprecision.intervals import Program
 from ..multiprecision.trapezoid import trapezoid
 from ..reference.reference import exact_snr
 from ..symbols import gamma, snr
+from .estimation import SAMPLES, run_estimate
 from .simulation import run_link
 
 CLOSED_FORM, INTEGRAL = "closed form in mpmath", "integral over M"
@@ -43,6 +44,9 @@ class Check(NamedTuple):
 def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
     """Check each route at SNRs in dB, against the closed form or else the best route there is."""
     link, exact = link_of(f), {point: exact_snr(point, None) for point in points}
+    if not link.distribution.computable:
+        yield from _by_estimates(f, points, samples, seed)
+        return
     obstacle, route = link.obstacle, link.quantity.route
     bits = _FEWER_BITS if obstacle and link.fitted else _BITS
     name = "integral over the density" if route.fitted else INTEGRAL
@@ -88,6 +92,18 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
     yield _simulation(f, {point: float(truth(point)) for point in points}, samples, seed)
 
 
+def _by_estimates(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
+    """With no kernel, the plain link is held against the importance-sampling estimate."""
+    values, errors = run_estimate(f, 10 ** (np.array(points, float) / 10), SAMPLES, seed + 1)
+    sound = {p: (v, e) for p, v, e in zip(points, values, errors, strict=True) if e < math.inf}
+    failed = f"; its weights degenerate at {len(points) - len(sound)} points"
+    yield Check(
+        "estimate", note=f"the baseline, as there is no kernel{failed * (len(sound) < len(points))}"
+    )
+    truth, spread = ({p: pair[i] for p, pair in sound.items()} for i in (0, 1))
+    yield _simulation(f, truth, samples, seed, spread)
+
+
 def _worst(
     route: str,
     error: Callable[[str], float],
@@ -109,7 +125,13 @@ def _skipped(route: str, refusal: UnsupportedError) -> Check:
     return Check(route, note=f"skipped: {str(refusal).split('. ')[0]}")
 
 
-def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) -> Check:
+def _simulation(
+    f: Formula,
+    truth: dict[str, float],
+    samples: int,
+    seed: int,
+    spread: dict[str, float] | None = None,
+) -> Check:
     edges = link_of(f).quantity.certainties
     points = [
         point
@@ -120,7 +142,8 @@ def _simulation(f: Formula, truth: dict[str, float], samples: int, seed: int) ->
 
     def score(point: str) -> float:
         value, error = (float(part[points.index(point)]) for part in estimate())
-        return abs(value - truth[point]) / error if error else math.inf
+        both = math.hypot(error, spread[point] if spread else 0)
+        return abs(value - truth[point]) / both if error else math.inf
 
     rare = f"events are too rare for {samples:,} samples"
     check = _worst("simulation", score, points, 5, rare)

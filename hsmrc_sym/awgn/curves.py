@@ -108,4 +108,4 @@ class Curves:
 
         last = 2 * math.log(80 / min(layout.span[0] for _, layout in self._parts))
         below = spread(self._middle, 2 * _LINEAR, self._middle, 2, 1.5)
-        return [fit(False, below), fit(True, spread(self._middle, self._middle, last, 1, 0))]
+        return [fit(False, below), fit(True, spread(self._middle, self._middle, last, 1.5, 0))]

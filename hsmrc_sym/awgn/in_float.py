@@ -12,14 +12,16 @@ import numpy as np
 from .layout import Layout
 
 _NATS = 35.0
-# From this least distance on, the equivocation is a sum over pairs of points: to float64's
-# accuracy on a line, and within 1e-15 in the plane. The two ways are blended over _BLEND.
+# From this least distance on, the equivocation is within 1e-15 of the sum over pairs of points,
+# whatever the layout. The two ways are blended over _BLEND.
 _PAIRS_FROM, _BLEND = 12.6, 0.15
 
 
 class _Grid:
-    def __init__(self, layout: Layout, root: float, nats: float, wider: float = 0) -> None:
-        step, count = layout.rule(root, nats)
+    def __init__(
+        self, layout: Layout, root: float, nats: float, sent: int, wider: float = 0
+    ) -> None:
+        step, count = layout.rule(root, nats, sent)
         count += math.ceil(wider / step)
         self.nodes, self.radius = step * np.arange(-count, count + 1), step * count
         self.others = np.zeros(1) if layout.on_line else self.nodes
@@ -35,6 +37,9 @@ class _Grid:
 
 def log_equivocation(layout: Layout, root: float) -> float:
     """At the amplitude `root`, which is √γ."""
+    # The fixed rule for a pair needs its points some way apart.
+    if root * layout.span[0] > 2 and layout.separation * root**2 > _NATS + 3 + layout.skew:
+        return _log_pairs(layout, root)
     share = math.erfc((root * layout.span[0] - _PAIRS_FROM) / _BLEND) / 2
     if share < 1e-17:
         return _log_pairs(layout, root)
@@ -45,11 +50,10 @@ def log_equivocation(layout: Layout, root: float) -> float:
 def _equivocation(layout: Layout, root: float) -> float:
     """Σ p_i·E ln(1 + other classes/own class). Every term is positive."""
     depth, bounds, total = layout.depth(root), layout.pair_logs(root).max(axis=1), 0.0
-    grid = _Grid(layout, root, _NATS + depth)
     for i, count in layout.orbits.items():
         if bounds[i] < -depth - _NATS - 8:
             continue
-        gaps = root * layout.gaps[i]
+        grid, gaps = _Grid(layout, root, _NATS + depth, i), root * layout.gaps[i]
         near = abs(gaps) * (abs(gaps) - 2 * grid.radius) < depth + _NATS + 8 - math.log(
             layout.chances[i]
         )
@@ -81,8 +85,8 @@ def log_information(layout: Layout, root: float) -> float:
     term positive.
     """
     close, total = root * layout.span[1] < 1, 0.0
-    grid = _Grid(layout, root, _NATS + 3, wider=close)
     for i, count in layout.orbits.items():
+        grid = _Grid(layout, root, _NATS + 3, i, wider=close)
         first, second = map(np.expm1, grid.exponents(root * layout.gaps[i]))
 
         def excess(

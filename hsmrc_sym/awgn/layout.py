@@ -118,6 +118,27 @@ class Layout:
             index[i] = len(levels) - 1
         return levels, chances, index
 
+    @cached_property
+    def separation(self) -> float:
+        """Noise that makes two other points likelier is rarer, by exp(−separation·γ), than noise
+        that makes one so. Where that is negligible, the equivocation is a sum over pairs."""
+        least = np.inf
+        for i in self.orbits:
+            a = np.delete(self.gaps[i], i)[:, None]
+            sizes, product = abs(a) ** 2, a * a.T.conj()
+            with np.errstate(all="ignore"):  # The squared radius of the circle through all three.
+                corner = sizes * sizes.T * abs(a - a.T) ** 2 / (4 * product.imag**2)
+            behind = product.real >= np.minimum(sizes, sizes.T)
+            both = np.where(behind, np.maximum(sizes, sizes.T) / 4, corner)
+            np.fill_diagonal(both, np.inf)
+            least = min(least, both.min())
+        return float(least - self.span[0] ** 2 / 4)
+
+    @cached_property
+    def skew(self) -> float:
+        """The logarithm of the largest ratio of two probabilities."""
+        return float(np.ptp(np.log(self.chances)))
+
     def depth(self, root: float) -> float:
         """About −ln of the equivocation at the amplitude `root`, by Bhattacharyya's bound."""
         logs = self.pair_logs(root)
@@ -129,14 +150,16 @@ class Layout:
         logs = halves[:, None] + halves - abs(root * self.gaps) ** 2 / 4
         return np.where(self.differing > 0, logs, -np.inf)
 
-    def rule(self, root: float, nats: float) -> tuple[float, int]:
+    def rule(self, root: float, nats: float, sent: int | None = None) -> tuple[float, int]:
         """The step, and the nodes on each side, of a trapezoid rule in the noise.
 
         Its error is about exp(−nats). Between two points a distance D apart the integrand has a
-        pole π/(2D) off the real line, and there its size is exp(−D²/4).
+        pole π/(2D) off the real line, and there its size is exp(−D²/4), or less if the point
+        that is `sent` has no neighbour so near.
         """
         distances = np.geomspace(*(root * d for d in self.span), 40)
-        need = np.maximum(nats - distances**2 / 4, 1)
+        nearest = 0 if sent is None else root * abs(self.gaps[sent, self.differing[sent] > 0]).min()
+        need = np.maximum(nats - np.maximum(distances, nearest) ** 2 / 4, 1)
         strip = np.minimum(np.pi / (2 * distances), np.sqrt(need))
         step = min(
             float((2 * np.pi * strip / (strip**2 + need)).min()), math.pi / math.sqrt(nats + 6)

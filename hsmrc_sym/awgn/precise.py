@@ -20,39 +20,45 @@ _bit_length = np.frompyfunc(int.bit_length, 1, 1)
 def equivocation(layout: Layout, root: Any, bits: int) -> Any:
     """In nats, at the amplitude `root`, to `bits` bits."""
     nats, rough = bits * math.log(2) + 3, float(root)
-    # Three points matter together less than two, by exp(−D²/2) on a line and exp(−D²/12) at worst.
-    skew = float(np.ptp(np.log(layout.chances)))
-    if (rough * layout.span[0]) ** 2 / (2 if layout.on_line else 12) > nats + skew:
+    skew = layout.skew
+    if rough * layout.span[0] > 2 and layout.separation * rough**2 > nats + skew:
         return _pairs(layout, root, bits)
     nats += layout.depth(rough)
-    step, count = layout.rule(rough, nats)
-    size = (2 * count + 1) ** (1 if layout.on_line else 2)
-    if size * len(layout.orbits) * len(layout.classes) * (len(layout.points) + 30) > _MAX_WORK:
+    bounds = layout.pair_logs(rough).max(axis=1)
+    rules = {i: layout.rule(rough, nats, i) for i in layout.orbits if bounds[i] > -nats - 8}
+    nodes = sum((2 * count + 1) ** (1 if layout.on_line else 2) for _, count in rules.values())
+    if nodes * len(layout.classes) * (len(layout.points) + 30) > _MAX_WORK:
         raise UnsupportedError("this many digits would take hours here; ask for fewer digits")
-    scale, bounds = 32 * math.ceil((nats + skew) / math.log(2) / 32 + 0.5), layout.pair_logs(rough)
+    scale = 32 * math.ceil((nats + skew) / math.log(2) / 32 + 0.5)
     with working(scale + 40):
-        nodes = [mp.mpf(step) * k for k in range(-count, count + 1)]
-        axes = nodes, [mp.zero] if layout.on_line else nodes
-        bells = [[mp.exp(-(n**2)) for n in axis] for axis in axes]
-        weights = [_integers(bell, 1 / mp.fsum(bell), scale) for bell in bells]
-        inside = np.add.outer(*(np.array(axis, float) ** 2 for axis in axes)) < nats + 4
-        weight, total = np.multiply.outer(*weights)[inside], mp.zero
-        for i, copies in layout.orbits.items():
-            if bounds[i].max() < -nats - 8:
-                continue
-            reach = abs(rough * layout.gaps[i])
-            near = np.flatnonzero(reach * (reach - 2 * step * count) < nats + skew + 8)
-            first, second = _factors(layout, i, near, root, axes, scale)
-            every = _log((first.T @ second)[inside] >> scale, scale)
-            for row in layout.classes:
-                own = row[near] == row[i]
-                less = (
-                    _log((first[own].T @ second[own])[inside] >> scale, scale)
-                    if own.sum() > 1
-                    else 0
-                )
-                total += copies * layout.exact_chances[i] * int(weight @ (every - less))
-        return mp.ldexp(total, -3 * scale)
+        return mp.fsum(
+            layout.orbits[i] * layout.exact_chances[i] * _doubt(layout, i, root, rule, nats, scale)
+            for i, rule in rules.items()
+        )
+
+
+def _doubt(
+    layout: Layout, i: int, root: Any, rule: tuple[float, int], nats: float, scale: int
+) -> Any:
+    """E ln(1 + other classes/own class), given that point i was sent."""
+    step, count = rule
+    nodes = [mp.mpf(step) * k for k in range(-count, count + 1)]
+    axes = nodes, [mp.zero] if layout.on_line else nodes
+    bells = [[mp.exp(-(n**2)) for n in axis] for axis in axes]
+    weights = [_integers(bell, 1 / mp.fsum(bell), scale) for bell in bells]
+    inside = np.add.outer(*(np.array(axis, float) ** 2 for axis in axes)) < nats + 4
+    reach = abs(float(root) * layout.gaps[i])
+    near = np.flatnonzero(reach * (reach - 2 * step * count) < nats + layout.skew + 8)
+    first, second = _factors(layout, i, near, root, axes, scale)
+
+    def log(members: Any) -> np.ndarray:
+        return _log((first[members].T @ second[members])[inside] >> scale, scale)
+
+    total = len(layout.classes) * log(slice(None))
+    for row in layout.classes:
+        if (own := row[near] == row[i]).sum() > 1:
+            total -= log(own)
+    return mp.ldexp(int(np.multiply.outer(*weights)[inside] @ total), -3 * scale)
 
 
 def _integers(values: Any, factor: Any, scale: int) -> np.ndarray:

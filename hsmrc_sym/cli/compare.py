@@ -13,7 +13,8 @@ from ..compare.tolerance import tolerance_for
 from ..formulas.formula import Formula, link_of
 from ..plots import axes as plotting
 from ..printing.text import paragraph
-from .options import Choice, formula_options, remark
+from .choice import Choice
+from .options import formula_options, remark
 from .pipe import Regardless
 
 

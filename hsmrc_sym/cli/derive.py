@@ -8,7 +8,8 @@ from ..formulas.formula import link_of
 from ..formulas.presentation import result
 from ..formulas.steps import Steps, derive, step
 from ..printing.text import paragraph
-from .options import Choice, format_option, formula_options
+from .choice import Choice
+from .options import format_option, formula_options
 
 
 @click.command("derive", short_help="Print a closed form, or its derivation.")

@@ -8,7 +8,8 @@ import click
 from ..base.errors import InputError
 from ..base.files import save, writable
 from ..codegen.export import LANGUAGES, export
-from .options import Choice, formula_options
+from .choice import Choice
+from .options import formula_options
 
 
 @click.command("export", short_help="Write a formula as C, MATLAB, Python or LaTeX.")

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 from ..base.errors import InputError
-from ..base.validate import shown
+from ..base.validate import count, rational, shown, spell
 from ..fading.alpha_mu import AlphaMu
+from ..fading.correlation import MAX_CORRELATED, MAX_EXACT, as_correlation, jakes
 from ..fading.hoyt import Hoyt
 from ..fading.kappa_mu import KappaMu
 from ..fading.lognormal import Lognormal
@@ -41,12 +44,51 @@ def read_fading(option: str, text: str, powers: str | None) -> Fading:
     least, most = (len(re.findall(r"\w+", part)) for part in (form.partition("[")[0], form))
     if not least <= len(values) <= most:
         raise InputError(f"{option} must have the form {name}{form}, not {shown(text)}")
-    shares = Rayleigh(None if powers is None else _items(powers)).powers
+    shares = Rayleigh(None if powers is None else _linear("--powers", _items(powers))).powers
     try:
+        if model in (Rician, KappaMu):
+            values[:1] = _linear("K", values[:1])
         return model(*values, powers=shares)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
 
 
+@lru_cache(maxsize=64)
+def correlated(fading: Fading, text: str, branches: int) -> Fading:
+    """Rayleigh fading with the correlation that `text` names, such as "jakes:2"."""
+    if not isinstance(fading, Rayleigh):
+        raise InputError(f"--correlation is for Rayleigh fading, not for {fading.name}")
+    name, colon, value = (part.strip() for part in text.lower().partition(":"))
+    count("--branches, with a correlation,", branches, 1, MAX_CORRELATED)
+    if not colon and name not in ("jakes", "exponential"):
+        return Rayleigh(fading.powers, rational("--correlation", name, "-1", "1"))
+    if name == "jakes":
+        number = rational("the wavelengths of --correlation jakes", value, "0", "1e6")
+        matrix: Any = jakes(branches, number)
+    elif name == "exponential":
+        number = rational("the R of --correlation exponential", value, "-1", "1")
+        row = [number**k if branches <= MAX_EXACT else float(number) ** k for k in range(branches)]
+        matrix = [row[i:0:-1] + row[: branches - i] for i in range(branches)]
+    else:
+        raise InputError(
+            f"--correlation must be a number, exponential:R or jakes:WAVELENGTHS, not {shown(text)}"
+        )
+    return Rayleigh(fading.powers, as_correlation(matrix, f"{name}:{spell(number)}"))  # type: ignore[arg-type]
+
+
+def _linear(name: str, items: list[str]) -> list[str]:
+    """Decibels, marked on each item or on the last alone, as decimals of 15 digits."""
+    marked = [item.lower().endswith("db") for item in items]
+    if not any(marked):
+        return items
+    if not (all(marked) or not any(marked[:-1])):
+        raise InputError(f"{name} must have dB after every number, or after the last alone")
+    levels = (
+        rational(f"{name} in dB", item.lower().removesuffix("db"), "-120", "120") for item in items
+    )
+    return [f"{10 ** float(level / 10):.15g}" for level in levels]
+
+
 def _items(text: str) -> list[str]:
+    text = re.sub(r"\s+(?=db)", "", text, flags=re.I)
     return re.split(r"\s*,\s*|\s+", text.strip()) if text.strip() else []

@@ -41,9 +41,9 @@ def hsmrc() -> None:
 
     \b
     Examples:
-      hsmrc derive --branches 4 --selected 2
-      hsmrc table --branches 2,4,8 --selected 2 --snr-db -10:2:20
-      hsmrc required --branches 16 --selected 1:16 --target 0.5
+      hsmrc derive -N 4 -L 2
+      hsmrc table -N 1,2,4 --quantity ber --ebn0-db 0:2:30
+      hsmrc required -N 16 --target 0.5
     """
 
 

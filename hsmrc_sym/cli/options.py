@@ -2,152 +2,38 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any
 
 import click
-import sympy
 
-from .. import symbols
-from ..base.errors import InputError, no_numbers
-from ..base.validate import MAX_BRANCHES, choice, count, exact
-from ..fading.model import Fading
-from ..formulas import catalogue
-from ..formulas.formula import Formula
-from ..receivers.receiver import COMBINERS, MAX_TRANSMIT, Receiver
-from ..tables.ranges import counts
-from .fading import FORMS, read_fading
+from ..base.errors import InputError
+from ..formulas.axis import Axis
+from .choice import Choice
+from .fading import FORMS
 from .progress import progress
-
-_NO_BRANCHES = "--branches is missing: give the number of branches, N"
-_MAX_RECEIVERS = 100_000
-_QUANTITIES: dict[str, tuple[Callable[..., Formula], tuple[str, ...]]] = {
-    "mutual_information": (catalogue.mutual_information, ("modulation", "unit", "noise")),
-    "equivocation": (catalogue.equivocation, ("modulation", "unit", "noise")),
-    "capacity": (catalogue.capacity, ("unit",)),
-    "symbol_error_rate": (catalogue.symbol_error_rate, ("modulation",)),
-    "bit_error_rate": (catalogue.bit_error_rate, ("modulation",)),
-    "outage_probability": (catalogue.outage_probability, ("threshold_db",)),
-}
-_SHORT = {
-    "mi": "mutual_information",
-    "information": "mutual_information",
-    "ser": "symbol_error_rate",
-    "ber": "bit_error_rate",
-    "outage": "outage_probability",
-}
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The shared options, as typed."""
-
-    branches: str | None
-    selected: str | None
-    quantity: str
-    modulation: str | None
-    unit: str | None
-    noise: str | None
-    threshold_db: str | None
-    fading: str | None
-    rician: str | None
-    nakagami: str | None
-    powers: str | None
-    combining: str
-    transmit: str
-
-    def receivers(self, every_selection: bool = False) -> list[Receiver]:
-        """Each --branches with each --selected."""
-        fading = self._fading()
-        powers = fading.powers
-        options = self._options(fading)
-        if self.branches is None and not powers:
-            raise InputError(_NO_BRANCHES)
-        if letters := [x for x in map(_letter, (self.branches, self.selected)) if x is not None]:
-            raise no_numbers(letters, whole=True)
-        if self.selected is None and not every_selection:
-            raise InputError("--selected is missing: give the number of branches combined, L")
-        text = str(len(powers or ())) if self.branches is None else self.branches
-        branches = counts("--branches", text, MAX_BRANCHES)
-        selected = (
-            None if self.selected is None else counts("--selected", self.selected, MAX_BRANCHES)
-        )
-        if len(branches) * (len(selected) if selected else max(branches)) > _MAX_RECEIVERS:
-            raise InputError(f"--branches and --selected may give {_MAX_RECEIVERS:,} pairs at most")
-        return [Receiver(n, k, *options) for n in branches for k in selected or range(1, n + 1)]
-
-    def receiver(self) -> Receiver:
-        first, *others = self.receivers()
-        if others:
-            raise InputError("--branches and --selected must be single numbers for this command")
-        return first
-
-    def symbolic_formula(self) -> Formula:
-        """One formula, in which N, L and the threshold of an outage may be letters."""
-        sizes = [_letter(text) for text in (self.branches, self.selected)]
-        if sizes == [None, None]:
-            return self.formula(self.receiver(), symbolic=True)
-        for i, text in enumerate((self.branches, self.selected)):
-            if sizes[i] is None and text not in (None, "all"):
-                name = ("--branches", "--selected")[i]
-                sizes[i] = count(name, exact(name, text), 1, MAX_BRANCHES)
-        if sizes[0] is None:
-            raise InputError(_NO_BRANCHES)
-        return self.formula(Receiver(*sizes, *self._options(self._fading())), symbolic=True)
-
-    def _options(self, fading: Fading) -> tuple[Fading, str, int]:
-        return (
-            fading,
-            choice("--combining", self.combining, COMBINERS),
-            count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT),
-        )
-
-    def formula(self, receiver: Receiver, symbolic: bool = False) -> Formula:
-        typed = self.quantity.lower().replace("-", "_")
-        name = choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
-        make, accepted = _QUANTITIES[name]
-        given = {
-            key: value
-            for key in ("modulation", "unit", "noise", "threshold_db")
-            if (value := getattr(self, key)) is not None
-        }
-        if "noise" not in accepted and given.get("noise", "").lower() == "complex":
-            del given["noise"]
-        for key in sorted(given.keys() - set(accepted)):
-            takers = ", ".join(other for other, (_, keys) in _QUANTITIES.items() if key in keys)
-            raise InputError(f"--{key.replace('_', '-')} is for {takers}, not for {name}")
-        if "threshold_db" in accepted and self.threshold_db is None:
-            if symbolic:
-                return make(receiver, threshold=sympy.Symbol("t", positive=True))
-            raise InputError("--threshold-db is missing: give the SNR below which the link is out")
-        return make(receiver, **given)
-
-    def _fading(self) -> Fading:
-        given = {"--fading": self.fading, "--rician": self.rician, "--nakagami": self.nakagami}
-        chosen = [(option, text) for option, text in given.items() if text is not None]
-        if len(chosen) > 1:
-            raise InputError(f"give {chosen[0][0]} or {chosen[1][0]}, not both")
-        option, text = chosen[0] if chosen else ("--fading", "rayleigh")
-        return read_fading(
-            option, text if option == "--fading" else f"{option[2:]}:{text}", self.powers
-        )
-
-
-def _letter(text: str | None) -> sympy.Symbol | None:
-    return {"N": symbols.N, "L": symbols.L}.get((text or "").strip().upper())
-
 
 _OPTIONS = (
     click.option("-N", "--branches", metavar="N", help="Number of branches."),
-    click.option("-L", "--selected", metavar="L", help="Number of strongest branches combined."),
+    click.option(
+        "-L",
+        "--selected",
+        metavar="L",
+        help="Number of strongest branches combined, or all (default).",
+    ),
     click.option(
         "--quantity",
         metavar="NAME",
         default="mutual_information",
-        help="mutual_information (default), equivocation, capacity, symbol_error_rate (ser), "
-        "bit_error_rate (ber) or outage_probability (outage).",
+        help="mutual_information (default), equivocation, bicm, capacity, symbol_error_rate (ser), "
+        "bit_error_rate (ber), outage_probability (outage), outage_capacity or block_error_rate "
+        "(bler, the normal approximation).",
     ),
-    click.option("--modulation", metavar="NAME", help="bpsk (default), qpsk, 8psk, 16qam, ..."),
+    click.option(
+        "--modulation",
+        metavar="NAME",
+        help="bpsk (default), qpsk, 8psk, 16qam, 4pam, ...; for errors also dpsk, bfsk, ncfsk.",
+    ),
     click.option("--unit", metavar="UNIT", help="bits (default) or nats."),
     click.option(
         "--noise",
@@ -156,10 +42,33 @@ _OPTIONS = (
         "the default for BPSK information and equivocation only.",
     ),
     click.option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
-    click.option("--fading", metavar="MODEL", help=f"One of {FORMS}. The default is rayleigh."),
-    click.option("--rician", metavar="K", help="Short for --fading rician:K. K is linear."),
-    click.option("--nakagami", metavar="M", help="Short for --fading nakagami:M."),
-    click.option("--powers", metavar="P1,P2,...", help="Linear mean power of each branch."),
+    click.option(
+        "--rate", metavar="R", help="Bits per symbol, for an outage or a block error rate."
+    ),
+    click.option("--probability", metavar="P", help="The outage that outage_capacity allows."),
+    click.option("--blocklength", metavar="N", help="Symbols in a block, for block_error_rate."),
+    click.option(
+        "--fading",
+        metavar="MODEL",
+        multiple=True,
+        help=f"One of {FORMS}. The default is rayleigh. Repeat it for several curves.",
+    ),
+    click.option(
+        "--rician",
+        metavar="K",
+        multiple=True,
+        help="Short for --fading rician:K. Linear, or as 6dB.",
+    ),
+    click.option("--nakagami", metavar="M", multiple=True, help="Short for --fading nakagami:M."),
+    click.option(
+        "--powers", metavar="P1,P2,...", help="Mean power of each branch: linear, or as 0,-3,-6dB."
+    ),
+    click.option(
+        "--correlation",
+        metavar="R",
+        help="Of the complex gains of Rayleigh branches, not of their powers: a number for all "
+        "pairs, exponential:R or jakes:WAVELENGTHS.",
+    ),
     click.option(
         "--combining", metavar="NAME", default="mrc", help="mrc (default) or egc, equal gain."
     ),
@@ -172,11 +81,35 @@ def formula_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(**options: Any) -> Any:
-        return command(Choice(*(options.pop(field.name) for field in fields(Choice))), **options)
+        choice = Choice(*(options.pop(field.name) for field in fields(Choice)[:-1]), remark)
+        return command(choice, **options)
 
     for option in reversed(_OPTIONS):
         gathered = option(gathered)
     return gathered
+
+
+def axis_options(meaning: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add --snr-db, --ebn0-db and --total, and pass them as an `axis` and its `points`."""
+
+    def add(command: Callable[..., Any]) -> Callable[..., Any]:
+        @click.option("--snr-db", metavar="RANGE", help=meaning)
+        @click.option("--ebn0-db", metavar="RANGE", help="The same per bit, for error rates.")
+        @click.option("--total", is_flag=True, help="The axis is summed over the branches.")
+        @functools.wraps(command)
+        def gathered(*given: Any, snr_db: Any, ebn0_db: Any, total: bool, **options: Any) -> Any:
+            if snr_db is not None and ebn0_db is not None:
+                raise InputError("give --snr-db or --ebn0-db, not both")
+            points = snr_db if ebn0_db is None else ebn0_db
+            return command(*given, axis=Axis(ebn0_db is not None, total), points=points, **options)
+
+        return gathered
+
+    return add
+
+
+def axis_option(axis: Axis) -> str:
+    return "--ebn0-db" if axis.per_bit else "--snr-db"
 
 
 def format_option(*names: str, default: str | None = "text") -> Callable[..., Any]:

@@ -9,11 +9,13 @@ import click
 
 from ..analysis.design import required_snr_db
 from ..base.validate import exact
+from ..formulas.axis import Axis
 from ..formulas.formula import Formula, link_of
 from ..receivers.receiver import Receiver
-from ..tables.formats import csv_line, format_version, heading, json_object
+from ..tables.formats import csv_line, fading_column, format_version, heading, json_object
 from ..tables.plan import settings
-from .options import Choice, format_option, formula_options
+from .choice import Choice
+from .options import format_option, formula_options
 from .progress import progress
 
 
@@ -25,7 +27,7 @@ def command(choice: Choice, target: str, style: str) -> None:
     """How many RF chains do I need?
 
     For each L (all of them unless --selected is given): the SNR per branch that reaches the
-    target, the Eb/N0 per branch if the target is a rate, and the loss against combining all.
+    target, the Eb/N0 per branch for a rate or an error rate, and the loss against combining all.
 
     \b
     Examples:
@@ -40,7 +42,7 @@ def command(choice: Choice, target: str, style: str) -> None:
         f, db = choice.formula(receiver), needed(receiver)
         found = {
             "snr_db": db,
-            "ebn0_db": db - _per_bit_db(f, target) if link_of(f).quantity.limits[0] == 0 else None,
+            "ebn0_db": None if (per_bit := _per_bit_db(f, target)) is None else db - per_bit,
             "loss_db": db - needed(replace(receiver, selected=receiver.branches)),
         }
         return {
@@ -61,21 +63,26 @@ def command(choice: Choice, target: str, style: str) -> None:
     elif style == "json":
         click.echo("[\n" + ",\n".join(f"  {json_object(r)}" for r in rows) + "\n]")
     else:
-        click.echo(_text(choice.formula(receivers[0]), target, rows))
+        click.echo(_text(list(map(choice.formula, receivers)), target, rows))
 
 
-def _per_bit_db(f: Formula, target: str) -> float:
+def _per_bit_db(f: Formula, target: str) -> float | None:
     """SNR ÷ (Eb/N0) in dB. Eb/N0 is Es/N0 per bit carried, and a real-noise SNR is 2·Es/N0."""
+    if link_of(f).quantity.bits_per_symbol is not None:
+        return Axis(per_bit=True).offset_db(link_of(f))
+    if link_of(f).quantity.limits[0] != 0:
+        return None
     factor = (2 if f.noise == "real" else 1) / (math.log(2) if f.unit == "nats" else 1)
     rate = exact("--target", target)
     return 10 * (math.log10(factor) + math.log10(rate.p) - math.log10(rate.q))
 
 
-def _text(f: Formula, target: str, rows: list[dict[str, Any]]) -> str:
+def _text(formulas: list[Formula], target: str, rows: list[dict[str, Any]]) -> str:
     names = [name for name in ("snr_db", "ebn0_db", "loss_db") if rows[0][name] is not None]
-    lines = [heading(f, f"Target {target}; the loss is against L = N")]
-    lines.append("branches  selected" + "".join(f"{name:>13}" for name in names))
-    for row in rows:
+    lines = [heading(formulas, f"Target {target}; the loss is against L = N")]
+    fading = fading_column(formulas)
+    lines.append(f"{fading(None)}branches  selected" + "".join(f"{name:>13}" for name in names))
+    for f, row in zip(formulas, rows, strict=True):
         figures = "".join(f"{row[name]:>13.6f}" for name in names)
-        lines.append(f"{row['branches']:>8}  {row['selected']:>8}{figures}")
+        lines.append(f"{fading(f)}{row['branches']:>8}  {row['selected']:>8}{figures}")
     return "\n".join(lines)

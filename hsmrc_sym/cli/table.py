@@ -7,32 +7,42 @@ from typing import Any
 
 import click
 
-from ..analysis.simulation import rare_events
 from ..base.errors import InputError
+from ..base.ranges import Grid
 from ..base.validate import count, exact, rational
+from ..formulas.axis import Axis
 from ..printing.text import paragraph
 from ..tables.formats import FORMATS
-from ..tables.plan import Batch, Method, Plan, Values, rare_points
+from ..tables.plan import Batch, Doubts, Method, Plan, Values
 from ..tables.plot import TablePlot
-from ..tables.ranges import Grid
 from ..tables.runner import run
 from ..tables.storage import FileWriter, Writer
-from .options import Choice, format_option, formula_options, remark
+from .choice import Choice
+from .options import axis_option, axis_options, format_option, formula_options, remark
 from .pipe import Regardless
 from .progress import progress
 
+_ESTIMATES = (
+    "Selection among these correlated branches has no kernel, so its values are estimates from "
+    "{:,} samples each. See the standard_error column."
+)
 _FILE = click.Path(path_type=Path)
 
 
 @click.command("table", short_help="Print values against the SNR.")
 @formula_options
-@click.option(
-    "--snr-db", metavar="RANGE", default="-10:2:20", show_default=True, help="Mean SNRs per branch."
-)
+@axis_options("Mean SNRs per branch.  [default: -10:2:20]")
 @click.option("--digits", type=int, metavar="D", help="Reference values with D right digits.")
 @click.option("--certify", is_flag=True, help="Prove the digits in ball arithmetic.")
 @click.option("--simulate", metavar="SAMPLES", help="Add a simulation and its standard error.")
-@click.option("--seed", type=int, default=1, show_default=True, help="Seed of the simulation.")
+@click.option(
+    "--samples",
+    metavar="S",
+    default="1e5",
+    show_default=True,
+    help="Of each estimate, where there is no kernel.",
+)
+@click.option("--seed", type=int, default=1, show_default=True, help="Seed of all draws.")
 @format_option(*FORMATS, default=None)
 @click.option(
     "--output", type=_FILE, metavar="FILE", help="Write to FILE; .csv and .json set the format."
@@ -51,10 +61,12 @@ _FILE = click.Path(path_type=Path)
 )
 def command(
     choice: Choice,
-    snr_db: str,
+    axis: Axis,
+    points: str | None,
     digits: int | None,
     certify: bool,
     simulate: str | None,
+    samples: str,
     seed: int,
     style: str | None,
     output: Path | None,
@@ -66,18 +78,20 @@ def command(
 ) -> None:
     """Print a row for each receiver and SNR.
 
-    --branches, --selected and --snr-db take lists (2,4,8) and ranges (start:stop or
+    -N, -L, --snr-db and --ebn0-db take lists (2,4,8) and ranges (start:stop or
     start:step:stop, end included).
 
     \b
     Examples:
-      hsmrc table --branches 2,4,8 --selected 2 --snr-db -10:2:20 --plot mi.png
-      hsmrc table --branches 64 --selected 16 --snr-db 0 --digits 50 --certify
-      hsmrc table --branches 4 --selected 2 --quantity ber --simulate 1e6
+      hsmrc table -N 2,4,8 -L 2 --snr-db -10:2:20 --plot mi.png
+      hsmrc table -N 1,2,4 --quantity ber --ebn0-db 0:2:30 --plot ber.pdf
+      hsmrc table -N 64 -L 16 --snr-db 0 --digits 50 --certify
+      hsmrc table -N 4 -L 2 --quantity ber --simulate 1e6
     """
-    samples = None if simulate is None else exact("--simulate", simulate)
+    simulated = None if simulate is None else exact("--simulate", simulate)
     formulas = [choice.formula(receiver) for receiver in choice.receivers()]
-    plan = Plan(formulas, Grid("--snr-db", snr_db), Method(digits, certify, samples, seed))
+    method = Method(digits, certify, simulated, seed, axis, exact("--samples", samples))
+    plan = Plan(formulas, Grid(axis_option(axis), "-10:2:20" if points is None else points), method)
     suffix = output.suffix[1:].lower() if output else ""
     layout = FORMATS[style or (suffix if suffix in FORMATS else "text")](plan)
     if resume and not output:
@@ -86,6 +100,8 @@ def command(
         raise InputError("--plot and --output must be different files")
     picture = TablePlot(plan, plot) if plot else None
     workers = _workers(jobs, scheduler, wait)
+    if plan.method.estimates:
+        remark(paragraph(_ESTIMATES.format(plan.method.estimates)))
     with ExitStack() as held:
         screen = Regardless() if picture else sys.stdout
         writer = FileWriter(layout, output, held) if output else Writer(layout, screen)
@@ -113,20 +129,19 @@ class _Notes:
 
     def __init__(self, plan: Plan, picture: TablePlot | None) -> None:
         self._method, self._picture = plan.method, picture
-        self._underflow, self._rare = False, list[float]()
+        self._underflow, self._doubts = False, Doubts(plan.method)
 
     def add(self, batch: Batch, rows: list[Values]) -> None:
         if self._picture:
             self._picture.add(batch, rows)
-        if self._method.samples:
-            self._rare += rare_points(batch, rows)
+        self._doubts.add(batch, rows)
         self._underflow |= not self._method.digits and any(float(row[0]) < 1e-300 for row in rows)
 
     def tell(self) -> None:
         if self._underflow:
             remark("Values below 1e-300 lose digits or print as 0 in float64; --digits gives them.")
-        if self._rare:
-            remark(paragraph(f"Warning: {rare_events('snr_db', self._rare)}"))
+        for message in self._doubts.messages:
+            remark(paragraph(f"Warning: {message}"))
 
 
 def _workers(

@@ -1,14 +1,18 @@
 """`hsmrc verify`."""
 
+from itertools import islice
+
 import click
 
 from ..analysis.verification import Check, verify
 from ..base.errors import InputError
+from ..base.ranges import Grid
 from ..base.validate import count, exact
+from ..formulas.axis import Axis
 from ..formulas.formula import link_of
 from ..printing.text import paragraph
-from ..tables.ranges import Grid
-from .options import Choice, formula_options
+from .choice import Choice
+from .options import axis_option, axis_options, formula_options
 from .pipe import Regardless
 from .progress import progress
 
@@ -18,10 +22,10 @@ _ROUTES = 5
 
 @click.command("verify", short_help="Hold five independent routes against each other.")
 @formula_options
-@click.option("--snr-db", metavar="RANGE", default="-20:10:30", show_default=True, help="The grid.")
+@axis_options("The grid.  [default: -20:10:30]")
 @click.option("--simulate", metavar="SAMPLES", help="Samples of the simulation (200,000 or fewer).")
 @click.option("--seed", type=int, default=1, show_default=True, help="Seed of the simulation.")
-def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int:
+def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None, seed: int) -> int:
     """Compute one receiver's curve by every route, and exit with 1 if one is out.
 
     \b
@@ -29,8 +33,14 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
       hsmrc verify --branches 8 --selected 3
       hsmrc verify --branches 4 --selected 2 --nakagami 2 --quantity capacity
     """
-    receiver, grid = choice.receiver(), Grid("--snr-db", snr_db)
-    f = choice.formula(receiver)
+    snr_db = "-20:10:30" if points is None else points
+    f, grid = (
+        choice.formula(choice.receiver()),
+        list(islice(Grid(axis_option(axis), snr_db), _MAX_POINTS + 1)),
+    )
+    if offset := axis.offset_db(link_of(f)):
+        grid = [f"{float(point) + offset:.2f}" for point in grid]
+        snr_db = f"snr_db = {grid[0]} to {grid[-1]}"
     if len(grid) > _MAX_POINTS or any(abs(float(point)) > 200 for point in grid):
         raise InputError(f"--snr-db must have at most {_MAX_POINTS:,} points, within ±200 dB")
     samples = min(200_000, 3 * 10**7 // link_of(f).paths)
@@ -38,7 +48,7 @@ def command(choice: Choice, snr_db: str, simulate: str | None, seed: int) -> int
         samples = count("--simulate", exact("--simulate", simulate), 2)
     checks = []
     progress.begin("Verifying", _ROUTES)
-    for check in verify(f, list(grid), samples, count("--seed", seed, 0)):
+    for check in verify(f, grid, samples, count("--seed", seed, 0)):
         checks.append(check)
         progress.advance()
     notes = [

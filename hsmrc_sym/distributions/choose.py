@@ -10,7 +10,9 @@ from functools import lru_cache
 from ..base.errors import UnsupportedError
 from ..base.validate import is_symbolic
 from ..fading.no_fading import NoFading
+from ..fading.rayleigh import Rayleigh
 from .combining import combining
+from .correlated import correlated
 from .distribution import Distribution
 from .from_branches import FromBranches
 from .gamma_sum import GammaSum
@@ -30,6 +32,10 @@ def distribution_of(setting: Setting) -> Distribution:
     """Raises if the receiver is beyond every way."""
     if is_symbolic(setting.branches) or is_symbolic(setting.selected):
         return GeneralRayleigh(setting.branches, setting.selected)
+    if setting.correlation:
+        if setting.correlation.common != 0 and setting.branches > 1:
+            return correlated(setting)
+        return distribution_of(replace(setting, fading=Rayleigh(setting.fading.powers)))
     if isinstance(setting.fading, NoFading):
         return Unfaded(setting)
     if setting.selected == 1 and (setting.equal_gain or setting.transmit > 1):

@@ -9,6 +9,7 @@ import numpy as np
 from ..base.errors import UnsupportedError
 from ..fading.model import Fading
 from .branches import Branches
+from .equicorrelated import Equicorrelated
 from .profile import Profile, of_density
 from .selection_density import level_profile, selection_profile, sum_profile
 from .selection_transform import SelectionTransform
@@ -50,6 +51,9 @@ class Combining:
         s = self._setting
         if s.transmit > 1:
             return selection_profile(self._antennas, self._antennas.level)
+        if s.correlation and s.correlation.common:
+            joint = Equicorrelated(s.branches, s.selected, float(s.correlation.common))
+            return joint.profile().mapped(1, math.log(min(s.powers)))
         if s.equal_gain:
             return self._sum_profile().mapped(2, -math.log(s.selected))
         return self._sum_profile()
@@ -65,7 +69,7 @@ class Combining:
     def _factors(self) -> list[tuple[float, int, SelectionTransform]]:
         if self._setting.transmit > 1:
             return [(1, 1, SelectionTransform(self._antennas))]
-        if self._setting.equal_gain:
+        if self._setting.equal_gain or self._setting.correlation:
             return [(1, 1, _alone(self.profile))]
         return self.sum_factors
 

@@ -46,6 +46,9 @@ class Distribution(ABC):
     approximate: bool = False
     """Whether the float64 values come from fits of densities, and so are right to fewer digits."""
 
+    computable: bool = True
+    """Whether there are values other than estimates."""
+
     constant: sympy.Expr | None = None
     """The value of G, if it does not fade."""
 
@@ -282,6 +285,9 @@ class Distribution(ABC):
         if not self.rational:
             return "there is no closed form, as Psi is not a rational function with real poles"
         return self._too_large()
+
+    def require_computable(self) -> None:
+        return
 
     def require_closed_form(self) -> None:
         if self.obstacle:

@@ -93,7 +93,7 @@ class GammaSum(PoleProduct):
         return self._exact[0] if self.size == 1 else None
 
     def uniformized(self) -> tuple[float, np.ndarray] | None:
-        if not self.rational:
+        if (self.orders % 1).any():
             return None
         rates = np.repeat([float(1 / a) for a in self.poles], self.orders.astype(int))
         steps = np.arange(rates.size)

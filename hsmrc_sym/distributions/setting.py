@@ -4,7 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ..fading.correlation import Correlation
 from ..fading.model import Fading
+from ..fading.rayleigh import Rayleigh
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,10 @@ class Setting:
     selected: int
     equal_gain: bool = False
     transmit: int = 1
+
+    @property
+    def correlation(self) -> Correlation | None:
+        return self.fading.correlation if isinstance(self.fading, Rayleigh) else None
 
     @property
     def powers(self) -> dict[Fraction, int]:

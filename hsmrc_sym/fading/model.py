@@ -46,6 +46,13 @@ class Fading(ABC):
     @abstractmethod
     def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray: ...
 
+    def require_size(self, branches: int) -> None:
+        if self.powers and len(self.powers) != branches:
+            raise InputError(
+                f"powers must hold one number for each of the {branches} branches, "
+                f"not {len(self.powers)}"
+            )
+
     def gamma_factors(self) -> dict[Fraction, Fraction] | None:
         """{scale: order}, if the SNR is a sum of independent gamma variables."""
         return None

@@ -7,30 +7,88 @@ from typing import Any
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from ..base.precision import mp
+from ..base.types import Scalar
 from ..symbols import gamma
+from .correlation import Correlation, as_correlation
 from .model import Fading, Powers, Shape, complex_normal
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Rayleigh(Fading):
-    """Independent Rayleigh branches, the paper's (2).
+    """Rayleigh branches, the paper's (2).
 
-    Branch i has the mean SNR powers[i]·γ̄. Without `powers` every branch has γ̄.
+    Branch i has the mean SNR powers[i]·γ̄. Without `powers` every branch has γ̄. `correlation` is
+    that of the complex gains, E[h_i·conj(h_j)]: one number for every pair, or a Hermitian matrix
+    with a unit diagonal. The powers then have its squared size as their correlation.
 
     >>> Rayleigh(powers=[1, 0.5])
     Rayleigh(powers=['1', '0.5'])
     """
 
+    correlation: Correlation | None = None
+
     name, title = "rayleigh", "Rayleigh fading"
 
-    def __init__(self, powers: Powers = None) -> None:
-        self._set(powers)
+    def __init__(
+        self, powers: Powers = None, correlation: Scalar | ArrayLike | None = None
+    ) -> None:
+        self._set(powers, correlation=None if correlation is None else as_correlation(correlation))
+        if self.correlation and (size := self.correlation.size or len(self.powers or ())):
+            self.require_size(size)
+            self.modes(size)
+
+    def require_size(self, branches: int) -> None:
+        super().require_size(branches)
+        if self.correlation:
+            self.correlation.require_size(branches)
+
+    def modes(self, branches: int) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenvalues of the gains' covariance that are not 0, and their vectors as columns.
+
+        They are kept with the model, so that every process that it is sent to draws alike.
+        """
+        known = vars(self).setdefault("_modes", {}) if self.correlation else {}
+        if branches not in known:
+            powers = np.array(self.powers or [1] * branches, float)
+            if not self.correlation:
+                return powers, np.eye(branches)
+            covariance = self.correlation.in_float64(branches) * np.sqrt(np.outer(powers, powers))
+            values, vectors = np.linalg.eigh(covariance)
+            kept = np.flatnonzero(values > 0)[-self.correlation.rank_of(branches) :]
+            known[branches] = values[kept], vectors[:, kept]
+        return known[branches]
+
+    def draw(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+        if not self.correlation:
+            return super().draw(rng, shape)
+        values, vectors = self.modes(shape[-1])
+        return complex_normal(rng, *shape[:-1], values.size) @ (vectors * np.sqrt(values)).T
+
+    @property
+    def _parameters(self) -> dict[str, str]:
+        return {}
 
     @property
     def label(self) -> str:
         return super().label.removeprefix("rayleigh ")
+
+    @property
+    def description(self) -> str:
+        if not self.correlation:
+            return super().description
+        return (
+            f"{super().description}, correlation {self.correlation.label} of the complex gains "
+            "(not of their powers)"
+        )
+
+    def __repr__(self) -> str:
+        plain = super().__repr__()
+        if not self.correlation:
+            return plain
+        return f"{plain[:-1]}{', ' if self.powers else ''}correlation={self.correlation.label!r})"
 
     def density(self) -> sympy.Expr:
         return sympy.exp(-gamma)

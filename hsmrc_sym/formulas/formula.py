@@ -4,12 +4,21 @@ from functools import cached_property
 from typing import Any, overload
 
 import mpmath
+import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import public
 from ..base.types import Floats, Many, Points, Scalar
-from ..base.validate import MAX_DIGITS, PositionalSnr, count, one_snr, shown, snr_by_keyword
+from ..base.validate import (
+    MAX_DIGITS,
+    PositionalSnr,
+    count,
+    one_snr,
+    real_array,
+    shown,
+    snr_by_keyword,
+)
 from ..distributions.partial_fractions import warn_of_cancellation
 from ..printing.statement import statement
 from ..quantities.information import Information
@@ -18,6 +27,7 @@ from ..quantities.series import MAX_TERMS, CutSeries
 from ..receivers.combiner import Combiner
 from ..reference.reference import exact_snr
 from . import presentation
+from .axis import Axis
 from .link import AnyKernel, Link
 from .steps import Steps, derive
 
@@ -44,6 +54,11 @@ class Formula:
         if not isinstance(channel, Combiner):
             raise InputError(f"receiver must be a Receiver or a Channel, not {shown(channel)}")
         self._link = Link(channel, quantity)
+
+    @property
+    def receiver(self) -> Combiner:
+        """The Receiver or the Channel that the quantity is averaged over."""
+        return self._link.receiver
 
     @property
     def unit(self) -> str:
@@ -73,17 +88,37 @@ class Formula:
         return presentation.result(self._link).math(with_lhs=False)
 
     @overload
-    def __call__(self, *, snr_db: Scalar | None = None, snr: Scalar | None = None) -> float: ...
+    def __call__(
+        self,
+        *,
+        snr_db: Scalar | None = None,
+        snr: Scalar | None = None,
+        ebn0_db: Scalar | None = None,
+    ) -> float: ...
 
     @overload
-    def __call__(self, *, snr_db: Many | None = None, snr: Many | None = None) -> Floats: ...
+    def __call__(
+        self, *, snr_db: Many | None = None, snr: Many | None = None, ebn0_db: Many | None = None
+    ) -> Floats: ...
 
     def __call__(
-        self, *misplaced: object, snr_db: Points | None = None, snr: Points | None = None
+        self,
+        *misplaced: object,
+        snr_db: Points | None = None,
+        snr: Points | None = None,
+        ebn0_db: Points | None = None,
     ) -> float | Floats:
-        """The value in float64, at SNRs in dB or linear: a float, or an array of their shape."""
+        """The value in float64, at SNRs in dB or linear: a float, or an array of their shape.
+
+        An error rate also takes `ebn0_db`, which is per bit and per branch.
+        """
         if misplaced:
             raise PositionalSnr
+        if ebn0_db is not None:
+            if snr_db is not None or snr is not None:
+                raise InputError("give exactly one of snr_db, snr and ebn0_db")
+            given = ebn0_db if np.ma.isMaskedArray(ebn0_db) else real_array("ebn0_db", ebn0_db)
+            snr_db = np.add(given, Axis(per_bit=True).offset_db(self._link), dtype=float)
         if snr is None:
             if type(snr_db) is float:
                 return self._kernel.one(snr_db)
@@ -126,10 +161,13 @@ class Formula:
         link, distribution = self._link, self._link.distribution
         long = link.closed and not link.general
         if long and (distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS):
-            note = "Shown as an integral over M(s) = E[exp(-sΓ)], because of its size"
-            shown = statement(link.quantity.symbol, link.quantity.named_route.integral())
-            return shown.captioned([*link.caption, note])
-        return presentation.result(link).captioned(link.caption)
+            note = "Shown as an integral, because of its size; M(s) = E[exp(-sΓ)]"
+        elif not distribution.computable:
+            note = "This receiver's distribution has no formula; hs.estimate gives values"
+        else:
+            return presentation.result(link).captioned(link.caption)
+        shown = statement(link.quantity.symbol, link.quantity.named_route.integral())
+        return shown.captioned([*link.caption, note])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self._link.receiver, self._link.quantity)

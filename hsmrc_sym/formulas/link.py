@@ -65,17 +65,20 @@ class Link:
     @cached_property
     def reference(self) -> Reference:
         self.require_numbers()
+        self.distribution.require_computable()
         return _reference(self)
 
     @cached_property
     def kernel(self) -> AnyKernel:
         self.require_numbers()
+        self.distribution.require_computable()
         return _kernel(self)
 
     @cached_property
     def expr(self) -> sympy.Expr:
         """The closed form, or else an integral."""
         distribution, quantity = self.distribution, self.quantity
+        distribution.require_computable()
         if self.closed and not self.parameters:
             return self.reference.closed_form
         if self.closed:

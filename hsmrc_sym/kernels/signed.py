@@ -11,7 +11,7 @@ from ..base.errors import UnsupportedError
 from ..base.validate import negative_snr, real_array
 from ..distributions.distribution import Distribution
 from ..quantities.quantity import Quantity
-from .curve import FAR_DB, Curve, Form, from_db, nearest
+from .curve import Curve, Form, from_db, nearest
 from .kernel import Kernel, keeping_mask
 
 
@@ -52,18 +52,22 @@ class Signed:
         return values if points.ndim else float(values)
 
     def _inside(self, name: str, points: np.ndarray) -> Any:
+        low, high = (10.0**end if name == "snr" else 10 * end for end in (-100, 100))
+        if points.size and not low <= points.min() <= points.max() <= high:
+            raise UnsupportedError("snr_db must be within ±1000 for this metric, or infinite")
         if self._fades:
             with suppress(UnsupportedError):
                 values = [(sign, part.many(name, points)) for sign, part in self._parts]
                 if len(values) == 1 and values[0][0] > 0:
                     return values[0][1]
                 return sum((sign * part for sign, part in values), np.zeros(points.shape))
-        snr = points.ravel() if name == "snr" else from_db(np.clip(points.ravel(), -3000, 3000))
-        if (snr > 10 ** (FAR_DB / 10)).any():
-            raise UnsupportedError(f"snr_db must be at most {FAR_DB:g} for this metric")
-        with np.errstate(over="ignore"):
-            parts = (sign * part.curve.at(snr) for sign, part in self._parts)
-            return sum(parts, np.zeros(snr.size)).reshape(points.shape)
+        snr = points.ravel() if name == "snr" else from_db(points.ravel())
+        if self._fades:
+            with np.errstate(over="ignore"):
+                parts = (sign * part.curve.at(snr) for sign, part in self._parts)
+                return sum(parts, np.zeros(snr.size)).reshape(points.shape)
+        combined = (snr * self._distribution.rough_mean).tolist()
+        return np.reshape(list(map(self._quantity.unfaded, combined)), points.shape)
 
     def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
         if [sign for sign, _ in self._parts] != [1] or not self._fades:

@@ -8,18 +8,17 @@ import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
-from ..base.precision import lambdify_mp, mp, working
+from ..base.precision import mp, working
 from ..fitting.log_fit import LogFit, reach
 from ..fitting.panels import spread
 from ..multiprecision.settle import settled
 from ..routes.metric import Metric, Piece
 from ..routes.stretch import Stretch
-from ..symbols import gamma
-from .kinks import BITS, between, smooth_pieces
+from .kinks import BITS, between, in_mpmath, smooth_pieces
 
 _FLOOR = 4000.0
 # The w that are fitted: towards a kink, and towards 0 or ∞.
-_NEAR, _FAR = 64.0, 1200.0
+_NEAR, _FAR = 64.0, 350.0
 
 
 class ExpressionMetric(Metric):
@@ -42,7 +41,7 @@ class ExpressionMetric(Metric):
 
 class _Smooth(Piece):
     def __init__(self, low: Any, high: Any, form: sympy.Expr) -> None:
-        self.stretch, self._function = Stretch(low, high), lambdify_mp([gamma], form)
+        self.stretch, self._function = Stretch(low, high), in_mpmath(form)
         inside = between(low, high)
         with working(64):
             self.sign = -1 if self._value(mp.log(mp.mpf(inside.p) / inside.q)) < 0 else 1

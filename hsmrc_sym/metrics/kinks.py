@@ -9,11 +9,11 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import lambdify_mp, mp, working
 from ..multiprecision.settle import settled
+from ..routes.metric import SWITCHES
 from ..symbols import gamma
 
 BITS = 600
 """Of the place of a kink."""
-SWITCHES = (sympy.Min, sympy.Max, sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign)
 _MAX_KINKS = 60
 # The ln γ at which signs are looked at.
 SCAN = sorted({k / 8 for k in range(-128, 129)} | {float(k) for k in range(-70, 71)})
@@ -115,9 +115,18 @@ def _roots(expr: sympy.Expr, low: Any, high: Any, known: list[Any]) -> list[Any]
     return [_refine(function, a, b) for (a, one), (b, other) in pairwise(signs) if one != other]
 
 
+def in_mpmath(expr: sympy.Expr) -> Callable[[Any], Any]:
+    """An expression as a function of γ."""
+
+    def erfc(x: Any) -> Any:  # mpmath's own overflows for huge arguments.
+        return mp.exp(-x * x) / (x * mp.sqrt(mp.pi)) if mp.re(x) > 1e150 else mp.erfc(x)
+
+    return lambdify_mp([gamma], expr, erfc=erfc)
+
+
 def real_function(expr: sympy.Expr) -> Callable[[Any], Any]:
     """An expression as a function of ln γ, at the precision of `mp`; 0 where it is not real."""
-    function = lambdify_mp([gamma], expr)
+    function = in_mpmath(expr)
 
     def at(v: Any) -> Any:
         try:

@@ -9,14 +9,13 @@ import numpy as np
 
 from ..base import files
 from ..base.errors import InputError, import_extra
-from ..formulas.formula import Formula, link_of
-from ..printing.text import paragraph
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
 _MARKERS = "os^DvP"
 _FORMATS = ("png", "svg", "pdf")
 MAX_POINTS = 2000
+SIZE = 6.4, 4.4
 
 
 def check_plot(path: Path) -> Path:
@@ -38,25 +37,11 @@ def marker_style(index: int) -> dict[str, Any]:
 
 
 def new_axes(xlabel: str, ylabel: str) -> Any:
-    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(
-        (6.4, 4.4), layout="constrained"
-    )
+    """On a figure that no window or notebook knows of."""
+    figure = import_extra("matplotlib.figure", "plot", "--plot").Figure(SIZE, layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.grid(color="0.88")
-    return axes
-
-
-def formula_axes(f: Formula, subtitle: str) -> Any:
-    """Axes for a formula against the SNR: logarithmic for what falls towards 0."""
-    label = link_of(f).quantity.label
-    axes = new_axes(
-        f"Mean SNR per branch (dB), {f.noise} noise",
-        label if f.unit == "probability" else f"{label} ({f.unit} per symbol)",
-    )
-    axes.set_title(paragraph(f"{link_of(f).caption[0]}; {subtitle}"[:230]), fontsize=10)
-    if link_of(f).quantity.limits[1] == 0:
-        axes.set_yscale("log", nonpositive="mask")
     return axes
 
 
@@ -69,12 +54,16 @@ def draw(axes: Any, x: Sequence[float] | np.ndarray, y: Any, **style: Any) -> No
     axes.plot(np.asarray(x)[order], values, **style)
 
 
-def save(axes: Any, path: Path) -> None:
+def legend(axes: Any) -> None:
     entries = len(axes.get_legend_handles_labels()[0])
     if entries > 8:
-        axes.figure.legend(loc="outside right upper", fontsize=7, ncols=1 + entries // 30)
-    else:
-        axes.legend()
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=7, ncols=1 + entries // 30)
+    elif entries:
+        axes.legend(fontsize=9)
+
+
+def save(axes: Any, path: Path) -> None:
+    legend(axes)
     picture = io.BytesIO()
     axes.figure.savefig(picture, format=path.suffix[1:].lower(), dpi=200)
     files.save(path, picture.getvalue())

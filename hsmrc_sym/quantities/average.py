@@ -17,8 +17,9 @@ from ..distributions.distribution import Distribution
 from ..distributions.gamma_sum import GammaSum
 from ..distributions.general_rayleigh import GeneralRayleigh
 from ..metrics.expression import ExpressionMetric
-from ..metrics.kinks import SCAN
+from ..metrics.kinks import SCAN, in_mpmath
 from ..metrics.terms import Known, NoClosedForm, known_terms
+from ..multiprecision.settle import settled
 from ..routes.over_density import OverDensity
 from ..special.letter import own, spell_out
 from ..symbols import L, N, gamma, snr
@@ -95,9 +96,8 @@ class Average(Quantity):
         """Refuse a metric whose average diverges however low the SNR, or a wrong `rayleigh`."""
         if self.rayleigh is not None:
             self.confirm(GammaSum({Fraction(1): 1}, 1))
-        if not (self.parameters or distribution.parameters) and distribution.constant is None:
-            for _, part in self.route.signed_parts():
-                part.sample(distribution, np.array([1e-6]))
+        if distribution.computable and not (self.parameters or distribution.parameters):
+            self.route.require_finite(distribution, sympy.Rational(1, 10**6))
 
     @cached_property
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
@@ -131,8 +131,12 @@ class Average(Quantity):
         ]
 
     def unfaded(self, snr: float) -> float:
-        with working(80):
-            return float(self._function(mp.log(max(snr, 1e-300))))
+        with working(60):
+            return float(settled(self._whole, mp.mpf(max(snr, 1e-300)), "g"))
+
+    @cached_property
+    def _whole(self) -> Callable[[Any], Any]:
+        return in_mpmath(self.g)
 
     def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: self.route.metric.at(amplitude**2)
@@ -143,7 +147,7 @@ def _end(function: Callable[[Any], Any], side: int) -> sympy.Expr:
         first = function(mp.mpf(side * 80))
         if abs(mp.mag(first)) > 10**4:
             return int(mp.sign(first)) * sympy.oo if abs(first) > 1 else sympy.S.Zero
-        near, far = (function(mp.mpf(side * v)) for v in (400, 800))
+        near, far = (function(mp.mpf(side * v)) for v in (170, 340))
         if abs(far - near) <= 1e-20 * abs(far):
             return sympy.Rational(mp.nstr(far, 25))
         if abs(far) > 1.01 * abs(near):
@@ -209,7 +213,7 @@ def _confirm(quantity: Average, distribution: Distribution) -> None:
                 raise
             continue
         size, checked = sum(map(abs, parts)), checked + 1
-        value = form.xreplace({snr: point}).evalf(15, maxn=3000)
+        value = form.evalf(15, subs={snr: point}, maxn=3000)
         if not (value.is_number and abs(complex(value) - sum(parts)) <= _AGREEMENT * size + 1e-100):
             what = "the closed form" if quantity.rayleigh is None else "rayleigh="
             numbers = "".join(f", {x} = {v}" for x, v in quantity._sample.items())

@@ -28,6 +28,10 @@ class BlockErrorRate(Quantity):
     obstacle = "there is no closed form of the block error rate"
 
     @property
+    def bits_per_symbol(self) -> sympy.Expr:
+        return self.rate
+
+    @property
     def label(self) -> str:
         return "block error rate (normal approximation)"
 

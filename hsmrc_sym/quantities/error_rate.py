@@ -46,6 +46,10 @@ class ErrorRate(Quantity):
         return self.modulation.name
 
     @property
+    def bits_per_symbol(self) -> sympy.Expr:
+        return sympy.Integer(self.modulation.bits)
+
+    @property
     def _parts(self) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
         return [(angle, *part) for angle, parts in self.craig.items() for part in parts]
 

@@ -32,7 +32,7 @@ def average(term: Known, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) 
 
 
 def _mean(term: Known, s: sympy.Expr, gain: sympy.Expr, snr: sympy.Expr, whole: bool) -> sympy.Expr:
-    x = sympy.expand(1 / (gain * snr))
+    x = 1 / (gain * snr)
     if term.kind == "power":
         if not (s.is_Integer and s <= 8 and term.c.is_Integer and term.c < 0):
             return x**s * hyperu(s, s + term.c + 1, x)

@@ -33,6 +33,10 @@ class NoncoherentErrorRate(Quantity):
         return self.modulation.name
 
     @property
+    def bits_per_symbol(self) -> sympy.Expr:
+        return sympy.S.One
+
+    @property
     def _gain(self) -> sympy.Rational:
         return GAINS[self.modulation.family]
 

@@ -148,6 +148,10 @@ class RateOutage(Outage):
     signals: SignalSet | None = None
 
     @property
+    def bits_per_symbol(self) -> sympy.Expr:
+        return self.rate
+
+    @property
     def modulation_name(self) -> str | None:
         return self.signals.name if self.signals else None
 

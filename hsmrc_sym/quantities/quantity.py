@@ -57,6 +57,11 @@ class Quantity(ABC):
         return None
 
     @property
+    def bits_per_symbol(self) -> sympy.Expr | None:
+        """If that number is fixed, so that there is an Eb/N0."""
+        return None
+
+    @property
     def label(self) -> str:
         """For the axis of a plot."""
         return self.name.replace("_", " ").replace("bicm", "BICM")

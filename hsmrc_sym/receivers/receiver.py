@@ -61,11 +61,8 @@ class Receiver(Combiner):
                 f"fading must be a model such as hs.Rayleigh() or hs.Rician(K=3), not "
                 f"{shown(fading)}"
             )
-        if fading.powers and len(fading.powers) != branches:
-            raise InputError(
-                f"powers must hold one number for each of the {branches} branches, "
-                f"not {len(fading.powers)}"
-            )
+        if not is_symbolic(branches):
+            fading.require_size(branches)
         vars(self).update(
             branches=branches,
             selected=branches if selected is None else _size(name, selected, most),
@@ -127,7 +124,9 @@ class Receiver(Combiner):
     @property
     def _columns(self) -> dict[str, object]:
         sizes = {"branches": self.branches, "selected": self.selected}
-        return {**sizes, "fading": self.fading.label, **self._options}
+        correlation = self._setting.correlation
+        correlated = {"gain_correlation": correlation.label} if correlation else {}
+        return {**sizes, "fading": self.fading.label, **correlated, **self._options}
 
     @property
     def _paths(self) -> int:

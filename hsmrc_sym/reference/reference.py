@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -65,14 +66,14 @@ class Reference:
         """The value with a relative error below 2^−bits."""
         if (limit := self._limit(snr)) is not None:
             return Program(limit).value(bits)
+        self._quantity.route.require_finite(self._distribution, snr)
         if not (self._obstacle or (self._distribution.slow_to_expand and bits <= 400)):
             # The closed form is the faster route unless it is long or cancels deeply.
             slow = self._quantity.route.slow
             if slow or bits > 400 or self._distribution.size > 200 or self._short:
-                try:
-                    return self.by_closed_form(snr, bits, 2 * bits + (20_000 if slow else 2000))
-                except TooMuchCancellation:
-                    pass
+                with suppress(TooMuchCancellation):
+                    if not self._hypergeometric:
+                        return self.by_closed_form(snr, bits, 2 * bits + (20_000 if slow else 2000))
         try:
             return self.by_integral(snr, bits)
         except UnsupportedError:
@@ -127,6 +128,11 @@ class Reference:
     @property
     def _obstacle(self) -> str | None:
         return self._quantity.obstacle or self._distribution.obstacle
+
+    @cached_property
+    def _hypergeometric(self) -> bool:
+        """Such functions can take minutes at an extreme SNR."""
+        return self.closed_form.has(sympy.hyper, sympy.meijerg)
 
     @property
     def _short(self) -> bool:

@@ -9,6 +9,9 @@ import sympy
 
 from .stretch import Stretch
 
+SWITCHES = (sympy.Min, sympy.Max, sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign)
+"""What gives a metric a kink or a step."""
+
 
 class Piece(ABC):
     """A metric g on a stretch where it is smooth and keeps its sign."""

@@ -17,7 +17,7 @@ from ..fitting.log_integral import log_integral
 from ..multiprecision.intervals import Program
 from ..multiprecision.trapezoid import trapezoid
 from ..symbols import gamma, snr
-from .metric import Metric, Piece
+from .metric import SWITCHES, Metric, Piece
 from .route import Route
 
 # A reference value is asked with 40 bits to spare. An integral of integrals keeps fewer.
@@ -76,19 +76,12 @@ class OverDensity(Route):
 
         if bounded:
             return log_integral(integrand, shift.size, 760)[:, 0]
-        # Nothing is known of where a user's metric is large, so the search is wide.
-        try:
-            logs = log_integral(integrand, shift.size, 760, (-48, 48))[:, 0]
-        except UnsupportedError:
-            raise _diverges(shift) from None
-        for edge in _edges(distribution):
-            inside = (shift + edge > piece.stretch.low) & (shift + edge < piece.stretch.high)
-            last = piece.log_size(piece.stretch.inverse(shift + edge)) + profile.density(
-                np.array([edge])
-            )
-            if (rough := inside & (last > np.maximum(logs - 28, -self.floor(distribution)))).any():
-                raise _diverges(shift[rough])
-        return logs
+        return _checked_share(piece, distribution, shift, start)
+
+    def require_finite(self, distribution: Distribution, snr: sympy.Expr) -> None:
+        if not self.monotonic and distribution.constant is None:
+            for _, part in self.signed_parts():
+                part.sample(distribution, np.clip([float(snr)], 1e-100, 1e100))
 
     def require_bits(self, distribution: Distribution, bits: int) -> None:
         self.metric.require_bits(bits)
@@ -102,6 +95,10 @@ class OverDensity(Route):
 
     def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
+        if distribution.constant is not None and self.metric.form.has(*SWITCHES):
+            # At a kink itself, only the expression can say which side holds.
+            value = self.metric.form.subs(gamma, distribution.constant * snr.doit())
+            return Program(value).value(bits)
         needed = bits
         while True:
             with working(needed + 200):
@@ -121,6 +118,45 @@ class OverDensity(Route):
 def _log_integrand(piece: Piece, distribution: Distribution, shift: Any, w: np.ndarray) -> Any:
     v, slope = piece.stretch.at(w)
     return piece.log_size(w) + distribution.profile.density(v - shift) + slope
+
+
+def _checked_share(
+    piece: Piece, distribution: Distribution, shift: np.ndarray, start: np.ndarray
+) -> np.ndarray:
+    """The same for a metric that may be large anywhere, and whose average may diverge."""
+    density, stretch, edges = distribution.profile.density, piece.stretch, _edges(distribution)
+    low, high = (stretch.inverse(shift + edge) for edge in edges)
+
+    def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        # Where the density is only rough, the metric is held, so that it cannot outgrow it.
+        v, slope = stretch.at(w := start[rows] + x)
+        held = np.where(stretch.high > shift[rows] + edges[1], np.minimum(w, high[rows]), w)
+        held = np.where(stretch.low < shift[rows] + edges[0], np.maximum(held, low[rows]), held)
+        return (piece.log_size(held) + density(v - shift[rows]) + slope)[:, None]
+
+    try:
+        logs = log_integral(integrand, shift.size, 760, (-48, 48))[:, 0]
+    except UnsupportedError:
+        raise _diverges(shift) from None
+    wrong, least = (
+        np.zeros(shift.size, bool),
+        np.maximum(logs - 28, 25 - distribution.profile.floor),
+    )
+    for edge, w in zip(edges, (low, high), strict=True):
+        inside = (shift + edge > stretch.low) & (shift + edge < stretch.high)
+        wrong |= inside & (piece.log_size(w) + density(np.array([edge])) > np.maximum(least, -760))
+    if stretch.high == np.inf and not piece.costly:
+        # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
+        before, last = -density(edges[1] - np.array([0.1, 0]))
+        far = max(stretch.low, 0) + 280
+        with working(64):
+            growth = float(mp.log(max(mp.log(piece.precise(mp.mpf(far), 20)), 1)))
+        wrong |= (
+            growth > math.log(last) + 10 * math.log(last / before) * (far - shift - edges[1]) + 5
+        )
+    if wrong.any():
+        raise _diverges(shift[wrong])
+    return logs
 
 
 @lru_cache(maxsize=32)

@@ -52,6 +52,10 @@ class Route(ABC):
         """Refuse at once if `precise` cannot give this many."""
         distribution.require_bits(bits, of_cdf=False)
 
+    def require_finite(self, distribution: Distribution, snr: sympy.Expr) -> None:
+        """Refuse an average that diverges at this SNR."""
+        return
+
     def floor(self, distribution: Distribution) -> float:
         """Below exp(−floor), `sample` is only rough."""
         return math.inf

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -29,10 +30,13 @@ class Format(ABC):
     """header + separator.join(line + ending) + footer."""
 
     separator, ending, footer = "", "\n", ""
+    snr_digits = 15
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.method = plan, plan.method
-        self.results = ["value", "simulated", "standard_error"][: 3 if plan.method.samples else 1]
+        self.results, axis = plan.method.results, plan.method.axis.name
+        self.places = list(dict.fromkeys([axis, "snr_db"]))
+        """The columns that say where a row lies."""
         self._frame = lru_cache(maxsize=2)(self.frame)
 
     @property
@@ -44,7 +48,7 @@ class Format(ABC):
         """What stands before and after the SNR and the results, in every row of a formula."""
 
     @abstractmethod
-    def middle(self, point: str, values: Values) -> str: ...
+    def middle(self, places: Sequence[str], values: Values) -> str: ...
 
     @abstractmethod
     def values(self, line: str) -> Values:
@@ -52,7 +56,11 @@ class Format(ABC):
 
     def lines(self, f: Formula, points: list[str], rows: list[Values]) -> list[str]:
         before, after = self._frame(f)
-        return [before + self.middle(*row) + after for row in zip(points, rows, strict=True)]
+        places = [points]
+        if len(self.places) > 1:
+            places.append([f"{db:.{self.snr_digits}g}" for db in self.method.snr_db(f, points)])
+        pairs = zip(zip(*places, strict=True), rows, strict=True)
+        return [before + self.middle(*pair) + after for pair in pairs]
 
     def is_whole(self, raw: str) -> bool:
         """Whether a line of a file was written to its end."""
@@ -62,27 +70,29 @@ class Format(ABC):
         """The columns of CSV and JSON that `frame` holds."""
         fixed, method = settings(f), self.method
         front = {name: fixed.pop(name) for name in ("branches", "selected")}
-        fixed |= {"method": method.name, "digits": method.digits}
+        fixed |= {"method": method.name(f), "digits": method.digits}
+        if method.estimates:
+            fixed |= {"estimate_samples": method.estimates, "seed": method.seed}
         if method.samples:
             fixed |= {"samples": method.samples, "seed": method.seed}
-        return front, fixed | {"format_version": format_version(f)}
+        return front, fixed | {"format_version": max(format_version(f), len(self.places))}
 
 
 class Csv(Format):
     @property
     def header(self) -> str:
         front, back = self.columns(self.plan.formulas[0])
-        return ",".join([*front, "snr_db", *self.results, *back]) + "\n"
+        return ",".join([*front, *self.places, *self.results, *back]) + "\n"
 
     def frame(self, f: Formula) -> tuple[str, str]:
         front, back = (csv_line(part.values()) for part in self.columns(f))
         return f"{front},", f",{back}"
 
-    def middle(self, point: str, values: Values) -> str:
-        return ",".join((point, *values))
+    def middle(self, places: Sequence[str], values: Values) -> str:
+        return ",".join((*places, *values))
 
     def values(self, line: str) -> Values:
-        return tuple(line.split(",")[3 : 3 + len(self.results)])
+        return tuple(line.split(",")[2 + len(self.places) :][: len(self.results)])
 
 
 class Json(Format):
@@ -96,67 +106,89 @@ class Json(Format):
         front, back = self.columns(f)
         return f"  {json.dumps(front)[:-1]}, ", f", {json_object(back)[1:]}"
 
-    def middle(self, point: str, values: Values) -> str:
+    def middle(self, places: Sequence[str], values: Values) -> str:
         cells = [f'"{values[0]}"' if self.method.digits else values[0], *values[1:]]
-        pairs = zip(["snr_db", *self.results], [point, *cells], strict=True)
+        cells = ["null" if cell in ("nan", "inf", "-inf") else cell for cell in cells]
+        pairs = zip([*self.places, *self.results], [*places, *cells], strict=True)
         return ", ".join(f'"{name}": {cell}' for name, cell in pairs)
 
     def values(self, line: str) -> Values:
         row = json.loads(line, parse_float=str)
-        return tuple(str(row[name]) for name in self.results)
+        missing = {name: "nan" if name == "value" else "inf" for name in row if row[name] is None}
+        return tuple(str((row | missing)[name]) for name in self.results)
 
     def is_whole(self, raw: str) -> bool:
         return raw.endswith(("\n", "}", "},"))
 
 
 class Text(Format):
+    snr_digits = 6
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        self._snr_width = max(6, *map(len, plan.extremes))
-        value_width = (self.method.digits or _TEXT_DIGITS) + 6 if self.method.samples else 0
-        self._widths = [value_width, 13, 0]
+        self._place_widths = [max(len(self.places[0]), *map(len, plan.extremes)), 9]
+        value_width = (self.method.digits or _TEXT_DIGITS) + 6
+        self._widths = [value_width, *[max(13, len(name)) for name in self.results[1:]]]
+        self._digits = [2 if "error" in name else 6 for name in self.results]
+        self._digits[0] = 6 if self.method.estimates else _TEXT_DIGITS
+        self._fadings = fading_column(plan.formulas)
 
     @property
     def header(self) -> str:
         method = self.method
         if method.digits:
             how = f"{method.digits} digits, {'proven' if method.certify else 'correctly rounded'}"
+        elif method.estimates:
+            how = (
+                f"estimates from {method.estimates:,} samples, seed {method.seed}; where the "
+                "standard error is 0, the float64 kernel"
+            )
         else:
             how = f"float64 kernel, shown to {_TEXT_DIGITS} digits"
         notes = [f"Values: {how}"]
+        if len(self.places) > 1:
+            notes.insert(0, f"{method.axis.name}: {method.axis.words}")
         if method.samples:
             notes.append(f"Simulation: {method.samples:,} samples, seed {method.seed}")
-        names = "branches  selected  " + self._cells("snr_db", self.results)
-        return "\n".join([heading(self.plan.formulas[0], *notes), names, ""])
+        names = f"{self._fadings(None)}branches  selected  {self._cells(self.places, self.results)}"
+        return "\n".join([heading(self.plan.formulas, *notes), names, ""])
 
     def frame(self, f: Formula) -> tuple[str, str]:
-        return "{branches:>8}  {selected:>8}  ".format_map(settings(f)), ""
+        return self._fadings(f) + "{branches:>8}  {selected:>8}  ".format_map(settings(f)), ""
 
-    def middle(self, point: str, values: Values) -> str:
-        cells = [f"{float(x):#.{n}g}" for x, n in zip(values, (_TEXT_DIGITS, 6, 2), strict=False)]
-        return self._cells(point, [values[0], *cells[1:]] if self.method.digits else cells)
+    def middle(self, places: Sequence[str], values: Values) -> str:
+        cells = [f"{float(x):#.{n}g}" for x, n in zip(values, self._digits, strict=True)]
+        return self._cells(places, [values[0], *cells[1:]] if self.method.digits else cells)
 
     def values(self, line: str) -> Values:
-        return tuple(line.split()[3 : 3 + len(self.results)])
+        start = len(self._fadings(None))
+        return tuple(line[start:].split()[2 + len(self.places) :][: len(self.results)])
 
-    def _cells(self, point: str, cells: list[str]) -> str:
-        padded = (cell.ljust(width) for cell, width in zip(cells, self._widths, strict=False))
-        return "  ".join([point.rjust(self._snr_width), *padded])
+    def _cells(self, places: Sequence[str], cells: list[str]) -> str:
+        front = map(str.rjust, places, self._place_widths)
+        return "  ".join([*front, *map(str.ljust, cells, self._widths)]).rstrip()
 
 
 FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
 
 
 def format_version(f: Formula) -> int:
-    """1 if the columns of that version name all of a formula's settings, and 2 if more are
-    needed."""
+    """1 if the columns of that version name all of a formula's settings, and else 2."""
     return 1 if settings(f).keys() <= _VERSION_1 else 2
 
 
-def heading(f: Formula, *notes: str) -> str:
-    """The comment above a text table whose receivers have a column of their own."""
-    title, _, convention = link_of(f).caption
-    lines = (f"{title}; {link_of(f).model}", convention, *notes)
+def fading_column(formulas: Sequence[Formula]) -> Callable[[Formula | None], str]:
+    """A text table's first cell, or for None its name. It is empty unless the fadings differ."""
+    labels = {str(link_of(f).columns["fading"]) for f in formulas}
+    width = max(map(len, [*labels, "fading"])) + 2 if len(labels) > 1 else 0
+    return lambda f: str(link_of(f).columns["fading"] if f else "fading").ljust(width)[:width]
+
+
+def heading(formulas: Sequence[Formula], *notes: str) -> str:
+    """The comment above a text table whose receivers have columns of their own."""
+    title, _, convention = link_of(formulas[0]).caption
+    models = dict.fromkeys(link_of(f).model for f in formulas)
+    lines = ("; ".join([title, *models]), convention, *notes)
     return "\n".join(paragraph(line, "# ") for line in lines)
 
 

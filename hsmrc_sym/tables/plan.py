@@ -1,25 +1,35 @@
 """What a table is to hold, and how one batch of its rows is computed."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy
 
-from ..analysis.simulation import run_link, too_rare
+from ..analysis.estimation import (
+    LEAST_SAMPLES,
+    SAMPLES,
+    degenerate,
+    require_estimable,
+    run_estimate,
+)
+from ..analysis.simulation import rare_events, run_link, too_rare
 from ..base.errors import InputError
+from ..base.ranges import Grid
 from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
+from ..formulas.axis import Axis
 from ..formulas.formula import Formula, link_of
 from ..multiprecision.balls import Balls
 from ..reference.reference import decimal, exact_snr
-from .ranges import Grid
 
 _KERNEL_BATCH = 4096
+_PLAIN = Axis()
 
 Values = tuple[str, ...]
-"""A row's results as text: the value, then the simulated value and its standard error."""
+"""A row's results as text, in the order of `Method.results`."""
 
 
 class Batch(NamedTuple):
@@ -38,30 +48,57 @@ class Method:
     certify: bool = False
     samples: int | None = None
     seed: int = 1
+    axis: Axis = _PLAIN
+    estimates: int | None = None
+    """The samples of an estimate, for formulas with no kernel. A plan drops it if it has none."""
 
     def __post_init__(self) -> None:
         if self.digits is not None:
             object.__setattr__(self, "digits", count("digits", self.digits, 1, MAX_DIGITS))
         if self.samples is not None:
             object.__setattr__(self, "samples", count("samples to simulate", self.samples, 2))
+        if self.estimates is not None:
+            object.__setattr__(self, "estimates", count("samples", self.estimates, LEAST_SAMPLES))
         object.__setattr__(self, "seed", count("seed", self.seed, 0))
         if self.certify and self.digits is None:
             raise InputError("certify needs digits: say how many are to be proven")
 
-    @property
-    def name(self) -> str:
+    def name(self, f: Formula) -> str:
+        if not link_of(f).distribution.computable:
+            return "estimate"
         return "certified" if self.certify else "reference" if self.digits else "kernel"
 
     @property
+    def results(self) -> list[str]:
+        """The names of a row's results."""
+        simulated = ["simulated", f"{'simulated_' * bool(self.estimates)}standard_error"]
+        return [
+            "value",
+            *["standard_error"] * bool(self.estimates),
+            *simulated * bool(self.samples),
+        ]
+
+    @property
     def slow(self) -> bool:
-        return bool(self.digits or self.samples)
+        return bool(self.digits or self.samples or self.estimates)
+
+    def snr_db(self, f: Formula, points: Sequence[str]) -> np.ndarray:
+        """The mean SNRs per branch at points of the axis."""
+        return np.array([to_float(point) for point in points]) + self.axis.offset_db(link_of(f))
 
     def compute(self, batch: Batch, progress: Callable[[int], Any] | None = None) -> list[Values]:
-        f, db = batch.formula, np.array([to_float(point) for point in batch.points])
+        f, db = batch.formula, self.snr_db(batch.formula, batch.points)
         if self.digits:
             columns = [[self._digits(f, point, self.digits) for point in batch.points]]
+        elif self.estimates and not link_of(f).distribution.computable:
+            # Rounded, so that no thread count or library changes a byte.
+            value, error = run_estimate(f, 10 ** (db / 10), self.estimates, self.seed)
+            columns = [
+                [repr(float(f"{x:.{n}g}")) for x in part] for part, n in ((value, 12), (error, 6))
+            ]
         else:
             columns = [list(map(repr, f(snr_db=db).tolist()))]
+            columns += [["0.0"] * db.size] if self.estimates else []
         if self.samples:
             estimate = run_link(f, 10 ** (db / 10), self.samples, self.seed, progress)
             columns += [list(map(repr, part.tolist())) for part in estimate]
@@ -69,6 +106,8 @@ class Method:
 
     def _digits(self, f: Formula, point: str, digits: int) -> str:
         snr = exact_snr(point, None)
+        if (ratio := self.axis.ratio(link_of(f))) != 1:
+            snr = sympy.Mul(ratio, snr, evaluate=False)
         if self.certify:
             return decimal(link_of(f).reference.certified(snr, digits, Balls()), digits)
         return decimal(link_of(f).reference.rounded(snr, digits), digits)
@@ -94,8 +133,13 @@ class Plan:
                 exact_snr(point, None)
         if self.method.certify:
             Balls()
+        estimated = [f for f in self.formulas if not link_of(f).distribution.computable]
+        samples = (self.method.estimates or SAMPLES) if estimated else None
+        object.__setattr__(self, "method", replace(self.method, estimates=samples))
+        for f in estimated:
+            require_estimable(f)
         for f in self.formulas:
-            link_of(f).require_numbers()
+            self.method.axis.offset_db(link_of(f))
             if self.method.certify:
                 link_of(f).require_closed_form()
             elif self.method.digits:
@@ -120,13 +164,23 @@ class Plan:
                 start += len(chunk)
 
 
-def rare_points(batch: Batch, rows: list[Values]) -> list[float]:
-    """The SNRs in dB at which a batch's simulation saw too few events."""
-    return [
-        to_float(point)
-        for point, (_, *estimate) in zip(batch.points, rows, strict=True)
-        if estimate and too_rare(batch.formula, *map(float, estimate))
-    ]
+class Doubts:
+    """The points of the axis at which a simulation or an estimate cannot be trusted."""
+
+    def __init__(self, method: Method) -> None:
+        self._method, self._rare, self._degenerate = method, list[float](), list[float]()
+
+    def add(self, batch: Batch, rows: list[Values]) -> None:
+        for point, row in zip(batch.points, rows, strict=True) if self._method.slow else ():
+            if self._method.samples and too_rare(batch.formula, *map(float, row[-2:])):
+                self._rare.append(to_float(point))
+            if self._method.estimates and row[1] == "inf":
+                self._degenerate.append(to_float(point))
+
+    @property
+    def messages(self) -> list[str]:
+        found = ((rare_events, self._rare), (degenerate, self._degenerate))
+        return [words(self._method.axis.name, points) for words, points in found if points]
 
 
 def to_float(point: str) -> float:

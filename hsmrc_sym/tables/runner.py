@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.simulation import rare_events
 from ..base.errors import AccuracyWarning, InputError
+from ..base.ranges import Grid
 from ..base.types import Points
 from ..base.validate import MAX_ROWS, rational, shown, snr_by_keyword, spell
 from ..formulas.formula import Formula, require_formula
-from .plan import Batch, Method, Plan, Values, rare_points, settings, to_float
-from .ranges import Grid
+from .plan import Batch, Doubts, Method, Plan, Values, settings, to_float
 
 Finished = tuple[Batch, list[Values]]
 
@@ -34,7 +33,8 @@ def tabulate(
     """The rows of `hsmrc table`, one at a time: every formula at every SNR in dB.
 
     `snr_db` is a list of numbers, or a range such as "-10:2:20". With `digits` the value is a
-    string of that many right digits, proven if `certify`. `samples` adds a simulation. Any
+    string of that many right digits, proven if `certify`. `samples` adds a simulation. A formula
+    with no kernel is estimated, from 10^5 samples, and its rows have a `standard_error`. Any
     `concurrent.futures` executor may do the work; the rows and their order stay the same.
 
     >>> import hsmrc_sym as hs
@@ -62,15 +62,14 @@ def _records(plan: Plan, executor: Executor | None) -> Iterator[dict[str, Any]]:
     with closing(run(plan, executor)) as results:
         for batch, rows in results:
             fixed = settings(batch.formula)
-            if plan.method.samples and (rare := rare_points(batch, rows)):
-                warnings.warn(rare_events("snr_db", rare), AccuracyWarning, stacklevel=2)
-            for point, (value, *simulated) in zip(batch.points, rows, strict=True):
+            (doubts := Doubts(plan.method)).add(batch, rows)
+            for message in doubts.messages:
+                warnings.warn(message, AccuracyWarning, stacklevel=2)
+            for point, (value, *more) in zip(batch.points, rows, strict=True):
                 yield {
                     "snr_db": to_float(point),
                     "value": value if plan.method.digits else float(value),
-                    **dict(
-                        zip(("simulated", "standard_error"), map(float, simulated), strict=False)
-                    ),
+                    **dict(zip(plan.method.results[1:], map(float, more), strict=True)),
                     **fixed,
                 }
 

@@ -1,7 +1,7 @@
 import pytest
 
 import hsmrc_sym as hs
-from hsmrc_sym.tables.ranges import Grid
+from hsmrc_sym.base.ranges import Grid
 
 
 @pytest.mark.parametrize(

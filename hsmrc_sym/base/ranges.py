@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
 
-from ..base.errors import InputError
-from ..base.validate import MAX_ROWS, count, shown, spell_scaled
+from .errors import InputError
+from .validate import MAX_ROWS, count, shown, spell_scaled
 
 _DECIMAL = re.compile(r"[+-]?([0-9]{1,60}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?[0-9]{1,2})?")
 

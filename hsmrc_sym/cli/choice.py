@@ -1,0 +1,163 @@
+"""From the shared options, as typed, to receivers and formulas."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from .. import symbols
+from ..base.errors import InputError, no_numbers
+from ..base.ranges import counts
+from ..base.validate import MAX_BRANCHES, choice, count, exact
+from ..fading.model import Fading
+from ..formulas import catalogue
+from ..formulas.formula import Formula
+from ..receivers.receiver import COMBINERS, MAX_TRANSMIT, Receiver
+from .fading import correlated, read_fading
+
+_MAX_RECEIVERS = 100_000
+_INFORMATION = ("modulation", "unit", "noise")
+_QUANTITIES: dict[str, tuple[str, ...]] = {
+    "mutual_information": _INFORMATION,
+    "equivocation": _INFORMATION,
+    "bicm_information": _INFORMATION,
+    "capacity": ("unit",),
+    "symbol_error_rate": ("modulation",),
+    "bit_error_rate": ("modulation",),
+    "outage_probability": ("threshold_db", "rate", "modulation"),
+    "outage_capacity": ("probability", "unit"),
+    "block_error_rate": ("rate", "blocklength"),
+}
+_NEEDED = {"outage_capacity": ("probability",), "block_error_rate": ("rate", "blocklength")}
+_SHORT = {
+    "mi": "mutual_information",
+    "information": "mutual_information",
+    "bicm": "bicm_information",
+    "ser": "symbol_error_rate",
+    "ber": "bit_error_rate",
+    "bler": "block_error_rate",
+    "outage": "outage_probability",
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    branches: str | None
+    selected: str | None
+    quantity: str
+    modulation: str | None
+    unit: str | None
+    noise: str | None
+    threshold_db: str | None
+    rate: str | None
+    probability: str | None
+    blocklength: str | None
+    fading: tuple[str, ...]
+    rician: tuple[str, ...]
+    nakagami: tuple[str, ...]
+    powers: str | None
+    correlation: str | None
+    combining: str
+    transmit: str
+    remark: Callable[[str], None]
+
+    def receivers(self, every_selection: bool = False) -> list[Receiver]:
+        """Each fading with each --branches and each --selected that is not above it."""
+        if letters := [x for x in map(_letter, (self.branches, self.selected)) if x is not None]:
+            raise no_numbers(set(letters), whole=True)
+        fadings = self._fadings()
+        branches = counts("--branches", self._branches(fadings[0]), MAX_BRANCHES)
+        typed = [
+            part.strip().lower()
+            for part in ("all" if self.selected is None else self.selected).split(",")
+        ]
+        numbers = ",".join(part for part in typed if part != "all")
+        selected = counts("--selected", numbers, MAX_BRANCHES) if set(typed) != {"all"} else []
+        if self.selected is None and every_selection:
+            selected = list(range(1, max(branches) + 1))
+        if len(fadings) * len(branches) * len(selected) > _MAX_RECEIVERS:
+            raise InputError(f"--branches and --selected may give {_MAX_RECEIVERS:,} pairs at most")
+        pairs = [(n, k) for n in branches for k in dict.fromkeys(selected + [n] * ("all" in typed))]
+        sound = [(n, k) for n, k in pairs if k <= n] or pairs[:1]
+        if len(sound) < len(pairs) and self.selected is not None and sound[0][1] <= sound[0][0]:
+            skipped = [f"({n}, {k})" for n, k in pairs if k > n]
+            more = f" and {len(skipped) - 6:,} more" if len(skipped) > 6 else ""
+            self.remark(f"Skipped, as L is above N: (N, L) = {', '.join(skipped[:6])}{more}.")
+        return [self._receiver(n, k, fading) for fading in fadings for n, k in sound]
+
+    def receiver(self) -> Receiver:
+        first, *others = self.receivers()
+        if others:
+            raise InputError(
+                "--branches and --selected must be single numbers for this command, with one fading"
+            )
+        return first
+
+    def symbolic_formula(self) -> Formula:
+        """One formula, in which N, L and the threshold of an outage may be letters."""
+        if _letter(self.branches) is None and _letter(self.selected) is None:
+            return self.formula(self.receiver(), symbolic=True)
+        fading = self._fadings()[-1]
+        branches = _size("--branches", self._branches(fading))
+        selected = None if self.selected in (None, "all") else _size("--selected", self.selected)
+        if len(self._fadings()) > 1 or self.correlation is not None:
+            raise InputError("letters for N and L need equal, independent Rayleigh branches")
+        return self.formula(self._receiver(branches, selected, fading), symbolic=True)
+
+    def formula(self, receiver: Receiver, symbolic: bool = False) -> Formula:
+        typed = self.quantity.lower().replace("-", "_")
+        name = choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
+        keys = dict.fromkeys(key for keys in _QUANTITIES.values() for key in keys)
+        given = {key: value for key in keys if (value := getattr(self, key)) is not None}
+        if "noise" not in _QUANTITIES[name] and given.get("noise", "").lower() == "complex":
+            del given["noise"]
+        for key in sorted(given.keys() - set(_QUANTITIES[name])):
+            takers = ", ".join(other for other, keys in _QUANTITIES.items() if key in keys)
+            raise InputError(f"--{key.replace('_', '-')} is for {takers}, not for {name}")
+        for key in sorted(set(_NEEDED.get(name, ())) - given.keys()):
+            raise InputError(f"--{key} is missing: {name} needs it")
+        if name == "outage_probability":
+            given |= self._threshold(symbolic)
+        if self.blocklength is not None:
+            given["blocklength"] = exact("--blocklength", self.blocklength)
+        return getattr(catalogue, name)(receiver, **given)
+
+    def _threshold(self, symbolic: bool) -> dict[str, Any]:
+        if self.threshold_db is not None and self.rate is not None:
+            raise InputError("give --threshold-db or --rate, not both")
+        if self.threshold_db is not None or self.rate is not None:
+            return {}
+        if not symbolic:
+            raise InputError(
+                "--threshold-db is missing: give the SNR below which the link is out, or --rate"
+            )
+        return {"threshold": sympy.Symbol("t", positive=True)}
+
+    def _branches(self, fading: Fading) -> str:
+        if self.branches is None and not fading.powers:
+            raise InputError("--branches is missing: give the number of branches, N")
+        return str(len(fading.powers or ())) if self.branches is None else self.branches
+
+    def _fadings(self) -> list[Fading]:
+        typed = [("--fading", text) for text in self.fading]
+        typed += [("--rician", f"rician:{text}") for text in self.rician]
+        typed += [("--nakagami", f"nakagami:{text}") for text in self.nakagami]
+        models = (read_fading(*pair, self.powers) for pair in typed or [("--fading", "rayleigh")])
+        return list(dict.fromkeys(models))
+
+    def _receiver(self, branches: Any, selected: Any, fading: Fading) -> Receiver:
+        if self.correlation is not None:
+            fading = correlated(fading, self.correlation, branches)
+        combining = choice("--combining", self.combining, COMBINERS)
+        transmit = count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT)
+        return Receiver(branches, selected, fading, combining, transmit)
+
+
+def _letter(text: str | None) -> sympy.Symbol | None:
+    return {"N": symbols.N, "L": symbols.L}.get((text or "").strip().upper())
+
+
+def _size(option: str, text: str | None) -> Any:
+    letter = _letter(text)
+    return count(option, exact(option, text), 1, MAX_BRANCHES) if letter is None else letter

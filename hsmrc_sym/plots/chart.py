@@ -1,0 +1,106 @@
+"""Axes for several formulas: what they share goes in the title, and what differs in the legend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..formulas.axis import Axis
+from ..formulas.formula import Formula, link_of
+from ..printing.text import paragraph
+from ..quantities.quantity import UNITS
+from ..receivers.receiver import Receiver
+from . import axes as plotting
+
+# A curve without fading falls so fast that it would leave no room for the others.
+_DECADES = 12
+
+
+class Chart:
+    def __init__(self, formulas: Sequence[Formula], axis: Axis, axes: Any = None) -> None:
+        self.axes = axes or plotting.new_axes("", "")
+        self._first = sum(not line.get_label().startswith("_") for line in self.axes.get_lines())
+        facts = [_facts(f) for f in formulas]
+        if all(fact.get("N") == fact.get("L", "").replace("L", "N") for fact in facts):
+            facts = [fact | {"L": "all combined"} for fact in facts]
+        keys = list(dict.fromkeys(key for fact in facts for key in fact))
+        shared = {k: facts[0][k] for k in keys if all(x.get(k) == facts[0].get(k) for x in facts)}
+        own = [key for key in keys if key not in shared] or ["N", "L"]
+        self._labels = [
+            ", ".join(fact[k] for k in own if fact.get(k)) or "Formula" for fact in facts
+        ]
+        noise, unit = shared.pop("noise", None), shared.pop("unit", None)
+        ylabel = _capital(shared.pop("quantity", "value")) + (
+            f" ({unit} per symbol)" if unit else ""
+        )
+        self.axes.set(xlabel=f"{axis.words} (dB){f', {noise}' if noise else ''}", ylabel=ylabel)
+        title = ", ".join(text for key, text in shared.items() if text not in ("", _PLAIN.get(key)))
+        # Earlier curves on a user's axes may not share it.
+        if not self._first:
+            self.axes.set_title(paragraph(_capital(title)[:230]), fontsize=10)
+        self.axes.grid(color="0.88")
+        if all(_falls_to_zero(f) for f in formulas):
+            self.axes.set_yscale("log", nonpositive="mask")
+        self._lowest, self._highest = list[float](), 0.0
+
+    def curve(self, index: int, db: np.ndarray, values: np.ndarray, errors: Any = None) -> None:
+        """With `errors`, bars of two standard errors."""
+        style = plotting.line_style(self._first + index) | ({"marker": "."} if db.size < 3 else {})
+        plotting.draw(self.axes, db, values, label=self._labels[index], **style)
+        if errors is not None and (known := (errors > 0) & (errors < np.inf)).any():
+            bars = {"fmt": "none", "ecolor": style["color"], "capsize": 2, "elinewidth": 0.8}
+            self.axes.errorbar(db[known], values[known], 2 * errors[known], **bars)
+        if (positive := values[(values > 0) & (values < np.inf)]).size:
+            self._lowest.append(positive.min())
+            self._highest = max(self._highest, positive.max())
+
+    def markers(self, index: int, db: np.ndarray, values: np.ndarray, **more: Any) -> None:
+        plotting.draw(self.axes, db, values, **plotting.marker_style(self._first + index), **more)
+
+    def finish(self, simulated: bool = False) -> None:
+        if simulated:
+            self.axes.plot([], [], label="markers: simulation", **plotting.marker_style(0))
+        if self.axes.get_yscale() == "log" and self._lowest and not self._first:
+            bottom = min(max(self._lowest), self._highest * 10.0**-_DECADES)
+            if min(self._lowest) < bottom:
+                self.axes.set_ylim(bottom, 3 * self._highest)
+        plotting.legend(self.axes)
+
+
+_PLAIN = {"combining": "MRC", "transmit": "1 transmit antenna"}
+
+
+def _facts(f: Formula) -> dict[str, str]:
+    link, rx = link_of(f), f.receiver
+    quantity, name = link.quantity, link.quantity.modulation_name
+    settings = [f"{key} {text}" for key, text in quantity.columns.items() if key not in _UNSAID]
+    if quantity.threshold_db is not None:
+        settings.append(f"threshold {float(quantity.threshold_db):g} dB")
+    facts = {
+        "quantity": quantity.label,
+        "modulation": name.upper() if name and " " not in name else name or "",
+        "settings": ", ".join(settings),
+        "unit": f.unit if f.unit in UNITS else "",
+        "noise": f"{f.noise} noise",
+    }
+    if not isinstance(rx, Receiver):
+        return facts | {"fading": link.model}
+    return facts | {
+        "N": f"N = {rx.branches}",
+        "L": f"L = {rx.selected}",
+        "fading": rx.fading.description,
+        "combining": rx.combining.upper(),
+        "transmit": f"{rx.transmit} transmit antenna{'s' * (rx.transmit > 1)}",
+    }
+
+
+_UNSAID = ("points", "labels", "probabilities", "approximation")
+
+
+def _falls_to_zero(f: Formula) -> bool:
+    quantity = link_of(f).quantity
+    return quantity.limits[1] == 0 and [sign for sign, _ in quantity.route.signed_parts()] == [1]
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

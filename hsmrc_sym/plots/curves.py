@@ -1,0 +1,68 @@
+"""Draw formulas against the SNR."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..analysis.estimation import estimate
+from ..analysis.simulation import simulate
+from ..base.errors import InputError, import_extra
+from ..base.ranges import Grid
+from ..base.types import Points
+from ..base.validate import real_array, snr_by_keyword
+from ..formulas.axis import Axis
+from ..formulas.formula import Formula, link_of, require_formula
+from .axes import SIZE
+from .chart import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = 12
+
+
+@snr_by_keyword
+def plot(
+    formulas: Formula | Iterable[Formula],
+    *,
+    snr_db: Points | None = None,
+    ebn0_db: Points | None = None,
+    samples: float | None = None,
+    seed: int = 1,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw each formula, labelled by what differs among them, on `ax` or on new axes.
+
+    The SNRs are a list in dB, or a range such as "0:0.5:30"; error rates may take `ebn0_db`.
+    `samples` adds a simulation as markers. A formula with no kernel is drawn from `estimate`, with
+    bars of two standard errors. It needs the extra `plot`.
+    """
+    many = list(map(require_formula, formulas if isinstance(formulas, Iterable) else [formulas]))
+    if not many:
+        raise InputError("formulas must hold at least one Formula")
+    if (snr_db is None) == (ebn0_db is None):
+        raise InputError("give exactly one of snr_db and ebn0_db")
+    axis, given = Axis(per_bit=snr_db is None), ebn0_db if snr_db is None else snr_db
+    points = list(Grid(axis.name, given)) if isinstance(given, str) else given
+    db = np.sort(real_array(axis.name, points).astype(float), axis=None)
+    few = db[:: max(1, round(db.size / _MARKERS))]
+    # All is computed first, so that a refusal leaves no empty figure behind.
+    curves, simulated = [], []
+    for f in many:
+        offset, computable = axis.offset_db(link_of(f)), link_of(f).distribution.computable
+        curves.append(
+            (f(snr_db=db + offset),) if computable else estimate(f, snr_db=db + offset, seed=seed)
+        )
+        if samples is not None:
+            simulated.append(simulate(f, snr_db=few + offset, samples=samples, seed=seed).value)
+    if ax is None:
+        pyplot = import_extra("matplotlib.pyplot", "plot", "hs.plot")
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    chart = Chart(many, axis, ax)
+    for index, curve in enumerate(curves):
+        chart.curve(index, db, *curve)
+    for index, values in enumerate(simulated):
+        chart.markers(index, few, values)
+    chart.finish(bool(simulated))
+    return ax
