@@ -11,6 +11,7 @@ from .analysis.estimation import estimate
 from .analysis.simulation import simulate
 from .base.errors import AccuracyWarning, InputError, UnsupportedError
 from .codegen.export import export
+from .comparison.verdict import compare
 from .fading.alpha_mu import AlphaMu
 from .fading.correlation import jakes
 from .fading.density import Density
@@ -73,6 +74,7 @@ __all__ = [
     "bit_error_rate",
     "block_error_rate",
     "capacity",
+    "compare",
     "enclosure",
     "equivocation",
     "estimate",

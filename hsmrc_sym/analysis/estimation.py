@@ -21,7 +21,10 @@ SAMPLES, LEAST_SAMPLES = 10**5, 100
 _SCOUTS, _PILOT, _BATCH = 100, 3000, 2**16
 # The relative variance of the estimated variance above which a standard error is not believed.
 _MAX_DOUBT = 0.1
-# Nor is it, if the sum rests on fewer samples than this.
+# With heavy weights, a run that came out low also looks surer than it is. Widening the error by
+# this many times that variance brings the coverage back to 95 % on receivers with exact values.
+_WIDENING = 7
+# A sum that rests on fewer samples than this is not believed either.
 _LEAST_EFFECTIVE = 50
 
 Distance = Callable[[Drawn], np.ndarray]
@@ -140,7 +143,7 @@ def _point(
     least = link.tolerance * abs(base + gap)
     sound = doubt <= _MAX_DOUBT and not (one_sign and abs(gap) < _LEAST_EFFECTIVE**0.5 * error)
     if sound or (base + gap and 100 * error <= least):
-        return base + gap, math.hypot(error, least)
+        return base + gap, math.hypot(error * (1 + _WIDENING * min(doubt, _MAX_DOUBT)), least)
     if not base or len(limits) < 2:
         return math.nan, math.inf
     # Near a ceiling the value is known all the same. With no tilt there are no weights, and what

@@ -45,7 +45,7 @@ _SHORT = {
 class Choice:
     branches: str | None
     selected: str | None
-    quantity: str
+    quantity: str | None
     modulation: str | None
     unit: str | None
     noise: str | None
@@ -105,9 +105,16 @@ class Choice:
             raise InputError("letters for N and L need equal, independent Rayleigh branches")
         return self.formula(self._receiver(branches, selected, fading), symbolic=True)
 
-    def formula(self, receiver: Receiver, symbolic: bool = False) -> Formula:
+    @property
+    def quantity_name(self) -> str | None:
+        """The full name of the quantity, if one is given."""
+        if self.quantity is None:
+            return None
         typed = self.quantity.lower().replace("-", "_")
-        name = choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
+        return choice("--quantity", _SHORT.get(typed, typed), list(_QUANTITIES))
+
+    def formula(self, receiver: Receiver, symbolic: bool = False) -> Formula:
+        name = self.quantity_name or "mutual_information"
         keys = dict.fromkeys(key for keys in _QUANTITIES.values() for key in keys)
         given = {key: value for key in keys if (value := getattr(self, key)) is not None}
         if "noise" not in _QUANTITIES[name] and given.get("noise", "").lower() == "complex":

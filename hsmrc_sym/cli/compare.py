@@ -1,105 +1,143 @@
 """`hsmrc compare`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.validate import rational
-from ..compare.reader import Curve, read_curve
-from ..compare.slips import explain
-from ..compare.tolerance import tolerance_for
-from ..formulas.formula import Formula, link_of
+from ..base.ranges import Grid
+from ..base.validate import rational, shown
+from ..comparison import names
+from ..comparison.columns import Wanted
+from ..comparison.groups import is_same
+from ..comparison.reader import Curve, Source
+from ..comparison.slips import Reading
+from ..comparison.verdict import counts_of, judge_curve
+from ..formulas.axis import Axis
+from ..formulas.formula import link_of
 from ..plots import axes as plotting
+from ..plots.chart import Chart
 from ..printing.text import paragraph
+from ..quantities.modulation import find_modulation
+from ..tables.plan import settings
 from .choice import Choice
-from .options import formula_options, remark
+from .options import axis_option, axis_options, formula_options, remark
 from .pipe import Regardless
 
 
 @click.command("compare", short_help="Check your own curve, and say why it differs.")
 @click.argument("file", type=click.Path(path_type=Path))
 @formula_options
+@axis_options("The SNRs of a file that holds only values.")
+@click.option("--trials", metavar="COUNT", help="The trials or samples behind each value.")
 @click.option(
     "--tolerance",
     metavar="T",
-    help="The error allowed: relative for probabilities, else in bits or nats. "
-    "The default suits Monte Carlo results.",
+    help="Allow this error, and do not judge by the curve's noise: relative for probabilities, "
+    "else in bits or nats.",
 )
+@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Take only such rows.")
 @click.option("--snr-column", metavar="NAME", help="The SNR's column: a name, or a number from 1.")
 @click.option("--value-column", metavar="NAME", help="The value's column, likewise.")
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Overlay the two.")
 def command(
     choice: Choice,
     file: Path,
+    axis: Axis,
+    points: str | None,
+    trials: str | None,
     tolerance: str | None,
+    where: tuple[str, ...],
     snr_column: str | None,
     value_column: str | None,
     plot: Path | None,
 ) -> int:
-    """Compare the SNRs (dB) and values in FILE with the right curve.
+    """Compare the curve in FILE, which is text, .mat, .npy or .npz, with the right one.
 
-    Exits with 0 within the tolerance, 1 outside it, and 2 if FILE cannot be read.
+    Exits with 0 if it matches, 1 if it does not, and 2 if FILE cannot be read.
 
     \b
     Examples:
-      hsmrc compare results.csv --branches 8 --selected 3
-      hsmrc compare ber.txt --branches 4 --selected 2 --quantity ber --plot both.png
+      hsmrc compare results.csv -N 8 -L 3
+      hsmrc compare ber.txt -N 4 --quantity ber --trials 1e6 --plot both.png
+      hsmrc compare ber.mat -N 2 --quantity ber --ebn0-db 0:2:20
     """
     receiver = choice.receiver()
-    f = choice.formula(receiver)
     size = None if tolerance is None else float(rational("--tolerance", tolerance, "0", "1e9"))
+    grid = None if points is None else list(Grid(axis_option(axis), points))
     if plot and plotting.check_plot(plot).resolve() == file.resolve():
         raise InputError("--plot must not be the file that is compared")
-    curve = read_curve(file, snr_column, value_column, (receiver.branches, receiver.selected))
-    for text in curve.remarks:
-        remark(f"Note: {text}.")
-    truth, allowed = f(snr_db=curve.snr_db), tolerance_for(f, curve.values, size)
-    outside = int(np.count_nonzero(allowed.excess(curve.values, truth) > 1))
-    with np.errstate(all="ignore"):
-        absolute = abs(curve.values - truth)
-        relative = np.where(absolute > 0, absolute / truth, 0)
-    lines = [
-        *link_of(f).caption,
-        "",
-        f"Points: {truth.size:,}, from {curve.snr_db.min():g} to {curve.snr_db.max():g} dB",
-        f"Tolerance: {allowed}",
-        f"Worst absolute error: {_worst(absolute, curve, truth)}",
-        f"Worst relative error: {_worst(relative, curve, truth)}",
-        "",
-    ]
-    if outside:
-        lines.append(f"MISMATCH: {outside:,} of {truth.size:,} points are outside the tolerance.")
-        lines += _verdict(explain(f, curve.snr_db, curve.values, allowed))
-    else:
-        lines.append("MATCH: every point is within the tolerance.")
-    print(*map(paragraph, lines), sep="\n", file=Regardless())
-    if plot:
-        _overlay(f, curve, file.name, plot)
-    return 1 if outside else 0
+    if grid and snr_column:
+        raise InputError(f"give {axis_option(axis)} or --snr-column, not both")
+    own = [choice.modulation or "bpsk", receiver.fading.label]
 
+    def names_this_curve(name: str) -> bool:
+        return any(
+            is_same(word, text) for word in (name, *name.replace("_", " ").split()) for text in own
+        )
 
-def _worst(errors: np.ndarray, curve: Curve, truth: np.ndarray) -> str:
-    i = int(np.argmax(errors))
-    return f"{errors[i]:.3g} at {curve.snr_db[i]:g} dB ({curve.values[i]:.6g} for {truth[i]:.6g})"
-
-
-def _verdict(slips: list[str]) -> list[str]:
-    if not slips:
-        return ["None of the usual slips explains it."]
-    if len(slips) == 1:
-        return [f"Explained by {slips[0]}."]
-    return ["Explained equally well by each of these:", *(f"- {slip}." for slip in slips)]
-
-
-def _overlay(f: Formula, curve: Curve, label: str, path: Path) -> None:
-    axes = plotting.formula_axes(f, link_of(f).description)
-    db = np.linspace(curve.snr_db.min() - 0.5, curve.snr_db.max() + 0.5, 400)
-    plotting.draw(axes, db, f(snr_db=db), label="hsmrc-sym", **plotting.line_style(0))
-    few = slice(None, None, 1 + curve.values.size // plotting.MAX_POINTS)
-    label = "file " + label.replace("$", r"\$")
-    plotting.draw(
-        axes, curve.snr_db[few], curve.values[few], label=label, **plotting.marker_style(2)
+    source = Source(
+        file, Wanted(snr_column, value_column, not grid, choice.quantity_name, names_this_curve)
     )
-    plotting.save(axes, path)
+    notes: list[str] = []
+    f = _believed(choice, source.value_name, value_column is not None, notes).formula(receiver)
+    named, linear = names.axis(source.snr_name), names.is_linear(source.snr_name)
+    reading = Reading(
+        f, Axis(axis.per_bit or named.per_bit, axis.total or named.total), linear=linear
+    )
+    if names.SNR.search(source.snr_name) and source.snr_name not in ("x", "snr_db"):
+        words = reading.axis.words.replace("Mean", "the mean")
+        notes.append(
+            f"From the header: {source.snr_name!r} is {words}, {'linear' if linear else 'in dB'}"
+        )
+    curve = source.curve(
+        grid, dict(map(_condition, where)), {"combining": receiver.combining, **settings(f)}
+    )
+    for text in curve.remarks:
+        remark(paragraph(f"Note: {text}."))
+    counts = curve.trials if trials is None else counts_of("--trials", trials, curve.values.size)
+    verdict = judge_curve(reading, curve.snr, curve.values, counts, size, notes)
+    print(verdict, file=Regardless())
+    if plot:
+        _overlay(reading, curve, file.name, plot)
+    return 0 if verdict.matches else 1
+
+
+def _believed(choice: Choice, column: str, insisted: bool, notes: list[str]) -> Choice:
+    """The options, with what the name of the value's column adds to them."""
+    named, asked = names.quantity(column), choice.quantity_name
+    if named and asked is None and named != "mutual_information":
+        notes.append(f"From the header: {column!r} is the {named.replace('_', ' ')}")
+        choice = replace(choice, quantity=named)
+    elif named and asked and named != asked and not {named, asked} <= set(names.RATES):
+        binary = (found := find_modulation(choice.modulation or "bpsk")) and found.bits == 1
+        text = f"the column {column!r} holds the {named}, and --quantity asks for the {asked}"
+        if binary and {named, asked} == {"bit_error_rate", "symbol_error_rate"}:
+            return choice
+        if not insisted:
+            raise InputError(f"{text}. Give --quantity {named}, or insist with --value-column")
+        remark(paragraph(f"Note: {text}."))
+    if names.unit(column) and choice.unit is None:
+        notes.append(f"From the header: {column!r} is in nats")
+        choice = replace(choice, unit="nats")
+    return choice
+
+
+def _condition(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise InputError(f"--where must be COLUMN=VALUE, not {shown(text)}")
+    return name, value.strip()
+
+
+def _overlay(reading: Reading, curve: Curve, name: str, path: Path) -> None:
+    f, db = reading.f, reading.snr_db(curve.snr, curve.values)
+    axis = reading.axis if f.unit == "probability" else Axis()
+    offset, chart = axis.offset_db(link_of(f)), Chart([f], axis)
+    fine = np.linspace(db.min() - 0.5, db.max() + 0.5, 400)
+    chart.curve(0, fine - offset, f(snr_db=fine))
+    few = slice(None, None, 1 + db.size // plotting.MAX_POINTS)
+    chart.markers(2, db[few] - offset, curve.values[few], label="file " + name.replace("$", r"\$"))
+    plotting.save(chart.axes, path)

@@ -24,7 +24,6 @@ _OPTIONS = (
     click.option(
         "--quantity",
         metavar="NAME",
-        default="mutual_information",
         help="mutual_information (default), equivocation, bicm, capacity, symbol_error_rate (ser), "
         "bit_error_rate (ber), outage_probability (outage), outage_capacity or block_error_rate "
         "(bler, the normal approximation).",

@@ -4,7 +4,8 @@ from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
 ORDER = """symbols base special multiprecision fitting fading distributions receivers routes awgn
-metrics quantities reference kernels printing formulas analysis codegen plots tables compare cli"""
+metrics quantities reference kernels printing formulas analysis codegen plots tables comparison
+cli"""
 STAGES = ORDER.split()
 
 

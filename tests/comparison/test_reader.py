@@ -1,7 +1,7 @@
 import pytest
+from hsmrc_sym.compare.reader import read_curve
 
 import hsmrc_sym as hs
-from hsmrc_sym.compare.reader import read_curve
 
 ROWS = "-10,0.125\n0,0.5\n2.5,0.75\n"
 CLEAN = "snr_db,value\n" + ROWS

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -14,6 +15,7 @@ from ..base.errors import InputError
 
 MAX_BYTES = 100 * 10**6
 SAMPLE_LINES = 500
+NOT_TEXT = "it is not text, nor a .mat, .npy or .npz file; save a workbook as CSV first"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,30 +28,39 @@ _NUMBER = re.compile(r"[+-]?(([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([ed][+-]?[0-9]+
 _HASH = r"#(?![A-Z/0]+[!?]|N/[AVD]|NV\b|#{3,}[,;\t][^#]|#{3,}\s+[-+.,0-9eE]+$)"
 _COMMENT = re.compile(rf'\s*+"?({_HASH}|%|//)')
 _REMARK = re.compile(rf"\s({_HASH}|%\s+[A-Za-z])")
+_BLANK = re.compile(r'[\s,;"]*+|[\s#%/|:+]*+[-=_*~`─-╿]{3}[-\s=_*~`#%|:+─-╿]*+')
 _LOOKALIKES = dict.fromkeys("−–‐‑﹣－", "-") | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
 _LOOKALIKES |= dict.fromkeys("\ufeff\u200b\x1a", "") | dict.fromkeys("“”", '"')
+_LOOKALIKES |= dict.fromkeys("│┃║", "|")
 
 
 class Line(NamedTuple):
     number: int
     cells: list[str]
     comment: bool = False
+    text: str = ""
+    """The line before it was split."""
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None and not cell.endswith(",")
 
 
-def read_lines(path: Path) -> Iterator[Line]:
-    """The lines that are not empty, split into trimmed cells."""
-    text = _decode(_read(path))
+def number_in(cell: str) -> float:
+    """A cell's number, or NaN."""
+    return float(cell.lower().replace(",", ".").replace("d", "e")) if is_number(cell) else math.nan
+
+
+def read_lines(data: bytes) -> Iterator[Line]:
+    """The lines that are not empty, nor the rules of a box, split into trimmed cells."""
+    text = _decode(data)
     if re.match(r"\s*\[\s*\{", text):
         return _json_lines(text)
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
     # Tools that add a carriage return of their own leave two.
     stream = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
-    lines = ((n, line) for n, line in enumerate(stream, 1) if line.strip(' \t\n,;"'))
+    lines = ((n, line) for n, line in enumerate(stream, 1) if not _BLANK.fullmatch(line))
     head: list[tuple[int, str]] = []
     sample: list[str] = []
     for number, line in lines:
@@ -62,7 +73,7 @@ def read_lines(path: Path) -> Iterator[Line]:
     return (_line(number, line, delimiter) for number, line in chain(head, lines))
 
 
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size <= MAX_BYTES:
             with path.open("rb") as stream:
@@ -84,8 +95,8 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Digits are the same in every Windows code page, so only a title can come out wrong.
         text = data.decode(encoding or "cp1252", errors="replace")
-    if "\0" in text or text.startswith(("PK\x03", "MATLAB 5", "MATLAB 7")):
-        raise InputError("it is not text; save a workbook or a MAT-file as CSV first")
+    if "\0" in text:
+        raise InputError(NOT_TEXT)
     return text
 
 
@@ -112,8 +123,9 @@ def _without_remark(line: str) -> str:
 def _line(number: int, line: str, delimiter: str) -> Line:
     try:
         if marker := _COMMENT.match(line):
-            return Line(number, _split(line[marker.end() :][:4000], delimiter), True)
-        return Line(number, _split(_without_remark(line), delimiter))
+            text = line[marker.end() :][:4000].lstrip("#%")
+            return Line(number, _split(text, delimiter), True, text)
+        return Line(number, _split(_without_remark(line), delimiter), False, line)
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
 

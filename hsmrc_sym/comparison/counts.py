@@ -1,0 +1,119 @@
+"""Judge a curve of probabilities by the noise of counted events."""
+
+import math
+
+import numpy as np
+
+from . import digits, scatter
+from .judge import NEGLIGIBLE, NO_NOISE, ByNoise, Judgement, log_misfit, percent, thinned
+from .scatter import Shape
+
+# With fewer events than this, a count is far from Gaussian, and is judged on its own.
+_FEW = 6
+# No simulation is taken to be noisier than about 8 errors a point.
+_NOISIEST = 0.12
+
+
+class ByCounts(ByNoise):
+    """For probabilities, whose noise is that of counted events."""
+
+    def __init__(self, snr: np.ndarray, values: np.ndarray, trials: np.ndarray | None) -> None:
+        super().__init__(snr, values, trials)
+        self._source, self._stop = "as given", None
+        if trials is None and (common := digits.common_divisor(values)):
+            self._trials, self._source = np.full(values.size, common), "as the values show"
+        elif (
+            trials is None
+            and values.all()
+            and (stop := digits.common_divisor(values, inverse=True))
+        ):
+            self._trials, self._source, self._stop = stop / values, "as the values show", stop
+        positive = values[values > 0]
+        self._smallest = positive.min() if positive.size else 1e-4
+
+    def misfit(self, truth: np.ndarray) -> float:
+        events = 1 if self._trials is None else np.minimum(self._trials * self.values, 1000)
+        return log_misfit(self.values, truth, events)
+
+    def __call__(self, truth: np.ndarray) -> Judgement:
+        exact, truth = self._is_exact(truth), np.clip(truth, 1e-300, 1)
+        # The weight of one event. Without counts, it shows only where there was none.
+        event = np.full(truth.size, 0 if self.values.all() else self._smallest)
+        event = event if self._trials is None else 1 / self._trials
+        rare = np.minimum(truth, 1 - truth) + 1e-300
+        burst, fits, rows = 1.0, [], np.zeros(0, int)
+        for _ in range(3):
+            enough = np.flatnonzero((rare >= _FEW * burst * event) & (truth < 1 - 1e-9))
+            if np.array_equal(few := thinned(enough), rows) or (fits and few.size < 4):
+                break
+            rows, fits = few, self._fit(few, truth)
+            if self._trials is not None:
+                burst = max(
+                    own.scale for own in fits if own.evidence >= max(x.evidence for x in fits) - 1
+                )
+        rest = np.ones(truth.size, bool)
+        rest[rows] = False
+        best = max(fits, key=lambda own: own.evidence, default=None)
+        level = 2 * best.scale * best.shape.variance.min() if best and self._trials is None else 0
+        weight = np.maximum(event * (2 * burst - 1), self._smallest * (not event.any()))
+        alone = _are_counts(
+            self.values[rest], truth[rest], weight[rest] + level * rare[rest], self._rounding[rest]
+        )
+        matches = exact or (alone and (not fits or scatter.passes(fits)))
+        if best is None:
+            return self._judgement(matches, "too few events to tell much", math.inf)
+        return self._judgement(matches, self._words(best, burst), best.visible)
+
+    def _fit(self, rows: np.ndarray, truth: np.ndarray) -> list[scatter.Fit]:
+        p, y = truth[rows], self.values[rows]
+        with np.errstate(over="ignore"):
+            # The cube root of a count is nearly Gaussian.
+            residuals = 3 * (np.cbrt(np.clip(y / p, -1e30, 1e30)) - 1)
+            each = np.minimum((1 - p) / p, 1e100 / p.max())
+            noisiest = _NOISIEST + np.minimum(3 * self._smallest / p, 1e100)
+        if self._trials is None:
+            knees = np.geomspace(max(p.min(), 1e-30 * p.max()), p.max(), 4)[:3]
+            kinds = [(1 - p, False), *((1 - p + knee * each, False) for knee in knees)]
+            kinds += [(each, False), (each, True)]
+        else:
+            trials = self._trials[rows]
+            # A run that stopped at a count of errors has that count, not the expected one.
+            variance = (
+                each / trials if np.ptp(trials) == 0 else (1 - p) / (trials * np.maximum(p, y))
+            )
+            noisiest = np.maximum(noisiest, 30 * variance)
+            kinds = [(variance, False), *[(variance, True)] * int(np.ptp(trials) == 0)]
+        least = float(self._trials is not None)
+        shapes = [Shape(v, shared, least, float((noisiest / v).min())) for v, shared in kinds]
+        return self._fits(rows, residuals, p, truth, shapes)
+
+    def _words(self, best: scatter.Fit, burst: float) -> str:
+        if self._trials is None:
+            if not best.freedom:
+                return "too few points to show any; 100 errors each are assumed"
+            spread = math.sqrt(best.scale * np.median(best.shape.variance))
+            return (
+                f"about {percent(spread)} of the value, from its scatter"
+                if spread > NEGLIGIBLE
+                else NO_NOISE
+            )
+        low, high = self._trials.min(), self._trials.max()
+        counts = f"{low:,.0f} trials" if high < 1.001 * low else f"{low:,.0f} to {high:,.0f} trials"
+        counts = f"runs that stopped at {self._stop:.0f} errors" if self._stop else counts
+        bursts = (
+            f"; it scatters {math.sqrt(burst):.1f} times as much, as bursts do"
+            if burst > 2.5
+            else ""
+        )
+        return f"that of {counts}, {self._source}{bursts}"
+
+
+def _are_counts(values: np.ndarray, truth: np.ndarray, event: np.ndarray, blur: np.ndarray) -> bool:
+    """Whether Poisson counts of such events can have given the values, by Chernoff's bound."""
+    mirrored = truth > 0.5
+    seen, expected = (np.where(mirrored, 1 - x, x) for x in (values, truth))
+    seen = np.clip(expected, seen - blur - 1e-15 * mirrored, seen + blur + 1e-15 * mirrored)
+    with np.errstate(all="ignore"):
+        ratio = np.log(np.maximum(seen, 1e-320)) - np.log(np.maximum(expected, 1e-320))
+        surprise = (seen * ratio - seen + expected) / event
+    return bool((seen >= 0).all() and (surprise <= 5.5 + math.log(values.size or 1)).all())

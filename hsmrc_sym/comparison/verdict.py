@@ -1,0 +1,169 @@
+"""Compare a curve with a formula, and say why it differs."""
+
+import html
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.ranges import Grid
+from ..base.types import Points, Scalar
+from ..base.validate import rational, real_array, snr_by_keyword
+from ..formulas.axis import Axis
+from ..formulas.formula import Formula, link_of, require_formula
+from ..printing.text import paragraph
+from . import digits
+from .counts import ByCounts
+from .description import describe
+from .judge import ByTolerance, Judge, percent
+from .samples import BySamples
+from .slips import Reading, explain
+
+# A mismatch is explained from at most this many points.
+_SEARCH_POINTS = 1000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The verdict on a curve. It prints as `hsmrc compare` does."""
+
+    matches: bool
+    explanations: list[str]
+    """The slips that would each make a mismatched curve match."""
+    _lines: list[str] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.matches
+
+    def __str__(self) -> str:
+        return "\n".join(map(paragraph, self._lines))
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+@snr_by_keyword
+def compare(
+    f: Formula,
+    *,
+    snr_db: Points | None = None,
+    ebn0_db: Points | None = None,
+    values: Points,
+    trials: Points | None = None,
+    tolerance: Scalar | None = None,
+) -> Comparison:
+    """Whether `values` at these SNRs can be `f`, judged by their own noise; and if not, why.
+
+    `trials` is the number behind each value, or behind all. A `tolerance` replaces the judgement
+    by noise: it is relative, or for information in its unit. NaN values are skipped.
+
+    >>> import hsmrc_sym as hs
+    >>> f = hs.bit_error_rate(hs.Receiver(2))
+    >>> mine = [0.020699, 6.9656e-3, 2.0704e-3, 5.6978e-4]
+    >>> found = compare(f, snr_db=[4, 7, 10, 13], values=mine)
+    >>> found.matches, found.explanations
+    (False, ['equal-gain combining (try --combining egc)'])
+    """
+    if (snr_db is None) == (ebn0_db is None):
+        raise InputError("give exactly one of snr_db and ebn0_db")
+    axis, given = Axis(per_bit=snr_db is None), ebn0_db if snr_db is None else snr_db
+    x = real_array(axis.name, list(Grid(axis.name, given)) if isinstance(given, str) else given)
+    y = real_array("values", values)
+    if np.ma.isMaskedArray(values):
+        y = np.where(np.ma.getmaskarray(values), np.nan, y)
+    # By way of text, so that a float32 keeps the few digits that it has.
+    x, y = x.astype(float).ravel(), (y.astype(str) if y.itemsize < 8 else y).astype(float).ravel()
+    if x.size != y.size:
+        raise InputError(f"values must hold one number for each of the {x.size} SNRs, not {y.size}")
+    if not np.isfinite(x).all() or np.isinf(y).any() or (missing := np.isnan(y)).all():
+        raise InputError(f"{axis.name} and values must be finite, and hold at least one point")
+    counts = None if trials is None else counts_of("trials", trials, x.size)[~missing]
+    places = ", ".join(map(str, np.flatnonzero(missing)[:20]))
+    notes = [f"Skipped, as the value is NaN: index {places}"] if places else []
+    size = None if tolerance is None else float(rational("tolerance", tolerance, "0", "1e9"))
+    return judge_curve(
+        Reading(require_formula(f), axis), x[~missing], y[~missing], counts, size, notes
+    )
+
+
+def counts_of(name: str, given: Any, size: int) -> np.ndarray:
+    counts = real_array(name, given).astype(float).ravel()
+    if counts.size not in (1, size) or not ((counts >= 1) & (counts < np.inf)).all():
+        raise InputError(f"{name} must be a count of at least 1, or one for each point")
+    return np.resize(counts, size)
+
+
+def judge_curve(
+    reading: Reading,
+    x: np.ndarray,
+    y: np.ndarray,
+    trials: np.ndarray | None,
+    tolerance: float | None,
+    notes: list[str],
+) -> Comparison:
+    f, db = reading.f, reading.snr_db(x, y)
+    truth = f(snr_db=db)
+    floor, run = digits.floor_size(db, y) if link_of(f).quantity.limits[1] == 0 else (0, 0)
+    if run and not np.allclose(truth[y == floor], floor, rtol=0.3, atol=0):
+        last = f"{run} values" if run > 1 else "value"
+        notes = [*notes, f"The last {last}, {floor:g}: a floor that stands for no errors"]
+        y = np.where(y == floor, 0, y)
+
+    def judge_of(rows: Any) -> Judge:
+        counts = None if trials is None else trials[rows]
+        if tolerance is not None:
+            return ByTolerance(x[rows], y[rows], tolerance, f.unit)
+        if f.unit == "probability":
+            return ByCounts(x[rows], y[rows], counts)
+        return BySamples(x[rows], y[rows], counts, f, db[rows])
+
+    judge = judge_of(...)
+    verdict = judge(truth)
+    with np.errstate(all="ignore"):
+        absolute = abs(y - truth)
+        relative = np.where(absolute > 0, absolute / abs(truth), 0)
+
+    unit = "" if reading.linear else " dB"
+
+    def worst(errors: np.ndarray) -> str:
+        i = int(np.argmax(errors))
+        return f"{errors[i]:.3g} at {x[i]:g}{unit} ({y[i]:.6g} for {truth[i]:.6g})"
+
+    lines = [
+        *link_of(f).caption,
+        "",
+        f"Points: {x.size:,}, from {x.min():g} to {x.max():g}{unit}; {reading.axis.words}",
+        *notes,
+        verdict.noise,
+        f"Worst absolute error: {worst(absolute)}",
+        f"Worst relative error: {worst(relative)}",
+        "",
+        f"{'MATCH' if verdict.matches else 'MISMATCH'}: {verdict.detail}.",
+    ]
+    if verdict.matches:
+        return Comparison(True, [], lines + _reach(verdict.visible))
+    if x.size > _SEARCH_POINTS:
+        judge = judge_of(np.linspace(0, x.size - 1, _SEARCH_POINTS).astype(int))
+    description, plain = describe(reading, judge)
+    slips = explain(reading, judge, plain)
+    return Comparison(False, slips, lines + description + _naming(slips))
+
+
+def _reach(visible: float | None) -> list[str]:
+    if visible is None:
+        return []
+    if visible > 1:
+        return ["This says little: the data could not have shown even a bias of 100 %."]
+    return [f"The data could have shown a steady bias of {percent(visible)} or more."]
+
+
+def _naming(slips: list[str]) -> list[str]:
+    if not slips:
+        return ["None of the usual slips explains it, alone or in pairs."]
+    if len(slips) == 1:
+        return [f"Explained by {slips[0]}."]
+    return ["Explained equally well by each of these:", *(f"- {slip}." for slip in slips)]
