@@ -80,8 +80,8 @@ def formula_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(**options: Any) -> Any:
-        choice = Choice(*(options.pop(field.name) for field in fields(Choice)[:-1]), remark)
-        return command(choice, **options)
+        shared = {field.name: options.pop(field.name) for field in fields(Choice)[:-1]}
+        return command(Choice(**shared, remark=remark), **options)
 
     for option in reversed(_OPTIONS):
         gathered = option(gathered)

@@ -12,6 +12,7 @@ from .scatter import Shape
 _FEW = 6
 # No simulation is taken to be noisier than about 8 errors a point.
 _NOISIEST = 0.12
+_STOPS = (100, 1000)
 
 
 class ByCounts(ByNoise):
@@ -19,15 +20,12 @@ class ByCounts(ByNoise):
 
     def __init__(self, snr: np.ndarray, values: np.ndarray, trials: np.ndarray | None) -> None:
         super().__init__(snr, values, trials)
-        self._source, self._stop = "as given", None
+        self._source, self._stop, self._is_decimal = "as given", None, False
         if trials is None and (common := digits.common_divisor(values)):
             self._trials, self._source = np.full(values.size, common), "as the values show"
-        elif (
-            trials is None
-            and values.all()
-            and (stop := digits.common_divisor(values, inverse=True))
-        ):
-            self._trials, self._source, self._stop = stop / values, "as the values show", stop
+            self._is_decimal = 10**18 % max(round(common), 1) == 0
+        elif trials is None and (rule := digits.stopping_rule(values)):
+            self._source, (self._stop, self._trials) = "as the values show", rule
         positive = values[values > 0]
         self._smallest = positive.min() if positive.size else 1e-4
 
@@ -41,7 +39,7 @@ class ByCounts(ByNoise):
         event = np.full(truth.size, 0 if self.values.all() else self._smallest)
         event = event if self._trials is None else 1 / self._trials
         rare = np.minimum(truth, 1 - truth) + 1e-300
-        burst, fits, rows = 1.0, [], np.zeros(0, int)
+        burst, fits, rows = 1.0, list[scatter.Fit](), np.zeros(0, int)
         for _ in range(3):
             enough = np.flatnonzero((rare >= _FEW * burst * event) & (truth < 1 - 1e-9))
             if np.array_equal(few := thinned(enough), rows) or (fits and few.size < 4):
@@ -83,6 +81,10 @@ class ByCounts(ByNoise):
             )
             noisiest = np.maximum(noisiest, 30 * variance)
             kinds = [(variance, False), *[(variance, True)] * int(np.ptp(trials) == 0)]
+            # Rounding to six decimals looks like 10^6 trials, and hides a stop at 100 errors.
+            if self._is_decimal:
+                stops = (n for n in _STOPS if n < trials[0] * p.max())
+                kinds += [(np.maximum(variance, (1 - p) / n), False) for n in stops]
         least = float(self._trials is not None)
         shapes = [Shape(v, shared, least, float((noisiest / v).min())) for v, shared in kinds]
         return self._fits(rows, residuals, p, truth, shapes)

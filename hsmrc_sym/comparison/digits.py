@@ -37,14 +37,35 @@ def common_divisor(values: np.ndarray, inverse: bool = False) -> float | None:
     digits = min(_digits(values)[0], 14)
     blur = 0.5 * 10.0 ** (np.floor(np.log10(positive)) - digits + 1) / positive
     sizes = 1 / positive if inverse else positive
-    counts = np.arange(1, _MAX_COUNT + 1.0)
-    chance = counts.copy()
-    for size, own in zip(sizes[1:], blur[1:], strict=True):
-        scaled = counts * size / sizes[0]
-        slack = scaled * (own + blur[0] * (inverse or digits > 5))
-        fits = abs(scaled - np.rint(scaled)) <= slack
-        counts, chance = counts[fits], (chance * np.minimum(2 * slack, 1))[fits]
-    return float(counts[0] / sizes[0]) if counts.size and chance[0] < 0.02 else None
+    ratios = sizes[1:] / sizes[0]
+    slacks = ratios * (blur[1:] + blur[0] * (inverse or digits > 5))
+    # The chance that some count up to these fits by accident.
+    tops = np.geomspace(1, _MAX_COUNT, 100)
+    chances = tops * np.minimum(2 * np.outer(tops, slacks), 1).prod(axis=1)
+    counts = np.arange(1, tops[chances < 0.02].max(initial=0) + 0.5)
+    for ratio, slack in zip(ratios, slacks, strict=True):
+        counts = counts[abs(counts * ratio - np.rint(counts * ratio)) <= counts * slack]
+    return float(counts[0] / sizes[0]) if counts.size else None
+
+
+def stopping_rule(values: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """The count of errors at which each run stopped, if the values show one; and the trials.
+
+    The smallest values may be from runs that were cut short. Those had at least the trials of the
+    longest run that was not.
+    """
+    falling = np.unique(values[values > 0])[::-1]
+    stop = common_divisor(falling[: max(4, falling.size // 2)], inverse=True)
+    if stop is None or falling[-1] < 1e-15:
+        return None
+    stop, last = round(stop), falling[0]
+    for value, blur in zip(falling, rounding(falling) / falling + 1e-14, strict=True):
+        if abs((trials := stop / value) - round(trials)) > blur * trials:
+            break
+        # A few errors in a round number of trials look like a stop after a round number too.
+        if 30**50 % max(round(trials), 1):
+            last = value
+    return (stop, stop / np.maximum(values, last)) if stop else None
 
 
 def floor_size(snr: np.ndarray, values: np.ndarray) -> tuple[float, int]:

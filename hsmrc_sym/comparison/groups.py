@@ -61,9 +61,8 @@ def pick(
     for column in columns:
         if column.name in where:
             if not (rows & (mine := column.rows_of(where[column.name]))).any():
-                raise InputError(
-                    f"no row has {column.name} = {where[column.name]}; it has {column.listing(rows)}"
-                )
+                asked = f"{column.name} = {where[column.name]}"
+                raise InputError(f"no row has {asked}; it has {column.listing(rows)}")
             rows &= mine
     others = [column for column in columns if column.name not in where]
     for column in others:

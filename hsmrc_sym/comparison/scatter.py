@@ -2,11 +2,11 @@
 but an unknown size."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
+import mpmath
 import numpy as np
-
-from ..base.precision import mp, working
 
 # The chances of a false alarm that the tests share: bias, shift, bend, outlier and size.
 _LEVELS = np.array([0.004, 0.001, 0.001, 0.0005, 0.0005])
@@ -101,10 +101,11 @@ def _f_tail(ratio: float, first: int, second: int) -> float:
     if second > 60:  # Paulson's approximation
         a, b, root = 2 / (9 * first), 2 / (9 * second), min(ratio, 1e30) ** (1 / 3)
         return math.erfc(((1 - b) * root - (1 - a)) / math.sqrt(2 * (a + b * root**2))) / 2
-    with working(30):
-        return float(mp.betainc(second / 2, first / 2, 0, second / (second + first * ratio), True))
+    share = second / (second + first * ratio)
+    return float(mpmath.fp.betainc(second / 2, first / 2, 0, share, regularized=True).real)
 
 
+@cache
 def _critical(freedom: int) -> float:
     low, high = 2.0, 400.0
     while high > 1.01 * low:

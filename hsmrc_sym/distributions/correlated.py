@@ -106,4 +106,4 @@ class Estimated(Distribution):
 
     psi = log_laplace = laplace = moments = tail = _expand = _refuse
     require_bits = require_closed_form = require_computable = definitions = _refuse
-    profile = rough_mean = property(_refuse)  # type: ignore[assignment]
+    profile = rough_mean = property(_refuse)

@@ -76,7 +76,7 @@ class GeneralRayleigh(PoleProduct):
     def expands(self) -> bool:
         return True
 
-    def _no_numbers(self, *_: object) -> NoReturn:
+    def _no_numbers(self, *_: object, **__: object) -> NoReturn:
         raise no_numbers(self.parameters, whole=True)
 
     log_laplace = laplace = _expand = _no_numbers

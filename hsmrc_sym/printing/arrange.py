@@ -68,7 +68,8 @@ def over_one_denominator(expr: sympy.Expr) -> tuple[sympy.Expr, int]:
 
 
 def factors(expr: sympy.Expr) -> Factors:
-    number, front, top, bottom, back = ONE, [], [], [], []
+    number = ONE
+    front, top, bottom, back = (list[sympy.Expr]() for _ in range(4))
     for factor in _under_one_root(_flattened(expr)):
         factor, sign = natural(factor)
         factor, denominator = over_one_denominator(factor)

@@ -51,8 +51,10 @@ class Constellation:
                 f"points must not be repeated: numbers {i} and {j} are the same, or within "
                 f"{_CLOSEST:g} of the largest point's size"
             )
-        names = range(size) if labels is None else map(_label, _items("labels", labels, size))
-        if sorted(names := tuple(names)) != list(range(size)):
+        names = tuple(
+            range(size) if labels is None else map(_label, _items("labels", labels, size))
+        )
+        if sorted(names) != list(range(size)):
             raise InputError(f"labels must be a permutation of 0 to {size - 1}, not {shown(names)}")
         given = (
             [1] * size if probabilities is None else _items("probabilities", probabilities, size)

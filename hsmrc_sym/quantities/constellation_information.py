@@ -14,6 +14,7 @@ from ..routes.metric import Metric, Piece
 from ..routes.over_density import OverDensity
 from ..routes.stretch import Stretch
 from ..symbols import gamma
+from .constellation import Constellation
 from .quantity import Outcome, Quantity, per_nat
 from .signal_set import SignalSet
 
@@ -40,7 +41,7 @@ class ConstellationInformation(Quantity):
         return "equivocation" if self.lost else "mutual_information"
 
     @property
-    def symbol(self) -> sympy.Symbol:  # type: ignore[override]
+    def symbol(self) -> sympy.Symbol:
         return sympy.Symbol("Hbar" if self.lost else "Cbar")
 
     @property
@@ -87,7 +88,7 @@ class ConstellationInformation(Quantity):
         own = self.signals.modulation
         if not self.signals.bitwise:
             variance = sympy.S.One
-            if hasattr(own, "points"):
+            if isinstance(own, Constellation):
                 pairs = list(zip(own.probabilities, own.points, strict=True))
                 energy = sum(p * abs(x) ** 2 for p, x in pairs)
                 variance -= abs(sum(p * x for p, x in pairs)) ** 2 / energy

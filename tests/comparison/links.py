@@ -45,5 +45,5 @@ def bursts(rng, p, trials=10**6):
 KINDS = [fixed, stopped, stopped_or_capped, same_draws, bursts]
 
 
-def printed(values, digits):
-    return np.array([float(f"{x:.{digits}g}") for x in values])
+def printed(values, style):
+    return np.array([float(format(x, style)) for x in values])
