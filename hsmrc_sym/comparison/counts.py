@@ -5,13 +5,24 @@ import math
 import numpy as np
 
 from . import digits, scatter
-from .judge import NEGLIGIBLE, NO_NOISE, ByNoise, Judgement, log_misfit, percent, thinned
+from .judge import (
+    NEGLIGIBLE,
+    NO_NOISE,
+    ByNoise,
+    Judgement,
+    is_rough,
+    log_misfit,
+    percent,
+    rms,
+    thinned,
+)
 from .scatter import Shape
 
 # With fewer events than this, a count is far from Gaussian, and is judged on its own.
 _FEW = 6
-# No simulation is taken to be noisier than about 8 errors a point.
-_NOISIEST = 0.12
+# The largest relative variance that is believed, by the number of points: that of 50 errors a
+# point where scatter is hard to measure, and of 8 where it is plain.
+_NOISIEST = ((4, 9), (0.02, 0.12))
 _STOPS = (100, 1000)
 
 
@@ -28,6 +39,7 @@ class ByCounts(ByNoise):
             self._source, (self._stop, self._trials) = "as the values show", rule
         positive = values[values > 0]
         self._smallest = positive.min() if positive.size else 1e-4
+        self._lump = min(self._smallest, 4 * digits.largest_event(values) if positive.size else 1)
 
     def misfit(self, truth: np.ndarray) -> float:
         events = 1 if self._trials is None else np.minimum(self._trials * self.values, 1000)
@@ -57,10 +69,27 @@ class ByCounts(ByNoise):
         alone = _are_counts(
             self.values[rest], truth[rest], weight[rest] + level * rare[rest], self._rounding[rest]
         )
-        matches = exact or (alone and (not fits or scatter.passes(fits)))
+        scattered = (not fits or scatter.passes(fits)) and not self._is_smooth(truth)
+        matches = exact or (alone and scattered)
         if best is None:
-            return self._judgement(matches, "too few events to tell much", math.inf)
-        return self._judgement(matches, self._words(best, burst), best.visible)
+            return self._judgement(matches, "too few events to tell much")
+        return self._judgement(matches, self._words(best, burst, matches))
+
+    def _is_smooth(self, truth: np.ndarray) -> bool:
+        """Whether the errors are too smooth for noise, where no trials tell its size."""
+        if self._trials is not None or (size := np.unique(self.snr).size) < 4:
+            return False
+        if not (self.values > 0).all():
+            return False
+        logs, degree = np.log(self.values) - np.log(truth), min(size - 3, 4)
+        # A smallest value of few digits may be a count of few bursts, whose noise is that large.
+        large = rms(logs) > 0.17 + 0.4 * self._lump / self._smallest
+        few_digits = float(f"{self._smallest:.3g}") == self._smallest
+        if large and not few_digits and not is_rough(self.snr, logs):
+            return True
+        trend = np.polynomial.Polynomial.fit(self.snr, logs, degree)(self.snr)
+        rest = max(rms(logs - trend), rms(self._rounding / self.values) / 2)
+        return rest < min(0.5 * 3e-4 ** (1 / (size - degree - 1)), 0.05) * rms(logs)
 
     def _fit(self, rows: np.ndarray, truth: np.ndarray) -> list[scatter.Fit]:
         p, y = truth[rows], self.values[rows]
@@ -68,7 +97,7 @@ class ByCounts(ByNoise):
             # The cube root of a count is nearly Gaussian.
             residuals = 3 * (np.cbrt(np.clip(y / p, -1e30, 1e30)) - 1)
             each = np.minimum((1 - p) / p, 1e100 / p.max())
-            noisiest = _NOISIEST + np.minimum(3 * self._smallest / p, 1e100)
+            noisiest = np.interp(rows.size, *_NOISIEST) + self._lump / np.maximum(p, y)
         if self._trials is None:
             knees = np.geomspace(max(p.min(), 1e-30 * p.max()), p.max(), 4)[:3]
             kinds = [(1 - p, False), *((1 - p + knee * each, False) for knee in knees)]
@@ -89,10 +118,13 @@ class ByCounts(ByNoise):
         shapes = [Shape(v, shared, least, float((noisiest / v).min())) for v, shared in kinds]
         return self._fits(rows, residuals, p, truth, shapes)
 
-    def _words(self, best: scatter.Fit, burst: float) -> str:
+    def _words(self, best: scatter.Fit, burst: float, matches: bool) -> str:
+        """The scatter about a wrong curve is no measure of the noise, so its size is left out."""
         if self._trials is None:
             if not best.freedom:
                 return "too few points to show any; 100 errors each are assumed"
+            if not matches:
+                return "taken from the scatter of the values, as no trials are given"
             spread = math.sqrt(best.scale * np.median(best.shape.variance))
             return (
                 f"about {percent(spread)} of the value, from its scatter"
@@ -104,7 +136,7 @@ class ByCounts(ByNoise):
         counts = f"runs that stopped at {self._stop:.0f} errors" if self._stop else counts
         bursts = (
             f"; it scatters {math.sqrt(burst):.1f} times as much, as bursts do"
-            if burst > 2.5
+            if burst > 2.5 and matches
             else ""
         )
         return f"that of {counts}, {self._source}{bursts}"

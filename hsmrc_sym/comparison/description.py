@@ -27,8 +27,9 @@ def describe(reading: Reading, judge: Judge) -> tuple[list[str], float]:
     db = _least(lambda db: judge.misfit(shifted(db)), _WIDEST_DB)
     factor = math.exp(_least(lambda log: judge.misfit(math.exp(log) * truth), 12))
     side = "right" if db > 0 else "left"
+    size = f"{abs(db):.2f}" if abs(db) <= _WIDEST_DB else f"over {_WIDEST_DB}"
     lines = [
-        f"Best offset: {abs(db):.2f} dB to the {side}; {verdict(shifted(db))}.",
+        f"Best offset: {size} dB to the {side}; {verdict(shifted(db))}.",
         f"Best factor: {factor:.3g}; {verdict(factor * truth)}.",
     ]
     if link_of(reading.f).quantity.limits[1] == 0:

@@ -26,10 +26,10 @@ def _digits(values: np.ndarray) -> tuple[int, int]:
     return digits, min([*places, -3]) if few.size == np.count_nonzero(values) else -320
 
 
-def common_divisor(values: np.ndarray, inverse: bool = False) -> float | None:
+def common_divisor(values: np.ndarray, inverse: bool = False, surely: bool = True) -> float | None:
     """The n for which all values are whole numbers over n; with `inverse`, n over whole numbers.
 
-    None if there is none, or if rounding alone could have made it seem so.
+    None if there is none; with `surely`, also if rounding alone could have made it seem so.
     """
     positive = np.unique(values[values > 0])[:: -1 if inverse else 1][:40]
     if positive.size < 2 or positive.min() < 1e-15:
@@ -42,10 +42,20 @@ def common_divisor(values: np.ndarray, inverse: bool = False) -> float | None:
     # The chance that some count up to these fits by accident.
     tops = np.geomspace(1, _MAX_COUNT, 100)
     chances = tops * np.minimum(2 * np.outer(tops, slacks), 1).prod(axis=1)
-    counts = np.arange(1, tops[chances < 0.02].max(initial=0) + 0.5)
+    counts = np.arange(1, (tops[chances < 0.02].max(initial=0) if surely else 1000) + 0.5)
     for ratio, slack in zip(ratios, slacks, strict=True):
         counts = counts[abs(counts * ratio - np.rint(counts * ratio)) <= counts * slack]
     return float(counts[0] / sizes[0]) if counts.size else None
+
+
+def largest_event(values: np.ndarray) -> float:
+    """The most that one error can weigh, if the smallest value is a count over some trials."""
+    smallest = values[values > 0].min()
+    if np.unique(values[values > 0]).size < 2 or smallest < 1e-15:
+        return smallest * (smallest >= 1e-15)
+    common = common_divisor(values, surely=False) or math.inf
+    # A round number of trials for that value alone leaves it few digits.
+    return min(smallest, max(1 / common, 5 * 10.0 ** _digits(np.array([smallest]))[1]))
 
 
 def stopping_rule(values: np.ndarray) -> tuple[float, np.ndarray] | None:

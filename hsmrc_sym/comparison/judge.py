@@ -20,9 +20,7 @@ class Judgement(NamedTuple):
     matches: bool
     noise: str
     """How the curve was judged, in words."""
-    visible: float | None = None
-    """The least steady bias that would have been found, as a share of the value."""
-    detail: str = ""
+    detail: str
 
 
 class Judge(ABC):
@@ -35,6 +33,21 @@ class Judge(ABC):
     @abstractmethod
     def misfit(self, truth: np.ndarray) -> float:
         """About the root mean square of the relative errors, with noisy points counting less."""
+
+    def visible_bias(self, truth: np.ndarray) -> float:
+        """The steady bias that such data would show about 9 times in 10.
+
+        Half the range of the factors that match is the bias that shows one time in two.
+        """
+        edges = []
+        for sign in (1, -1):
+            low, high = NEGLIGIBLE / 10, 3.0
+            while high > 1.03 * low:
+                middle = math.sqrt(low * high)
+                matches = self(truth * math.exp(sign * middle)).matches
+                low, high = (middle, high) if matches else (low, middle)
+            edges.append(high)
+        return math.expm1(1.5 * sum(edges) / 2)
 
 
 class ByTolerance(Judge):
@@ -60,7 +73,7 @@ class ByTolerance(Judge):
             else "every point is within"
         )
         return Judgement(
-            not outside, f"Tolerance: {self._size:g} {unit}", None, f"{detail} the tolerance"
+            not outside, f"Tolerance: {self._size:g} {unit}", f"{detail} the tolerance"
         )
 
     def misfit(self, truth: np.ndarray) -> float:
@@ -101,13 +114,13 @@ class ByNoise(Judge):
         trends = np.c_[right / unit, slope / unit, along, along**2]
         return [scatter.fit(residuals, trends, self._rounding[rows] / unit, s) for s in shapes]
 
-    def _judgement(self, matches: bool, words: str, visible: float) -> Judgement:
+    def _judgement(self, matches: bool, words: str) -> Judgement:
         detail = (
             "the curve is right within its noise"
             if matches
             else "the errors are too large or too steady for its noise"
         )
-        return Judgement(matches, f"Noise: {words}", max(visible, NEGLIGIBLE), detail)
+        return Judgement(matches, f"Noise: {words}", detail)
 
 
 def percent(share: float) -> str:
@@ -120,6 +133,11 @@ def thinned(rows: np.ndarray) -> np.ndarray:
 
 def rms(errors: np.ndarray) -> float:
     return float(np.sqrt(np.mean(np.clip(errors, -1e100, 1e100) ** 2)))
+
+
+def is_rough(snr: np.ndarray, errors: np.ndarray) -> bool:
+    """Whether three or more errors jump from point to point, as independent noise does."""
+    return rms(np.diff(errors[np.argsort(snr)], 2)) / math.sqrt(6) >= 0.4 * rms(errors)
 
 
 def log_misfit(values: np.ndarray, truth: np.ndarray, events: float | np.ndarray) -> float:

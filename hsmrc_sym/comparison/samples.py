@@ -8,7 +8,7 @@ from ..analysis.simulation import run_link
 from ..base.errors import InputError, UnsupportedError
 from ..formulas.formula import Formula, link_of
 from . import scatter
-from .judge import NEGLIGIBLE, NO_NOISE, ByNoise, Judgement, rms, thinned
+from .judge import NEGLIGIBLE, NO_NOISE, ByNoise, Judgement, is_rough, rms, thinned
 from .scatter import Shape
 
 # Samples: of the short simulation; of a curve that does not say; and the fewest that one may have.
@@ -34,8 +34,8 @@ class BySamples(ByNoise):
             self._spread = np.interp(db, places, spread)
         except (InputError, UnsupportedError):
             self._spread = np.minimum(np.sqrt(2 * abs(values)), 1)
-        ceiling = max(link_of(f).quantity.limits, key=lambda x: x.is_finite and abs(x))
-        self._event = 1.0 if not ceiling.is_finite else min(float(abs(ceiling)), 1)
+        ends = [float(abs(end)) for end in link_of(f).quantity.limits if end.is_finite]
+        self._event = min(max(ends), 1) if len(ends) == 2 else 1.0
 
     def misfit(self, truth: np.ndarray) -> float:
         return rms((self.values - truth) / (self._spread + 0.1 * self._spread.max() + 1e-300))
@@ -56,11 +56,16 @@ class BySamples(ByNoise):
         shapes = [
             Shape((x + 1e-100) ** 2, False, 0, (top / (x.max() + 1e-100)) ** 2) for x in kinds
         ]
-        fits = self._fits(rows, (self.values - truth)[rows], np.ones(rows.size), truth, shapes)
+        gaps = (self.values - truth)[rows]
+        fits = self._fits(rows, gaps, np.ones(rows.size), truth, shapes)
         best = max(fits, key=lambda own: own.evidence)
         widest = 6.5 * math.sqrt(best.scale * best.shape.variance.max())
         scattered = (
-            rows.size > 2 and scatter.passes(fits) and abs(self.values - truth).max() <= widest
+            rows.size >= 6
+            and scatter.passes(fits)
+            and abs(self.values - truth).max() <= widest
+            and is_rough(self.snr[rows], gaps)
+            and is_rough(self.snr[rows], gaps / np.sqrt(best.shape.variance))
         )
         samples = _TYPICAL if self._trials is None else self._trials
         matches = scattered or self._within(truth, samples)
@@ -68,20 +73,13 @@ class BySamples(ByNoise):
         if self._trials is None:
             words = f"up to that of {_FEWEST:,} samples; give the trials if there were fewer"
             # Noise is never a plain shift or factor, as the error of a noise-free curve often is.
-            if not matches and self._within(truth, _FEWEST) and not self._is_plain(truth):
-                matches, samples = True, _FEWEST
+            matches = matches or (self._within(truth, _FEWEST) and not self._is_plain(truth))
             if self._is_exact(truth):
                 words = NO_NOISE
             elif scattered:
                 typical = math.sqrt(best.scale * np.median(best.shape.variance))
                 words = f"about {typical:.2g}, from its scatter"
-        with np.errstate(divide="ignore", invalid="ignore"):
-            assumed = np.nanmin(
-                5 * (self._spread / np.sqrt(samples) + 3 * self._event / samples) / abs(truth)
-            )
-        return self._judgement(
-            matches, words, max(float(assumed), best.visible if best.freedom else 0)
-        )
+        return self._judgement(matches, words)
 
     def _is_plain(self, truth: np.ndarray) -> bool:
         places, first = np.unique(self.snr, return_index=True)

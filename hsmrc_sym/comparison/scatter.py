@@ -2,7 +2,6 @@
 but an unknown size."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 import mpmath
@@ -29,15 +28,7 @@ class Fit(NamedTuple):
     """The logarithm of the likelihood of this shape."""
     alarms: np.ndarray
     """The p-value of each test over its level."""
-    error: float
-    """The standard error of a steady bias."""
     freedom: int
-
-    @property
-    def visible(self) -> float:
-        """The bias that would be found 9 times in 10."""
-        critical = 2.9 if self.freedom < 1 else _critical(self.freedom)
-        return (critical + 1.3) * self.error
 
 
 def fit(residuals: np.ndarray, trends: np.ndarray, blur: np.ndarray, shape: Shape) -> Fit:
@@ -54,7 +45,7 @@ def fit(residuals: np.ndarray, trends: np.ndarray, blur: np.ndarray, shape: Shap
     least = max(shape.least, float((blur**2 / (3 * variance)).min()), 1e-24)
     least, total = min(least, shape.most), float(white @ white)
     if size < 3:
-        return _without_scatter(shape, white, columns[0])
+        return _without_scatter(shape, white)
 
     def p_value(chosen: list[np.ndarray]) -> float:
         if (freedom := size - len(chosen)) < 2:
@@ -70,16 +61,14 @@ def fit(residuals: np.ndarray, trends: np.ndarray, blur: np.ndarray, shape: Shap
     scale, reach = min(max(scatter, least), shape.most), float(columns[0] @ columns[0])
     volume = np.log(lower.diagonal()).sum() + math.log(reach) / 2
     evidence = -volume - (size - 1) / 2 * (math.log(scale) + scatter / scale)
-    return Fit(
-        shape, scale, evidence, np.array(tests) / _LEVELS, math.sqrt(scale / reach), size - 1
-    )
+    return Fit(shape, scale, evidence, np.array(tests) / _LEVELS, size - 1)
 
 
-def _without_scatter(shape: Shape, white: np.ndarray, bias: np.ndarray) -> Fit:
+def _without_scatter(shape: Shape, white: np.ndarray) -> Fit:
     """One or two points show no scatter, so a scale is assumed."""
     scale = shape.least or min(shape.most, 0.01 / shape.variance.min())
     alarm = _f_tail(float(white @ white) / white.size / scale, white.size, 1000) / _LEVELS.sum()
-    return Fit(shape, scale, 0, np.full(_LEVELS.size, alarm), math.sqrt(scale / (bias @ bias)), 0)
+    return Fit(shape, scale, 0, np.full(_LEVELS.size, alarm), 0)
 
 
 def passes(fits: list[Fit]) -> bool:
@@ -103,12 +92,3 @@ def _f_tail(ratio: float, first: int, second: int) -> float:
         return math.erfc(((1 - b) * root - (1 - a)) / math.sqrt(2 * (a + b * root**2))) / 2
     share = second / (second + first * ratio)
     return float(mpmath.fp.betainc(second / 2, first / 2, 0, share, regularized=True).real)
-
-
-@cache
-def _critical(freedom: int) -> float:
-    low, high = 2.0, 400.0
-    while high > 1.01 * low:
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if _f_tail(middle**2, 1, freedom) > _LEVELS[0] else (low, middle)
-    return high

@@ -136,7 +136,7 @@ def judge_curve(
     lines = [
         *link_of(f).caption,
         "",
-        f"Points: {x.size:,}, from {x.min():g} to {x.max():g}{unit}; {reading.axis.words}",
+        f"Points: {x.size:,}. {reading.axis.words} from {x.min():g} to {x.max():g}{unit}",
         *notes,
         verdict.noise,
         f"Worst absolute error: {worst(absolute)}",
@@ -145,7 +145,8 @@ def judge_curve(
         f"{'MATCH' if verdict.matches else 'MISMATCH'}: {verdict.detail}.",
     ]
     if verdict.matches:
-        return Comparison(True, [], lines + _reach(verdict.visible))
+        reach = [] if tolerance is not None else [_reach(judge.visible_bias(truth))]
+        return Comparison(True, [], lines + reach)
     if x.size > _SEARCH_POINTS:
         judge = judge_of(np.linspace(0, x.size - 1, _SEARCH_POINTS).astype(int))
     description, plain = describe(reading, judge)
@@ -153,12 +154,10 @@ def judge_curve(
     return Comparison(False, slips, lines + description + _naming(slips))
 
 
-def _reach(visible: float | None) -> list[str]:
-    if visible is None:
-        return []
+def _reach(visible: float) -> str:
     if visible > 1:
-        return ["This says little: the data could not have shown even a bias of 100 %."]
-    return [f"The data could have shown a steady bias of {percent(visible)} or more."]
+        return "This says little: the data could not have shown even a bias of 100 %."
+    return f"The data could have shown a steady bias of {percent(visible)} or more."
 
 
 def _naming(slips: list[str]) -> list[str]:

@@ -19,7 +19,8 @@ def save(x, y):
 def test_monte_carlo_results_pass_by_default(hsmrc):
     save(DB, hs.simulate(F, snr_db=DB, samples=10**5).value)
     result = hsmrc(LINE, "--plot", "both.png")
-    assert result.code == 0 and "Tolerance: 0.01 bits" in result.out
+    assert result.code == 0 and "could have shown a steady bias" in result.out
+    assert "Tolerance: 0.01 bits" in hsmrc(LINE, "--tolerance", "0.01").out
     assert hsmrc(LINE, "--tolerance", "1e-6").code == 1
     counted = hs.simulate(hs.bit_error_rate(hs.Receiver(8, 3)), snr_db=DB, samples=10**5).value
     save(DB, counted)
@@ -72,3 +73,39 @@ def test_slips_that_cannot_be_told_apart_are_all_named(hsmrc):
 def test_a_missing_file(hsmrc):
     result = hsmrc(LINE)
     assert result.code == 2 and "cannot read c.txt" in result.err
+
+
+def test_a_tolerance_replaces_the_judgement_by_noise():
+    f = hs.bit_error_rate(hs.Receiver(1))
+    values = 1.04 * (1 - (1 + 10 ** (-DB / 10)) ** -0.5) / 2
+    verdicts = [hs.compare(f, snr_db=DB, values=values, tolerance=t) for t in (None, 0.05, 0.03)]
+    assert [found.matches for found in verdicts] == [False, True, False]
+
+
+def test_python_prints_what_the_command_does(hsmrc):
+    values = F(snr_db=DB) * math.log(2)
+    save(DB, values)
+    found = hs.compare(F, snr_db=DB, values=values)
+    assert not found and found.explanations == ["nats for bits (try --unit nats)"]
+    assert f"{found}\n" == hsmrc(LINE).out and "MISMATCH" in found._repr_html_()
+
+
+def test_a_nan_is_skipped_in_python():
+    found = hs.compare(F, snr_db=[-20, -5, 0], values=[0.0395250629, math.nan, 0.9401425284])
+    assert found.matches and "index 1" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"values": [1, 2]}, "exactly one"),
+        ({"snr_db": [0, 1], "values": [1]}, "each of the 2"),
+        ({"snr_db": [0, 1], "values": [1, math.inf]}, "finite"),
+        ({"snr_db": [], "values": []}, "at least one"),
+        ({"snr_db": [0, 1], "values": [1, 1], "trials": 0}, "trials"),
+        ({"snr_db": [0, 1], "values": [1, 1], "tolerance": -1}, "tolerance"),
+    ],
+)
+def test_bad_arrays(options, message):
+    with pytest.raises(hs.InputError, match=message):
+        hs.compare(F, **options)

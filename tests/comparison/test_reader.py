@@ -1,7 +1,14 @@
+import io
+import pickle
+import zipfile
+
+import numpy as np
 import pytest
-from hsmrc_sym.compare.reader import read_curve
+import scipy.io
 
 import hsmrc_sym as hs
+from hsmrc_sym.comparison.columns import Wanted
+from hsmrc_sym.comparison.reader import Source
 
 ROWS = "-10,0.125\n0,0.5\n2.5,0.75\n"
 CLEAN = "snr_db,value\n" + ROWS
@@ -35,16 +42,38 @@ FILES = {
     "rows": "-10,0,2.5\n0.125,0.5,0.75\n",
     "labelled rows": "Title\nvalue;0,125;0,5;0,75\nSNR;-10;0;2,5\n",
     "empty first column": ",snr,value\n,-10,0.125\n,0,0.5\n,2.5,0.75\n",
+    "boxed": "+-----+-----+\n| SNR [dB] | bit error rate |\n+-----+-----+\n"
+    "| -10 | 0.125 |\n| 0 | 0.5 |\n| 2.5 | 0.75 |\n+-----+-----+\n",
+    "commented with units": "# Es/N0 | FRA | BER\n# (dB) | |\n# ---|---|---\n"
+    "-10 | 7 | 0.125\n0 | 8 | 0.5\n2.5 | 9 | 0.75\n",
+    "counts alone": "snr_db,errors,trials\n-10,1,8\n0,10,20\n2.5,300,400\n",
+}
+SNR, VALUES = np.array([-10, 0, 2.5]), np.array([0.125, 0.5, 0.75])
+
+
+def saved(save, *plain, **named):
+    save(stream := io.BytesIO(), *plain, **named)
+    return stream.getvalue()
+
+
+FILES |= {
+    "npy columns": saved(np.save, np.c_[SNR, VALUES]),
+    "npy rows": saved(np.save, np.array([SNR, VALUES], "float32")),
+    "npy records": saved(np.save, np.rec.fromarrays([VALUES, SNR], names="ber,snr_db")),
+    "npz": saved(np.savez_compressed, ber=VALUES, snr_db=SNR, seed=7),
+    "mat": saved(scipy.io.savemat, {"BER": VALUES, "SNRdB": SNR[:, None], "N": 4}),
+    "mat struct": saved(scipy.io.savemat, {"r": {"ber": VALUES, "snr": SNR}}, do_compression=True),
+    "mat version 4": saved(scipy.io.savemat, {"ber": VALUES, "snr": SNR}, format="4"),
 }
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "curve"
+    def read(content, **columns):
+        path = tmp_path / "curve.mat"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        curve = read_curve(path, **options)
-        return curve.snr_db.tolist(), curve.values.tolist()
+        curve = Source(path, Wanted(**columns)).curve()
+        return curve.snr.tolist(), curve.values.tolist()
 
     return read
 
@@ -62,8 +91,8 @@ def test_every_form_gives_the_same_curve(read, content):
         (CLEAN.replace("-10,0.125", "n/a,n/a"), "line 2"),
         (ROWS.replace("0.125", "oops"), "line 1"),
         (ROWS.replace("-10", "-1O"), "line 1"),
-        (ROWS.replace("0.125", ""), "line 1"),
-        (CLEAN.replace("0.75", "NaN"), "line 4"),
+        (CLEAN.replace("0.75", "inf"), "line 4"),
+        (CLEAN.replace("2.5", "NaN"), "line 4"),
         (CLEAN.replace("\n0,", "\n#N/A,"), "line 3"),
         (CLEAN.replace("0.5", "#DIV/0!"), "line 3"),
         (CLEAN.replace("0.5", "0,5"), "line 3"),
@@ -75,8 +104,15 @@ def test_every_form_gives_the_same_curve(read, content):
         ("0,1,2\n1,3,4\n2,5,6\n", "ambiguous"),
         ("snr,theory,simulation\n0,1,2\n1,3,4\n", "ambiguous"),
         ("", "no line"),
-        (b"PK\x03\x04\x00\x00" + bytes(range(256)), "not text"),
+        (b"PK\x03\x04\x00\x00" + bytes(range(256)), "damaged"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0" + bytes(range(256)), "not text"),
+        (FILES["npy columns"][:-9], "damaged"),
+        (FILES["mat"][:200], "damaged"),
+        (b"MATLAB 7.3 MAT-file" + bytes(500), "-v7"),
+        (saved(np.save, VALUES), "--snr-db or --ebn0-db"),
+        (saved(np.save, VALUES * 1j), "real numbers"),
     ],
+    ids=lambda value: value[-25:] if isinstance(value, str) else "bytes",
 )
 def test_nothing_is_dropped_or_guessed(read, content, message):
     with pytest.raises(hs.InputError, match=message):
@@ -85,10 +121,10 @@ def test_nothing_is_dropped_or_guessed(read, content, message):
 
 def test_options_choose_columns(read):
     content = "snr,theory,simulation\n0,1,2\n5,3,4\n"
-    assert read(content, value_column="Simulation") == ([0, 5], [2, 4])
-    assert read(content, snr_column="2", value_column="1") == ([1, 3], [0, 5])
+    assert read(content, value="Simulation") == ([0, 5], [2, 4])
+    assert read(content, snr="2", value="1") == ([1, 3], [0, 5])
     with pytest.raises(hs.InputError, match="one of snr, theory"):
-        read(content, value_column="mi")
+        read(content, value="mi")
 
 
 def test_a_bad_cell_far_down(read):
@@ -100,4 +136,45 @@ def test_a_huge_file_is_refused(tmp_path):
     with (tmp_path / "big").open("wb") as stream:
         stream.truncate(100 * 10**6 + 1)
     with pytest.raises(hs.InputError, match="100 MB"):
-        read_curve(tmp_path / "big")
+        Source(tmp_path / "big", Wanted())
+
+
+def test_the_limit_holds_for_the_unpacked_data(read):
+    zeros = np.zeros(13 * 10**6)
+    claim = {"descr": "<f8", "fortran_order": False, "shape": (10**12,)}
+    for content in (
+        saved(np.savez_compressed, ber=zeros),
+        saved(scipy.io.savemat, {"ber": zeros}, do_compression=True),
+        saved(np.lib.format.write_array_header_1_0, claim),
+    ):
+        assert len(content) < 10**6
+        with pytest.raises(hs.InputError, match="100 MB"):
+            read(content)
+
+
+def test_nothing_is_unpickled(read, tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return (tmp_path / "touched").touch, ()
+
+    objects = np.array([Touch(), Touch()])
+    for content in (saved(np.save, objects), saved(np.savez, ber=objects), pickle.dumps(objects)):
+        with pytest.raises(hs.InputError):
+            read(content)
+    assert not (tmp_path / "touched").exists()
+    np.load(io.BytesIO(saved(np.save, objects)), allow_pickle=True)
+    assert (tmp_path / "touched").exists()
+
+
+def test_a_spreadsheet_is_no_npz(read):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+    with pytest.raises(hs.InputError, match="not text"):
+        read(stream.getvalue())
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "nan", "NA"])
+def test_a_missing_value_is_skipped_with_its_line(tmp_path, gap):
+    (tmp_path / "c").write_text(CLEAN.replace("0.5", gap))
+    curve = Source(tmp_path / "c", Wanted()).curve()
+    assert curve.snr.tolist() == [-10, 2.5] and curve.remarks[0].endswith("line 3")

@@ -77,7 +77,7 @@ def test_many_branches_with_a_strong_line_of_sight():
     ids=str,
 )
 def test_against_the_link(make, rx):
-    value, spread = hs.simulate(make(rx), snr_db=[-3, 0], samples=100_000, seed=5)
+    value, spread = hs.simulate(make(rx), snr_db=[-3, 0], samples=150_000, seed=5)
     assert (abs(value - make(rx)(snr_db=[-3, 0])) < 4 * spread).all() and spread.max() < 0.005
 
 

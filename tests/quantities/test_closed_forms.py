@@ -9,6 +9,7 @@ import sympy
 import hsmrc_sym as hs
 from hsmrc_sym.distributions.partial_fractions import Term
 from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.special.letter import spell_out
 from hsmrc_sym.symbols import snr
 from tests.support import VALUES, bpsk, error, every_quantity, formula_of, row_id, selection_bits
 
@@ -55,7 +56,9 @@ def test_four_choose_two_is_equation_32():
 @every_quantity
 def test_the_lift_is_the_derivative_rule(make):
     quantity, p = link_of(make(hs.Receiver(1, 1))).quantity, sympy.Symbol("p", positive=True)
-    one, lifted = (quantity.closed_form([Term(sympy.S.One, sympy.S.One, m)]) for m in (1, 4))
+    one, lifted = (
+        spell_out(quantity.closed_form([Term(sympy.S.One, sympy.S.One, m)])) for m in (1, 4)
+    )
     rule = sum((-p) ** n / math.factorial(n) * one.subs(snr, 1 / p).diff(p, n) for n in range(4))
     at = sympy.Rational(3, 7)
     assert error(lifted.subs(snr, 1 / at).evalf(30), rule.subs(p, at).evalf(30)) < 1e-27
@@ -167,15 +170,15 @@ def test_names_as_people_type_them():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda rx: hs.mutual_information(rx, "16qam"), "modulation must be bpsk or qpsk"),
+        (lambda rx: hs.mutual_information(rx, "dpsk"), "dpsk"),
         (lambda rx: hs.mutual_information(rx, unit="bytes"), "unit must be one of bits, nats"),
         (lambda rx: hs.equivocation(rx, noise="pink"), "noise must"),
         (lambda rx: hs.symbol_error_rate(rx, "32qam"), "square"),
         (lambda rx: hs.symbol_error_rate(rx, 16), "modulation"),
-        (lambda rx: hs.bit_error_rate(rx, "8psk"), "symbol error rate"),
+        (lambda rx: hs.mutual_information(rx, "128psk"), "64"),
         (lambda rx: hs.outage_probability(rx, threshold_db=math.inf), "threshold_db"),
         (lambda rx: hs.capacity((4, 2)), "Receiver"),
-        (lambda rx: hs.capacity(rx).series(), "only mutual_information"),
+        (lambda rx: hs.capacity(rx).series(), "only the information of BPSK and QPSK"),
         (lambda rx: hs.mutual_information(rx).series(0), "terms"),
         (lambda rx: bpsk(257, 1).expr, "at most 256"),
     ],

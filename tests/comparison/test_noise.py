@@ -1,0 +1,70 @@
+"""Right simulations pass 99 times in 100, and a steady bias of 20 % fails 9 times in 10."""
+
+import numpy as np
+import pytest
+
+import hsmrc_sym as hs
+from hsmrc_sym.comparison.counts import ByCounts
+from tests.comparison import links
+
+every_kind = pytest.mark.parametrize("kind", links.KINDS)
+with_and_without_trials = pytest.mark.parametrize("told", [True, False])
+
+
+def passes(kind, told, factor, curves, seeds):
+    verdicts = []
+    for f, db in curves:
+        truth = f(snr_db=db)
+        for seed in range(seeds):
+            values, trials = kind(np.random.default_rng([seed, len(verdicts)]), factor * truth)
+            counts = np.resize(trials, db.size).astype(float) if told else None
+            verdicts.append(ByCounts(db, values, counts)(truth).matches)
+    return np.mean(verdicts)
+
+
+@every_kind
+@with_and_without_trials
+def test_right_simulations_pass(kind, told):
+    assert passes(kind, told, 1, links.CURVES, 70) >= 0.99
+
+
+@every_kind
+@with_and_without_trials
+@pytest.mark.parametrize("factor", [0.8, 1.2])
+def test_a_steady_bias_fails(kind, told, factor):
+    assert passes(kind, told, factor, links.CURVES[:2], 25) <= 0.1
+
+
+@pytest.mark.parametrize("trials", [10**4, 10**6])
+def test_the_bias_that_is_said_to_show_does(trials):
+    f, db = links.CURVES[0]
+    rng, truth = np.random.default_rng(3), f(snr_db=db)
+    right = hs.compare(f, snr_db=db, values=links.fixed(rng, truth, trials)[0], trials=trials)
+    bias = float(str(right).partition("bias of ")[2].split()[0]) / 100
+
+    def found(size):
+        curves = (links.fixed(rng, truth * (1 + size), trials)[0] for _ in range(30))
+        return np.mean([not ByCounts(db, y, np.full(10, trials))(truth).matches for y in curves])
+
+    assert found(bias) >= 0.8 and found(bias / 5) <= 0.2
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_means_are_judged_by_their_noise(shared):
+    f, db = hs.capacity(hs.Receiver(2)), np.arange(0.0, 20, 2)
+    for seed in range(8):
+        gains = np.random.default_rng(seed).gamma(2, size=(10**4, 1 if shared else db.size))
+        values = np.log2(1 + gains * 10 ** (db / 10)).mean(axis=0)
+        assert hs.compare(f, snr_db=db, values=values)
+        assert hs.compare(f, snr_db=db, values=values, trials=10**4)
+    assert not hs.compare(f, snr_db=db, values=1.03 * values)
+
+
+@pytest.mark.parametrize("db", [np.arange(-10.0, 9, 2), np.arange(-10.0, 21, 5)], ids=len)
+def test_noise_free_curves_of_other_receivers_never_pass_for_noise(db):
+    sizes = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1), (4, 2), (4, 4), (8, 3)]
+    receivers = [hs.Receiver(*size, x) for size in sizes for x in (hs.Rayleigh(), hs.Nakagami(2))]
+    curves = [hs.bit_error_rate(rx)(snr_db=db) for rx in receivers]
+    for values in curves:
+        judge = ByCounts(db, links.printed(values, ".5g"), None)
+        assert not any(judge(x).matches for x in curves if abs(values / x - 1).max() > 0.3)
