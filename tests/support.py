@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 
@@ -19,6 +20,9 @@ X = hs.symbols.phi * hs.symbols.snr
 with (DATA / "values.csv").open() as stream:
     VALUES = list(csv.DictReader(stream))
 """From quadrature of positive integrals, with no partial fractions; good to the last two digits."""
+with (DATA / "more_values.csv").open() as stream:
+    MORE_VALUES = list(csv.DictReader(stream))
+"""From float64 quadrature on two grids that agree to 2e-13."""
 
 
 def row_id(row):
@@ -62,6 +66,11 @@ def correlated(branches, rho):
     return hs.Channel(1 / (sympy.eye(branches) - X * matrix).det())
 
 
+def apsk16(radius):
+    degrees = np.r_[45 + 90 * np.arange(4), 15 + 30 * np.arange(12)]
+    return hs.Constellation(np.repeat([1, radius], [4, 12]) * np.exp(1j * np.radians(degrees)))
+
+
 def error(value, expected):
     """The relative error, with neither number rounded first. NaN is infinitely wrong."""
     with mpmath.workdps(10_100 if max(map(_bits, (value, expected))) > 1000 else 400):
@@ -71,6 +80,12 @@ def error(value, expected):
 
 def _bits(number):
     return number._mpf_[3] if hasattr(number, "_mpf_") else 0
+
+
+def mrc_errors(branches, snr):
+    """Of BPSK on Rayleigh branches, as textbooks give it."""
+    p = (1 - np.sqrt(snr / (1 + snr))) / 2
+    return p**branches * sum(math.comb(branches - 1 + k, k) * (1 - p) ** k for k in range(branches))
 
 
 def single_branch_bits(snr):

@@ -39,7 +39,9 @@ class ByCounts(ByNoise):
             self._source, (self._stop, self._trials) = "as the values show", rule
         positive = values[values > 0]
         self._smallest = positive.min() if positive.size else 1e-4
-        self._lump = min(self._smallest, 4 * digits.largest_event(values) if positive.size else 1)
+        self._lump = min(
+            3 * self._smallest, 4 * digits.largest_event(values) if positive.size else 1
+        )
 
     def misfit(self, truth: np.ndarray) -> float:
         events = 1 if self._trials is None else np.minimum(self._trials * self.values, 1000)

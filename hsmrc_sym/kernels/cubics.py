@@ -60,5 +60,5 @@ def _top(ceiling: float) -> float:
     """The y for which exp(y)² is as near the ceiling as it gets without passing it."""
     y = math.log(ceiling) / 2
     while np.exp(y) * np.exp(y) > ceiling:
-        y -= 2**-54
+        y -= max(2**-54, math.ulp(y))
     return y

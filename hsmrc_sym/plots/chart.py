@@ -1,5 +1,6 @@
 """Axes for several formulas: what they share goes in the title, and what differs in the legend."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,17 +28,19 @@ class Chart:
         shared = {k: facts[0][k] for k in keys if all(x.get(k) == facts[0].get(k) for x in facts)}
         own = [key for key in keys if key not in shared] or ["N", "L"]
         self._labels = [
-            ", ".join(fact[k] for k in own if fact.get(k)) or "Formula" for fact in facts
+            _brief(", ".join(fact[k] for k in own if fact.get(k))) or "Formula" for fact in facts
         ]
         noise, unit = shared.pop("noise", None), shared.pop("unit", None)
         ylabel = _capital(shared.pop("quantity", "value")) + (
             f" ({unit} per symbol)" if unit else ""
         )
         self.axes.set(xlabel=f"{axis.words} (dB){f', {noise}' if noise else ''}", ylabel=ylabel)
-        title = ", ".join(text for key, text in shared.items() if text not in ("", _PLAIN.get(key)))
+        title = ", ".join(
+            text for k, text in shared.items() if k not in own and text not in ("", _PLAIN.get(k))
+        )
         # Earlier curves on a user's axes may not share it.
         if not self._first:
-            self.axes.set_title(paragraph(_capital(title)[:230]), fontsize=10)
+            self.axes.set_title(paragraph(_capital(_brief(title))[:230]), fontsize=10)
         self.axes.grid(color="0.88")
         if all(_falls_to_zero(f) for f in formulas):
             self.axes.set_yscale("log", nonpositive="mask")
@@ -100,6 +103,13 @@ _UNSAID = ("points", "labels", "probabilities", "approximation")
 def _falls_to_zero(f: Formula) -> bool:
     quantity = link_of(f).quantity
     return quantity.limits[1] == 0 and [sign for sign, _ in quantity.route.signed_parts()] == [1]
+
+
+def _brief(text: str) -> str:
+    text = re.sub(
+        r"correlation (\S+) of the complex gains \(.*?\)", r"complex-gain correlation \1", text
+    )
+    return re.sub(r"\d+\.\d{7,}", lambda number: f"{float(number[0]):.4g}", text)
 
 
 def _capital(text: str) -> str:

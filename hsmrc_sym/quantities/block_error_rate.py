@@ -37,7 +37,7 @@ class BlockErrorRate(Quantity):
 
     @property
     def title(self) -> str:
-        return f"{self.label} of {self.blocklength} symbols at {spelled(self.rate)} bits each"
+        return f"{self.label} of {self.blocklength} symbols at {spelled(self.rate)} bit/symbol"
 
     @property
     def columns(self) -> dict[str, str]:

@@ -158,7 +158,7 @@ class RateOutage(Outage):
     @property
     def title(self) -> str:
         sent = self.signals.name if self.signals else "Gaussian input"
-        return f"outage probability at {spelled(self.rate)} bits per symbol, with {sent}"
+        return f"outage probability at {spelled(self.rate)} bit/symbol, with {sent}"
 
     @property
     def columns(self) -> dict[str, str]:

@@ -16,7 +16,7 @@ from ..analysis.estimation import (
     require_estimable,
     run_estimate,
 )
-from ..analysis.simulation import rare_events, run_link, too_rare
+from ..analysis.simulation import linear_points, rare_events, run_link, too_rare
 from ..base.errors import InputError
 from ..base.ranges import Grid
 from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
@@ -88,11 +88,12 @@ class Method:
 
     def compute(self, batch: Batch, progress: Callable[[int], Any] | None = None) -> list[Values]:
         f, db = batch.formula, self.snr_db(batch.formula, batch.points)
+        linear = linear_points(db, None)[2]
         if self.digits:
             columns = [[self._digits(f, point, self.digits) for point in batch.points]]
         elif self.estimates and not link_of(f).distribution.computable:
             # Rounded, so that no thread count or library changes a byte.
-            value, error = run_estimate(f, 10 ** (db / 10), self.estimates, self.seed)
+            value, error = run_estimate(f, linear, self.estimates, self.seed)
             columns = [
                 [repr(float(f"{x:.{n}g}")) for x in part] for part, n in ((value, 12), (error, 6))
             ]
@@ -100,7 +101,7 @@ class Method:
             columns = [list(map(repr, f(snr_db=db).tolist()))]
             columns += [["0.0"] * db.size] if self.estimates else []
         if self.samples:
-            estimate = run_link(f, 10 ** (db / 10), self.samples, self.seed, progress)
+            estimate = run_link(f, linear, self.samples, self.seed, progress)
             columns += [list(map(repr, part.tolist())) for part in estimate]
         return list(zip(*columns, strict=True))
 

@@ -1,6 +1,5 @@
 """Files as people's scripts write them, with values from textbook formulas."""
 
-from math import comb
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +7,10 @@ import pytest
 import scipy.io
 from scipy.special import erfc
 
+from tests.support import mrc_errors as mrc
+
 DB = np.arange(1.0, 20, 3)
 SNR = 10 ** (DB / 10)
-
-
-def mrc(branches, snr):
-    p = (1 - np.sqrt(snr / (1 + snr))) / 2
-    return p**branches * sum(comb(branches - 1 + k, k) * (1 - p) ** k for k in range(branches))
 
 
 def equal_gain(snr):

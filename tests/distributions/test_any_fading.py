@@ -1,6 +1,5 @@
 """Selection over the density of a branch, against routes that do not use it."""
 
-import csv
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -16,19 +15,7 @@ from hsmrc_sym.distributions.combining import Combining
 from hsmrc_sym.distributions.from_branches import FromBranches
 from hsmrc_sym.formulas.formula import link_of
 from hsmrc_sym.symbols import gamma, snr
-from tests.support import DATA, error, every_quantity, rician
-
-with (DATA / "more_values.csv").open() as stream:
-    ROWS = list(csv.DictReader(stream))
-"""From float64 quadrature on two grids that agree to 2e-13."""
-
-
-@pytest.mark.parametrize("receiver", dict.fromkeys(row["receiver"] for row in ROWS))
-def test_known_values(receiver):
-    names = vars(sympy) | vars(hs) | {"gamma": gamma, "rx": eval(receiver, vars(hs).copy())}
-    for row in (row for row in ROWS if row["receiver"] == receiver):
-        value = eval(row["formula"], names)(snr_db=float(row["snr_db"]))
-        assert error(value, row["value"]) < 1e-12, row
+from tests.support import MORE_VALUES, error, every_quantity, rician
 
 
 def test_the_tail_that_nested_quadrature_misses():
@@ -134,7 +121,7 @@ def test_the_outage_in_mpmath(fading):
     f = hs.outage_probability(hs.Receiver(5, 3, fading), threshold_db=3)
     (row,) = (
         r
-        for r in ROWS
+        for r in MORE_VALUES
         if (r["snr_db"], r["formula"][:6]) == ("10", "outage")
         and eval(r["receiver"], vars(hs).copy()) == link_of(f).receiver
     )

@@ -9,9 +9,18 @@ import sympy
 from scipy import integrate, optimize, special
 
 import hsmrc_sym as hs
-from tests.support import VALUES, X, bpsk, error, formula_of, row_id
+from tests.support import MORE_VALUES, VALUES, X, apsk16, bpsk, error, formula_of, row_id
 
 STILL = hs.Channel(sympy.exp(X))
+
+
+@pytest.mark.parametrize("receiver", dict.fromkeys(row["receiver"] for row in MORE_VALUES))
+def test_other_channels_and_quantities(receiver):
+    names = vars(sympy) | vars(hs) | {"gamma": hs.symbols.gamma, "apsk16": apsk16}
+    names["rx"] = eval(receiver, names)
+    for row in (row for row in MORE_VALUES if row["receiver"] == receiver):
+        value = eval(row["formula"], names)(snr_db=float(row["snr_db"]))
+        assert error(value, row["value"]) < 1e-12, row
 
 
 @pytest.mark.parametrize("row", VALUES, ids=row_id)
@@ -55,6 +64,24 @@ def test_published_by_comnumpy():
     assert [f"{x:.3e}" for x in errors] == ["1.599e-03", "1.844e-05", "1.872e-07"]
     errors = hs.symbol_error_rate(one, "16qam")(snr_db=db + 10 * math.log10(4))
     assert [f"{x:.3e}" for x in errors] == ["1.346e-01", "1.587e-02", "1.616e-03"]
+
+
+def test_published_constellations_and_rates():
+    one, still = hs.Receiver(1), hs.Receiver(1, 1, hs.NoFading())
+    for make, published in (
+        (hs.mutual_information, [0.9897, 3.1639]),
+        (hs.bicm_information, [0.8993, 3.1636]),
+    ):
+        assert make(still, "16qam")(snr_db=[0, 10]) == pytest.approx(published, abs=5e-5)
+    assert f"{hs.outage_capacity(one, probability=0.01)(snr_db=20):.4f}" == "1.0036"
+    # By Monte Carlo, per real dimension, in rnissel/FBMC.
+    faded = hs.bicm_information(one, "16qam")(snr_db=[0, 10, 20]) / 2
+    assert faded == pytest.approx([0.38883, 1.28364, 1.88145], abs=0.005)
+
+
+def test_points_of_one_radius_are_not_taken_for_alike():
+    f = hs.mutual_information(hs.Receiver(1, 1, hs.NoFading()), "64qam")
+    assert f"{f(snr_db=10):.7f}" == "3.2685724"
 
 
 def test_a_narrow_peak_at_high_snr_is_not_missed():

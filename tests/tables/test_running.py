@@ -18,6 +18,7 @@ LINES = [
     "table --branches 3,40 --selected 2 --snr-db -250:0.1:250 --format csv",
     "table --branches 3 --selected 2 --snr-db 0:4 --digits 30 --simulate 5000 --format json",
 ]
+ESTIMATES = "table -N 12 -L 2 --correlation jakes:1 --snr-db 0:5:15 --samples 2000 --format csv"
 
 
 @pytest.mark.parametrize("line", LINES)
@@ -30,7 +31,7 @@ def test_a_cluster_gives_the_same_bytes(hsmrc):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
     with distributed.LocalCluster(n_workers=2, **options) as cluster:
-        for line in LINES:
+        for line in [*LINES, ESTIMATES]:
             assert hsmrc(line, "--scheduler", cluster.scheduler_address)[:2] == (0, hsmrc(line).out)
 
 
