@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+import warnings
 from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
@@ -11,17 +12,17 @@ import click
 import mpmath
 from sympy.external.gmpy import GROUND_TYPES
 
-from . import alternatives, ratios
+import hsmrc_sym as hs
+
+from . import alternatives, far_tail, first_calls, peer, ratios
 
 _PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _MARK = "## Figures\n"
-_MAX_MEGABYTES = 50
 
 
 def _duration(seconds: float) -> str:
-    scale, unit = next(
-        u for u in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")) if seconds >= u[0]
-    )
+    units = (86400, "days"), (60, "min"), (1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")
+    scale, unit = next(u for u in units if seconds >= u[0])
     return f"{float(f'{seconds / scale:.2g}'):g} {unit}"
 
 
@@ -38,7 +39,9 @@ def _machine() -> str:
     name = next(
         (x.split(":")[1].strip() for x in lines if x.startswith("model name")), platform.machine()
     )
-    packages = ", ".join(f"{p} {version(p)}" for p in ("NumPy", "SymPy", "mpmath", "SciPy"))
+    packages = ", ".join(
+        f"{p} {version(p)}" for p in ("NumPy", "SymPy", "mpmath", "SciPy", "OptiCommPy")
+    )
     return (
         f"{name}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}. "
         f"Integers: {GROUND_TYPES} in SymPy, {mpmath.libmp.BACKEND} in mpmath."
@@ -56,18 +59,24 @@ def _report(missed: list[str]) -> Iterator[str]:
         ratios.kernels,
         ratios.symbolic,
         ratios.start_up,
-        ratios.first_calls,
+        first_calls.curves_and_values,
+        peer.beside_opticommpy,
+        far_tail.beside_counting,
         ratios.high_precision,
     ):
         for work, beside, ours, theirs, limit in group():
-            if ours / theirs > limit:
+            if limit and ours / theirs > limit:
                 missed.append(work)
-            cells = [work, beside, _duration(theirs), _factor(ours / theirs), _factor(limit)]
-            yield f"| {' | '.join(cells)} |"
-    megabytes = ratios.extra_megabytes()
-    if megabytes > _MAX_MEGABYTES:
-        missed.append("memory")
-    yield f"\nExtra memory at 10⁷ points: {megabytes:.1f} MB (limit {_MAX_MEGABYTES} MB).\n"
+            cells = [work, beside, _duration(theirs), _factor(ours / theirs)]
+            yield f"| {' | '.join(cells)} | {_factor(limit) if limit else ''} |"
+    for work, megabytes, most in (
+        ("a kernel at 10⁷ points", ratios.extra_megabytes(), 50),
+        ("an estimate on 200 ports", far_tail.megabytes(), 1000),
+    ):
+        if megabytes > most:
+            missed.append(f"memory of {work}")
+        yield f"\nExtra memory of {work}: {megabytes:.1f} MB (limit {most:,} MB)."
+    yield ""
     yield "| One value at 0 dB, L = 1 | N | Time against the kernel | Relative error |"
     yield "|---|---|---|---|"
     for branches in (4, 64):
@@ -79,6 +88,8 @@ def _report(missed: list[str]) -> Iterator[str]:
 @click.command()
 @click.option("--write", is_flag=True, help="Put the figures into docs/benchmarks.md.")
 def main(write: bool) -> None:
+    # Some baselines are closed forms in float64, and are meant to be wrong.
+    warnings.simplefilter("ignore", hs.AccuracyWarning)
     missed: list[str] = []
     lines = []
     for line in _report(missed):

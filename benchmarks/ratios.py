@@ -3,7 +3,7 @@
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -11,19 +11,10 @@ import sympy
 
 import hsmrc_sym as hs
 
-from .timing import cold, once, python, side_by_side
+from .timing import Ratio, cold, once, python, side_by_side
 
 _IMPORT = "import hsmrc_sym as hs, sympy"
 _SHANNON = "`np.log2(1 + 10**(db/10))`"
-
-
-class Ratio(NamedTuple):
-    work: str
-    beside: str
-    ours: float
-    theirs: float
-    limit: float
-    """The most that ours/theirs may be."""
 
 
 def _bpsk(branches: int, selected: int) -> hs.Formula:
@@ -37,7 +28,7 @@ def _shannon(db: Any) -> Any:
 def kernels() -> Iterator[Ratio]:
     rng = np.random.default_rng(1)
     db, wide = rng.uniform(-30, 40, 10**6), rng.uniform(-100, 100, 10**6)
-    rx = hs.Receiver(64, 16)
+    rx, few = hs.Receiver(64, 16), hs.Receiver(16, 4)
     cases = [
         ("information (8, 3)", _bpsk(8, 3), db, 1.5),
         ("information (1024, 64)", _bpsk(1024, 64), db, 1.5),
@@ -52,6 +43,9 @@ def kernels() -> Iterator[Ratio]:
         ),
         ("capacity (64, 16)", hs.capacity(rx), db, 3),
         ("16-QAM symbol errors (64, 16)", hs.symbol_error_rate(rx, "16qam"), db, 3),
+        ("64-QAM information (16, 4)", hs.mutual_information(few, "64qam"), db, 3),
+        ("1024-QAM BICM (16, 4)", hs.bicm_information(few, "1024qam"), db, 3),
+        ("block errors (16, 4)", hs.block_error_rate(few, rate=2, blocklength=200), db, 3),
         ("outage (64, 16)", hs.outage_probability(rx, threshold_db=5), db, 3),
         (
             "outage (256, 64), ±100 dB",
@@ -108,39 +102,6 @@ def start_up() -> Iterator[Ratio]:
     yield Ratio(
         "`hsmrc table`, 16 points, whole process", "importing SymPy and NumPy", ours, theirs, 2.5
     )
-
-
-def first_calls() -> Iterator[Ratio]:
-    setup = (
-        f"{_IMPORT}, numpy\ndb = numpy.linspace(-10, 30, 41)\nx = hs.symbols.phi * hs.symbols.snr"
-    )
-    outage = "hs.outage_probability({}, threshold_db=0)"
-    curves = [
-        ("bit errors, Rician (64, 16)", "hs.bit_error_rate(hs.Receiver(64, 16, hs.Rician(3)))", 4),
-        ("outage, Rician (16, 6)", outage.format("hs.Receiver(16, 6, hs.Rician(3))"), 10),
-        ("outage, lognormal (8, 3)", outage.format("hs.Receiver(8, 3, hs.Lognormal(6))"), 10),
-        (
-            "outage, four Rician branches as a `Channel`",
-            outage.format("hs.Channel((4 / (4 - x) * sympy.exp(3 * x / (4 - x))) ** 4)"),
-            10,
-        ),
-    ]
-    values = [
-        (
-            "information, Nakagami m = 4 (16, 4)",
-            "hs.mutual_information(hs.Receiver(16, 4, hs.Nakagami(4)))",
-            40,
-        ),
-        ("bit errors, Rician (8, 3)", "hs.bit_error_rate(hs.Receiver(8, 3, hs.Rician(3)))", 120),
-    ]
-    beside, importing = "importing SymPy", cold("", "import sympy")
-    for name, f, limit in curves:
-        yield Ratio(
-            f"First curve, {name}", beside, cold(setup, f"{f}(snr_db=db)", 3), importing, limit
-        )
-    for name, f, limit in values:
-        seconds = cold(setup, f"{f}.reference(snr_db=3, digits=30)", 1)
-        yield Ratio(f"30 digits, {name}", beside, seconds, importing, limit)
 
 
 def high_precision() -> Iterator[Ratio]:

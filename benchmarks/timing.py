@@ -5,6 +5,16 @@ import sys
 import time
 import timeit
 from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Ratio(NamedTuple):
+    work: str
+    beside: str
+    ours: float
+    theirs: float
+    limit: float | None
+    """The most that ours/theirs may be."""
 
 
 def once(work: Callable[[], object]) -> float:
@@ -30,3 +40,10 @@ def cold(setup: str, statement: str, rounds: int = 5) -> float:
     clock = "time.perf_counter()"
     script = f"import time\n{setup}\nt = {clock}\n{statement}\nprint({clock} - t)"
     return min(float(python("-c", script)) for _ in range(rounds))
+
+
+def beside_import(work: str, setup: str, statement: str, limit: float, rounds: int = 3) -> Ratio:
+    """A statement in a new process, taking turns with the import of SymPy."""
+    times = [(cold(setup, statement, 1), cold("", "import sympy", 1)) for _ in range(rounds)]
+    ours, theirs = map(min, zip(*times, strict=True))
+    return Ratio(work, "importing SymPy", ours, theirs, limit)

@@ -29,7 +29,10 @@ def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.
     """Clenshaw's sum. With a matrix of coefficients, `rows` picks a column for each point."""
     twice, b1, b2 = 2 * u, 0.0 * u, 0.0 * u
     for c in coefficients[:0:-1]:
-        b1, b2 = c[rows] + (twice * b1 - b2), b1
+        b0 = twice * b1
+        b0 -= b2
+        b0 += c[rows]
+        b1, b2 = b0, b1
     return coefficients[0][rows] + (u * b1 - b2)
 
 

@@ -50,7 +50,10 @@ def log_integral(
         # Two rough sums can agree by chance, so the two before them must be close as well.
         close = (change < 3e-4 * size) & (before < 1e-2 * size)
         rough = (refined < -floor - 15) & (close | (step < 2**-8))
-        going = ~((change <= 1e-12 + 4e-14 * size) | rough).all(axis=1)
+        # Each halving gains more digits than the last, so the next change is below this one's
+        # square over the one before.
+        foreseen = (change < 1e-9) & (change**2 < 1e-14 * np.minimum(before, 1e-4)) & (step < 1)
+        going = ~((change <= 1e-12 + 4e-14 * size) | foreseen | rough).all(axis=1)
         if not going.any():
             return total + _LN2 * even
         active, change, step = active[going], change[going], step / 2
@@ -61,8 +64,8 @@ def log_integral(
 def not_smooth() -> UnsupportedError:
     return UnsupportedError(
         "an integral over the density does not converge in float64: the density has a jump, a "
-        "kink, "
-        "too narrow a peak or too heavy a tail. A smooth density that is positive everywhere works."
+        "kink, too narrow a peak or too heavy a tail. A smooth density that is positive everywhere "
+        "works."
     )
 
 

@@ -39,8 +39,8 @@ def invert(laplace: Transform, point: Callable[[], Any], bits: int) -> Any:
 def _rough() -> UnsupportedError:
     return UnsupportedError(
         "the inverse transform does not converge at this SNR: the distribution of Γ has a jump, a "
-        "kink or too narrow a peak, or psi is not analytic for Re phi < 0. Information, capacity "
-        "and error rates work."
+        "kink or too narrow a peak, or psi is not analytic for Re phi < 0. BPSK and QPSK "
+        "information, capacity and error rates work; for a constant SNR, use NoFading."
     )
 
 

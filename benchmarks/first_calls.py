@@ -1,0 +1,47 @@
+"""What a user waits for: the first curve or value in a new process, beside importing SymPy."""
+
+from collections.abc import Iterator
+
+from .timing import Ratio, beside_import
+
+SETUP = """
+import numpy, sympy
+import hsmrc_sym as hs
+from hsmrc_sym import *
+db, x = numpy.linspace(-10, 30, 41), hs.symbols.phi * hs.symbols.snr
+crooked = numpy.random.default_rng(1).standard_normal((32, 2)) @ [1, 1j]
+"""
+_OUTAGE = "outage_probability({}, threshold_db=0)"
+_EQUAL = "Receiver(8, 3, Rayleigh(correlation=0.6))"
+_CURVES = [
+    ("bit errors, Rician (64, 16)", "bit_error_rate(Receiver(64, 16, Rician(3)))", 4),
+    ("outage, Rician (16, 6)", _OUTAGE.format("Receiver(16, 6, Rician(3))"), 10),
+    ("outage, lognormal (8, 3)", _OUTAGE.format("Receiver(8, 3, Lognormal(6))"), 10),
+    (
+        "outage, four Rician branches as a `Channel`",
+        _OUTAGE.format("Channel((4 / (4 - x) * sympy.exp(3 * x / (4 - x))) ** 4)"),
+        10,
+    ),
+    ("64-QAM information (16, 4)", "mutual_information(Receiver(16, 4), '64qam')", 4),
+    ("block errors (16, 4)", "block_error_rate(Receiver(16, 4), rate=2, blocklength=200)", 4),
+    ("1024-QAM BICM (16, 4)", "bicm_information(Receiver(16, 4), '1024qam')", 20),
+    ("16-PSK information (16, 4)", "mutual_information(Receiver(16, 4), '16psk')", 20),
+    (
+        "32 random points (16, 4)",
+        "mutual_information(Receiver(16, 4), Constellation(crooked))",
+        100,
+    ),
+    ("bit errors, correlation 0.6 (8, 3)", f"bit_error_rate({_EQUAL})", 20),
+    ("outage, correlation 0.6 (8, 3)", _OUTAGE.format(_EQUAL), 100),
+]
+_VALUES = [
+    ("information, Nakagami m = 4 (16, 4)", "mutual_information(Receiver(16, 4, Nakagami(4)))", 40),
+    ("bit errors, Rician (8, 3)", "bit_error_rate(Receiver(8, 3, Rician(3)))", 120),
+]
+
+
+def curves_and_values() -> Iterator[Ratio]:
+    for name, f, limit in _CURVES:
+        yield beside_import(f"First curve, {name}", SETUP, f"{f}(snr_db=db)", limit)
+    for name, f, limit in _VALUES:
+        yield beside_import(f"30 digits, {name}", SETUP, f"{f}.reference(snr_db=3)", limit, 1)
