@@ -1,6 +1,7 @@
 """The paper's four figures, and a fifth on float64. Each is saved with its data."""
 
 import csv
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,9 @@ def against_snr(selected: int, counts: tuple[int, ...]) -> Figure:
     db, rows = np.linspace(-20, 20, 81), list[dict[str, Any]]()
     for index, branches in enumerate(counts):
         f = _bpsk(branches, selected)
-        mean, error = hs.simulate(f, snr_db=db, samples=_SAMPLES, seed=branches)
+        # Where it loses too few bits to count, a marker still lies on the ceiling.
+        with warnings.catch_warnings(action="ignore", category=hs.AccuracyWarning):
+            mean, error = hs.simulate(f, snr_db=db, samples=_SAMPLES, seed=branches)
         axes.plot(db, f(snr_db=db), **plotting.line_style(index))
         axes.plot(db[2::4], mean[2::4], **plotting.marker_style(index))
         both = plotting.marker_style(index) | plotting.line_style(index)

@@ -109,8 +109,8 @@ def rare_events(name: str, points: Sequence[float]) -> str:
     """What to tell a user about the SNRs that `too_rare` found."""
     return (
         f"The simulation saw too few events (under about {_MIN_EVENTS}) at {places(name, points)}, "
-        "so its "
-        "value and standard error mean little there. Use more samples, or the computed value."
+        "so its value and standard error mean little there. Use more samples, or the computed "
+        "value."
     )
 
 

@@ -77,6 +77,10 @@ def pick(
             left = np.count_nonzero(rows & ~mine)
             remarks.append(f"{left:,} rows whose {column.name} is not {asked} are left out")
             rows = mine
+        elif not mine.any() and key == "quantity" and not several:
+            held = known.quantity(column.listing(rows).lower())
+            if held not in (None, asked):
+                raise InputError(f"it holds the {held}, not the {asked}. Give --quantity {held}")
         elif not mine.any() and not several:
             remarks.append(f"its {column.name} is {column.listing(rows)}, and {asked} is asked for")
         elif not mine.any() and column.name == key:

@@ -24,6 +24,8 @@ class Chart:
         facts = [_facts(f) for f in formulas]
         if all(fact.get("N") == fact.get("L", "").replace("L", "N") for fact in facts):
             facts = [fact | {"L": "all combined"} for fact in facts]
+        if any(fact.get("combining") == "EGC" for fact in facts):
+            facts = [x | {"combining": "SC"} if x.get("L") == "L = 1" else x for x in facts]
         keys = list(dict.fromkeys(key for fact in facts for key in fact))
         shared = {k: facts[0][k] for k in keys if all(x.get(k) == facts[0].get(k) for x in facts)}
         own = [key for key in keys if key not in shared] or ["N", "L"]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis.estimation import estimate
-from ..analysis.simulation import simulate
+from ..analysis.simulation import linear_points, run_link, too_rare
 from ..base.errors import InputError, import_extra
 from ..base.ranges import Grid
 from ..base.types import Points
-from ..base.validate import real_array, snr_by_keyword
+from ..base.validate import count, real_array, snr_by_keyword
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, link_of, require_formula
 from .axes import SIZE
@@ -35,8 +35,8 @@ def plot(
     """Draw each formula, labelled by what differs among them, on `ax` or on new axes.
 
     The SNRs are a list in dB, or a range such as "0:0.5:30"; error rates may take `ebn0_db`.
-    `samples` adds a simulation as markers. A formula with no kernel is drawn from `estimate`, with
-    bars of two standard errors. It needs the extra `plot`.
+    `samples` adds a simulation as markers, wherever it saw enough events. A formula with no kernel
+    is drawn from `estimate`, with bars of two standard errors. It needs the extra `plot`.
     """
     many = list(map(require_formula, formulas if isinstance(formulas, Iterable) else [formulas]))
     if not many:
@@ -55,7 +55,9 @@ def plot(
             (f(snr_db=db + offset),) if computable else estimate(f, snr_db=db + offset, seed=seed)
         )
         if samples is not None:
-            simulated.append(simulate(f, snr_db=few + offset, samples=samples, seed=seed).value)
+            linear = linear_points(few + offset, None)[2]
+            found = run_link(f, linear, count("samples", samples, 2), count("seed", seed, 0))
+            simulated.append(np.where(too_rare(f, *found), np.nan, found.value))
     if ax is None:
         pyplot = import_extra("matplotlib.pyplot", "plot", "hs.plot")
         ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]

@@ -14,7 +14,7 @@ from ..special.tricomi import hyperu
 
 _DEFINITIONS = {
     beta_j: (
-        "beta_j(x) = beta_j(j, x) = sum over k >= 0 of (-1)**k/(k + x)**j",
+        "beta_j(x), or beta_j(j, x), is the sum over k >= 0 of (-1)**k/(k + x)**j",
         r"\beta_j(x) = \sum_{k=0}^{\infty} \frac{(-1)^k}{(k+x)^j}",
     ),
     beta_cut: (

@@ -119,7 +119,8 @@ class Receiver(Combiner):
 
     @property
     def _description(self) -> str:
-        return f"N = {self.branches}, L = {self.selected}, {self._model}"
+        sizes = f"N = {self.branches}, L = {self.selected}"
+        return f"{sizes.replace('N = N', 'Any N').replace('L = L', 'any L')}, {self._model}"
 
     @property
     def _columns(self) -> dict[str, object]:

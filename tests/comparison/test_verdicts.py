@@ -123,4 +123,5 @@ def test_our_own_tables_match(hsmrc, axis):
     options = "--quantity ber --modulation 16qam"
     hsmrc(f"table -N 2,4 --rician 1 --rician 3 {options} {axis} --output t.csv")
     assert hsmrc(f"compare t.csv -N 4 --rician 3 {options}").code == 0
+    assert "Give --quantity bit_error_rate" in hsmrc("compare t.csv -N 4 --rician 3").err
     assert hsmrc(f"compare t.csv -N 3 --rician 3 {options}").code == 2

@@ -50,3 +50,9 @@ def test_new_axes():
 def test_what_is_no_formula_is_refused(formulas):
     with pytest.raises(hs.InputError):
         hs.plot(formulas, snr_db=[0, 1])
+
+
+def test_a_simulation_is_drawn_only_where_it_saw_events(ax):
+    hs.plot(hs.bit_error_rate(hs.Receiver(2)), snr_db=[0, 14], samples=10**4, ax=ax)
+    seen, rare = ax.lines[1].get_ydata()
+    assert seen == pytest.approx(mrc_errors(2, 1), rel=0.2) and np.isnan(rare)

@@ -1,6 +1,9 @@
 import doctest
+import os
 import re
 import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -19,20 +22,22 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
-@pages_with(">>>")
-def test_python_examples(page):
-    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
-    assert tried and not failed
-
-
-@pages_with("\nhsmrc ")
-def test_commands(page, hsmrc):
+@pages_with("```")
+def test_examples_run_and_draw_the_pictures(page, hsmrc):
+    pictures = re.findall(r"pictures/(\w+\.png)", page.read_text("utf-8"))
+    if pictures:
+        pytest.importorskip("matplotlib").use("agg")
+    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
     for line in "".join(blocks(page, "sh")).splitlines():
         # The cluster has a test of its own.
         if line.startswith("hsmrc ") and "--scheduler" not in line:
             if "--certify" in line:
                 pytest.importorskip("flint")
             assert hsmrc("", *shlex.split(line)[1:]).code == 0, line
+    for name in pictures:
+        if os.environ.get("HSMRC_REDRAW"):
+            shutil.copy(name, ROOT / "docs" / "pictures")
+        assert Path(name).exists() and (ROOT / "docs" / "pictures" / name).exists()
 
 
 @pages_with("```console")
@@ -44,8 +49,12 @@ def test_shown_output(page, hsmrc):
 
 @pages_with("](")
 def test_links(page):
-    for target in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for target, section in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if section:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert section in [re.sub(r"[^\w ]", "", x).replace(" ", "-").lower() for x in titles]
 
 
 def test_every_public_name_is_documented():

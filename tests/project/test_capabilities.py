@@ -1,0 +1,56 @@
+"""The README's table of what works where."""
+
+import re
+from contextlib import suppress
+
+import pytest
+import sympy
+
+import hsmrc_sym as hs
+from hsmrc_sym.formulas.formula import link_of
+from tests.support import ROOT
+
+ROWS = re.findall(
+    r"^\|[^|]*\| `(.*)` \| ([CKRSE |]*) \|$", (ROOT / "README.md").read_text("utf-8"), re.M
+)
+gamma = hs.symbols.gamma
+COLUMNS = [
+    [hs.mutual_information, hs.capacity, hs.bit_error_rate],
+    [lambda rx: hs.outage_probability(rx, threshold_db=0)],
+    [
+        lambda rx: hs.mutual_information(rx, "4pam"),
+        lambda rx: hs.block_error_rate(rx, rate=1, blocklength=20),
+    ],
+    [lambda rx: hs.outage_capacity(rx, probability=0.1)],
+    [lambda rx: hs.average(rx, 1 / (1 + gamma))],
+]
+
+
+def letters(f):
+    tries = {
+        "C": link_of(f).require_closed_form,
+        "K": lambda: f(snr_db=1),
+        # Other tests compute such values, which take up to a minute each.
+        "R": lambda: link_of(f).reference.require_digits(20),
+        "S": lambda: hs.simulate(f, snr_db=1, samples=200),
+        "E": lambda: hs.estimate(f, snr_db=1, samples=200),
+    }
+    found = set()
+    for letter, work in tries.items():
+        with suppress(hs.UnsupportedError, hs.InputError):
+            work()
+            found.add(letter)
+    assert "C" not in found or not f.expr.has(sympy.Integral)
+    return found - {"E"} if "K" in found else found
+
+
+def test_the_whole_table_is_read():
+    assert len(ROWS) == 12
+
+
+@pytest.mark.parametrize(("example", "cells"), ROWS, ids=[example for example, _ in ROWS])
+def test_each_cell_is_true(example, cells):
+    rx = eval(example, vars(hs) | vars(hs.symbols) | {"exp": sympy.exp})
+    for cell, makers in zip(cells.split("|"), COLUMNS, strict=True):
+        for make in makers:
+            assert letters(make(rx)) == set(cell.split()), make(rx)
