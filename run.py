@@ -31,7 +31,7 @@ TASKS = {
             "hsmrc_sym table --branches 4 --selected 2 --snr-db -10:5:20",
         ],
     ),
-    "test": ("test", ["pytest -n auto --maxprocesses 4"]),
+    "test": ("test", ["pytest -n auto --maxprocesses 4 --dist worksteal"]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "notebooks": ("notebooks,certify", ["jupyterlab notebooks"]),
     "paper": ("plot", ["derivations --out docs/paper"]),

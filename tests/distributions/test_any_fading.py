@@ -87,6 +87,7 @@ def test_a_rational_transform_gives_closed_forms_under_selection():
     assert not f.expr.has(sympy.Integral) and error(f.expr.subs(snr, 2).evalf(), f(snr=2)) < 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rx",
     [hs.Receiver(4, 3, hs.Nakagami(2)), hs.Receiver(3, 2, hs.Rayleigh([1, 0.5, 0.5]))],
@@ -100,6 +101,7 @@ def test_the_integrals_in_mpmath_against_closed_forms(rx):
     assert error(value, errors.reference(snr=3)) < 2.0**-72
 
 
+@pytest.mark.slow
 def test_thirty_digits_for_the_strongest_rician_branch():
     with mpmath.workdps(40):
 
@@ -147,7 +149,7 @@ def test_other_reference_values_are_refused(f, digits):
     "rx",
     [
         hs.Receiver(3, 2, hs.Rician(3), "egc", 2),
-        hs.Receiver(5, 3, hs.Nakagami(0.75)),
+        pytest.param(hs.Receiver(5, 3, hs.Nakagami(0.75)), marks=pytest.mark.slow),
         hs.Receiver(2, 1, hs.AlphaMu(3, 1, [1, 2])),
     ],
     ids=str,
@@ -171,6 +173,7 @@ def test_the_integral_is_shown_and_evaluates():
     )
 
 
+@pytest.mark.slow
 def test_a_value_does_not_depend_on_what_was_fitted_before():
     setting = hs.Receiver(4, 3, hs.Rician(2))._setting
     first, second, x = Combining(setting), Combining(setting), np.logspace(-2, 1, 12)

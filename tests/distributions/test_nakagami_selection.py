@@ -11,7 +11,8 @@ from tests.support import error
 
 
 @pytest.mark.parametrize(
-    ("branches", "selected", "m"), [(7, 1, 2), (9, 4, 3), (6, 5, 4), (40, 39, 2)]
+    ("branches", "selected", "m"),
+    [(7, 1, 2), (9, 4, 3), (6, 5, 4), pytest.param(40, 39, 2, marks=pytest.mark.slow)],
 )
 def test_against_the_network_of_stages(branches, selected, m):
     rx = hs.Receiver(branches, selected, hs.Nakagami(m))
@@ -34,6 +35,7 @@ def test_against_the_network_of_stages(branches, selected, m):
     np.testing.assert_allclose(done[:size], expected[:size], rtol=1e-13)
 
 
+@pytest.mark.slow
 def test_outage_of_the_strongest_of_256():
     f = hs.outage_probability(hs.Receiver(256, 1, hs.Nakagami(3)), threshold_db=0)
     for db in (-7, -4, 0, 3.5):

@@ -17,6 +17,7 @@ PAPER = ROOT / "docs" / "paper"
 MISPRINTED = {"30a", "30b", "31a", "33"}
 
 
+@pytest.mark.slow
 def test_one_command_regenerates_what_the_docs_hold(tmp_path):
     subprocess.run([sys.executable, "-m", "derivations", "--out", tmp_path], check=True, cwd=ROOT)
     assert {p.name for p in tmp_path.iterdir()} == {p.name for p in PAPER.iterdir()}
@@ -45,7 +46,11 @@ def altered(label, change):
 
 
 @pytest.mark.parametrize(
-    "label", sorted(PRINTED.keys() - MISPRINTED - audit.DEFINITIONS.keys() - {"11"})
+    "label",
+    [
+        *sorted(PRINTED.keys() - MISPRINTED - audit.DEFINITIONS.keys() - {"11", "14"}),
+        pytest.param("14", marks=pytest.mark.slow),
+    ],
 )
 def test_a_small_change_flips_any_verdict(label):
     printed = altered(label, lambda rhs: rhs * sympy.Rational(1_000_001, 1_000_000))

@@ -15,6 +15,7 @@ def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+@pytest.mark.slow
 @every_notebook
 def test_it_runs_and_its_outputs_are_committed(path):
     kept, fresh = nbformat.read(path, 4), nbformat.read(path, 4)

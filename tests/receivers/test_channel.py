@@ -54,6 +54,7 @@ def test_a_removable_singularity_at_zero():
     assert error(hs.capacity(uniform, unit="nats")(snr=1), 2 * np.log(2) - 1) < 1e-14
 
 
+@pytest.mark.slow
 def test_what_a_channel_cannot_do_is_said():
     still = hs.Channel(sympy.exp(X))
     for work in (

@@ -69,6 +69,7 @@ def test_a_scheduler_that_lacks_the_package(hsmrc, start):
     assert result.code == 2 and "the scheduler cannot import" in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(
     ("victim", "blow", "words"),
