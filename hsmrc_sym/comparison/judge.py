@@ -112,7 +112,8 @@ class ByNoise(Judge):
         if (right > 0).all() and places.size > 1:
             slope = right * np.interp(x, places, np.gradient(np.log(right[first]), places))
         trends = np.c_[right / unit, slope / unit, along, along**2]
-        return [scatter.fit(residuals, trends, self._rounding[rows] / unit, s) for s in shapes]
+        blur = np.minimum(self._rounding[rows], 1e50 * unit) / unit
+        return [scatter.fit(residuals, trends, blur, shape) for shape in shapes]
 
     def _judgement(self, matches: bool, words: str) -> Judgement:
         detail = (

@@ -56,7 +56,7 @@ class BySamples(ByNoise):
         shapes = [
             Shape((x + 1e-100) ** 2, False, 0, (top / (x.max() + 1e-100)) ** 2) for x in kinds
         ]
-        gaps = (self.values - truth)[rows]
+        gaps = np.clip((self.values - truth)[rows], -1e30, 1e30)
         fits = self._fits(rows, gaps, np.ones(rows.size), truth, shapes)
         best = max(fits, key=lambda own: own.evidence)
         widest = 6.5 * math.sqrt(best.scale * best.shape.variance.max())

@@ -35,17 +35,24 @@ def fit(residuals: np.ndarray, trends: np.ndarray, blur: np.ndarray, shape: Shap
     """`trends` has a column for a bias, one for a shift, and two for a bend. `blur` is rounding."""
     size, variance = residuals.size, shape.variance
     covariance = np.minimum.outer(variance, variance) if shape.shared else np.diag(variance)
+
+    def factor(scale: float) -> np.ndarray:
+        return np.linalg.cholesky(covariance + np.diag(blur**2 / (3 * scale) + 1e-9 * variance))
+
+    if size < 3:  # One or two points show no scatter, so a scale is assumed.
+        scale = shape.least or min(shape.most, 0.01 / variance.min())
+        white = np.linalg.solve(factor(scale), residuals)
+        alarm = _f_tail(float(white @ white) / size / scale, size, 1000) / _LEVELS.sum()
+        return Fit(shape, scale, 0, np.full(_LEVELS.size, alarm), 0)
     scale = shape.most
     for _ in range(2):  # The share of the rounding depends on the scale.
-        lower = np.linalg.cholesky(covariance + np.diag(blur**2 / (3 * scale) + 1e-9 * variance))
+        lower = factor(scale)
         white, *columns = np.linalg.solve(lower, np.c_[residuals, trends]).T
-        scatter = _unexplained(white, columns[:1]) / max(size - 1, 1)
+        scatter = _unexplained(white, columns[:1]) / (size - 1)
         scale = min(max(scatter, shape.least, 1e-6 * shape.most), shape.most)
     # The rounding alone sets a least scale, as the scatter cannot be less than it.
     least = max(shape.least, float((blur**2 / (3 * variance)).min()), 1e-24)
     least, total = min(least, shape.most), float(white @ white)
-    if size < 3:
-        return _without_scatter(shape, white)
 
     def p_value(chosen: list[np.ndarray]) -> float:
         if (freedom := size - len(chosen)) < 2:
@@ -62,13 +69,6 @@ def fit(residuals: np.ndarray, trends: np.ndarray, blur: np.ndarray, shape: Shap
     volume = np.log(lower.diagonal()).sum() + math.log(reach) / 2
     evidence = -volume - (size - 1) / 2 * (math.log(scale) + scatter / scale)
     return Fit(shape, scale, evidence, np.array(tests) / _LEVELS, size - 1)
-
-
-def _without_scatter(shape: Shape, white: np.ndarray) -> Fit:
-    """One or two points show no scatter, so a scale is assumed."""
-    scale = shape.least or min(shape.most, 0.01 / shape.variance.min())
-    alarm = _f_tail(float(white @ white) / white.size / scale, white.size, 1000) / _LEVELS.sum()
-    return Fit(shape, scale, 0, np.full(_LEVELS.size, alarm), 0)
 
 
 def passes(fits: list[Fit]) -> bool:

@@ -30,6 +30,12 @@ _MAX_EQUAL = 1024
 @lru_cache(maxsize=32)
 def distribution_of(setting: Setting) -> Distribution:
     """Raises if the receiver is beyond every way."""
+    distribution = _best(setting)
+    vars(distribution).setdefault("origin", (distribution_of, setting))
+    return distribution
+
+
+def _best(setting: Setting) -> Distribution:
     if is_symbolic(setting.branches) or is_symbolic(setting.selected):
         return GeneralRayleigh(setting.branches, setting.selected)
     if setting.correlation:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import sympy
 
@@ -80,9 +80,6 @@ class EquicorrelatedSelection(FromBranches):
             "there are no reference values for selection among correlated branches. "
             "f(snr_db=...) gives 10 to 12 digits."
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return EquicorrelatedSelection, (self._setting,)
 
 
 class Estimated(Distribution):

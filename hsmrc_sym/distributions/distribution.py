@@ -58,6 +58,15 @@ class Distribution(ABC):
     by_branches: "Distribution | None" = None
     """The same distribution from its branches' densities: a faster `profile` than inverting m."""
 
+    origin: "tuple[Callable[[Any], Distribution], Any]"
+    """The function that made it, and its argument. A pickle holds these, and no fits."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.origin[0], (self.origin[1],)
+
+    def __repr__(self) -> str:
+        return repr(self.origin[1]) if hasattr(self, "origin") else super().__repr__()
+
     @abstractmethod
     def psi(self, x: sympy.Expr) -> sympy.Expr:
         """Ψ_Γ at φγ̄ = x."""

@@ -47,6 +47,7 @@ class FromBranches(Distribution):
     def __init__(self, setting: Setting, single: Distribution | None = None) -> None:
         self._setting, self._single, self._numbers = setting, single, combining(setting)
         self._fading, self._powers = setting.fading, setting.powers
+        self.origin = type(self), setting
         self._plain = not setting.equal_gain and setting.transmit == 1
 
     @cached_property
@@ -259,12 +260,6 @@ class FromBranches(Distribution):
         alone = self._setting.selected == self._setting.branches
         powers = {Fraction(1): 1} if alone else self._powers
         return PreciseTransform(self._fading, powers, self._numbers.sum_factors[0][2])
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FromBranches, (self._setting,)
-
-    def __repr__(self) -> str:
-        return repr(self._setting)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ class FromPsi(Distribution):
     """The distribution whose Ψ_Γ is `expr`, in X."""
 
     def __init__(self, expr: sympy.Expr) -> None:
-        self.expr = expr
+        self.expr, self.origin = expr, (FromPsi, expr)
         self.size = 20 * sympy.count_ops(expr)
         self._function = continued(expr, X)
         self._ratio = _as_ratio(expr)

@@ -87,7 +87,7 @@ class Curve:
 
     def at(self, snr: np.ndarray) -> np.ndarray:
         """The value at linear SNRs from 0 to FAR_DB."""
-        values, forms = np.full(snr.size, self.at_zero), self.forms(snr)
+        values, forms = np.full(snr.size, self.at_zero), self.forms(np.maximum(snr, 1e-300))
         for form in Form:
             if (members := (forms == form) & (snr > 0)).any():
                 values[members] = self.finish(form, self.sample(form, snr[members]))

@@ -32,6 +32,9 @@ class SignalSet:
         if self.bitwise and isinstance(own, Constellation) and len(own.points).bit_count() != 1:
             raise InputError(f"BICM needs a power of two of points, not {len(own.points)}")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SignalSet, (self.modulation, self.bitwise)
+
     @property
     def name(self) -> str:
         own = self.modulation

@@ -109,3 +109,11 @@ def test_a_nan_is_skipped_in_python():
 def test_bad_arrays(options, message):
     with pytest.raises(hs.InputError, match=message):
         hs.compare(F, **options)
+
+
+@pytest.mark.parametrize("f", [F, QAM], ids=["information", "errors"])
+@pytest.mark.parametrize(
+    "values", [[-1, 2, 1e300], [0, 0, 0], [1e-320, 1, 1], [-5, -5, -5]], ids=str
+)
+def test_absurd_values_are_a_mismatch(f, values):
+    assert not hs.compare(f, snr_db=[-10, -5, 0], values=values)

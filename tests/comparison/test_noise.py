@@ -68,3 +68,10 @@ def test_noise_free_curves_of_other_receivers_never_pass_for_noise(db):
     for values in curves:
         judge = ByCounts(db, links.printed(values, ".5g"), None)
         assert not any(judge(x).matches for x in curves if abs(values / x - 1).max() > 0.3)
+
+
+@pytest.mark.parametrize("db", [[0], [0, 5]], ids=len)
+def test_one_or_two_points_are_judged_too(db):
+    f = links.CURVES[0][0]
+    curves = (links.printed(factor * f(snr_db=db), ".3g") for factor in (1.05, 0, 2))
+    assert [hs.compare(f, snr_db=db, values=y).matches for y in curves] == [True, False, False]

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+import sympy
 
 import hsmrc_sym as hs
 from tests.support import DATA, error
@@ -37,3 +38,26 @@ def test_expressions_and_other_results(stored):
     assert stored["steps"][-1].equation.rhs == hs.mutual_information(hs.Receiver(4, 2)).expr
     assert stored["terms"][1].weight == 6 and stored["estimate"].standard_error > 0
     assert stored["functions"][0] is hs.capacity and type(stored["error"]) is hs.InputError
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rx: hs.bicm_information(rx, hs.Constellation([-3, -1, 1, 3], None, [1, 2, 3, 1])),
+        lambda rx: hs.equivocation(rx, "16qam"),
+        lambda rx: hs.outage_probability(rx, rate=1, modulation="4pam"),
+        lambda rx: hs.outage_capacity(rx, probability=0.1),
+        lambda rx: hs.block_error_rate(rx, rate=1, blocklength=20),
+        lambda rx: hs.average(rx, sympy.log(hs.symbols.gamma)),
+    ],
+)
+@pytest.mark.parametrize(
+    "fading", [hs.Rayleigh([1, 2]), hs.Rayleigh(correlation=[[1, 0.5j], [-0.5j, 1]])]
+)
+def test_a_formula_that_has_been_used_still_pickles(make, fading):
+    f = make(hs.Receiver(2, 2 if fading.correlation else 1, fading))
+    value, _ = f(snr=2), hs.simulate(f, snr=2, samples=100)
+    copy, expr = pickle.loads(pickle.dumps((f, f.expr)))
+    assert (copy, expr) == (f, f.expr) and error(
+        sympy.lambdify(hs.symbols.snr, expr, "numpy")(2.0), value
+    ) < 1e-9

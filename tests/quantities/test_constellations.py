@@ -49,6 +49,7 @@ def test_bounds_and_ends(modulation, entropy):
     information, bicm, lost = (make(RX, modulation)(snr_db=WIDE) for make in makers)
     assert (bicm >= 0).all() and (bicm <= information).all() and (information <= entropy).all()
     assert information + lost == pytest.approx(np.full(WIDE.size, entropy), rel=1e-12)
+    assert hs.mutual_information(RX, modulation)(snr=[0, math.inf]) == pytest.approx([0, entropy])
     # At a low SNR any constellation of mean zero carries E[Γ] nats, and E[Γ] is 19/6 of the SNR.
     assert error(information[0], 19 / 6 * 1e-10 / math.log(2)) < 1e-8
 
