@@ -157,7 +157,9 @@ class Layout:
         pole π/(2D) off the real line, and there its size is exp(−D²/4), or less if the point
         that is `sent` has no neighbour so near.
         """
-        distances = root * np.geomspace(self.span[0], self.span[1], 40)
+        # Halfway to a point that is farther than this lies beyond the last node.
+        farthest = 2 * math.sqrt(nats + 12)
+        distances = np.geomspace(*np.minimum(root * np.array(self.span), farthest), 40)
         nearest = 0 if sent is None else root * abs(self.gaps[sent, self.differing[sent] > 0]).min()
         need = np.maximum(nats - np.maximum(distances, nearest) ** 2 / 4, 1)
         strip = np.minimum(np.pi / (2 * distances), np.sqrt(need))

@@ -74,8 +74,10 @@ def pick(
         mine = rows & column.rows_of(asked := str(settings[key]))
         several = np.unique(column.codes[rows]).size > 1
         if several and mine.any() and (mine != rows).any():
-            left, held = np.count_nonzero(rows & ~mine), column.listing(rows & ~mine)
-            remarks.append(f"{left:,} rows whose {column.name} is not {asked} are left out: {held}")
+            left, kinds = np.count_nonzero(rows & ~mine), column.listing(rows & ~mine)
+            remarks.append(
+                f"{left:,} rows whose {column.name} is not {asked} are left out: {kinds}"
+            )
             rows = mine
         elif not mine.any() and key == "quantity" and not several:
             held = known.quantity(column.listing(rows).lower())

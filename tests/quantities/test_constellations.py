@@ -139,3 +139,9 @@ def test_what_a_constellation_cannot_do():
         hs.bicm_information(RX, hs.Constellation([-1, 0, 1]))
     with pytest.raises(hs.UnsupportedError):
         hs.mutual_information(RX, "8psk").reference(snr=1, digits=40)
+
+
+def test_two_points_that_nearly_coincide():
+    # At this SNR the other two are never mistaken, and the close pair is BPSK at an Es/N0 of 1/2.
+    f = hs.mutual_information(STILL, hs.Constellation([-1e-5, 1e-5, 1, 1j]))
+    assert error(f(snr=(2 + 2e-10) / 8e-10), 1.5 + 0.485944154 / 2) < 1e-9
