@@ -159,7 +159,8 @@ class Layout:
         """
         # Halfway to a point that is farther than this lies beyond the last node.
         farthest = 2 * math.sqrt(nats + 12)
-        distances = np.geomspace(*np.minimum(root * np.array(self.span), farthest), 40)
+        low, high = (min(root * end, farthest) for end in self.span)
+        distances = np.geomspace(low, high, 40)
         nearest = 0 if sent is None else root * abs(self.gaps[sent, self.differing[sent] > 0]).min()
         need = np.maximum(nats - np.maximum(distances, nearest) ** 2 / 4, 1)
         strip = np.minimum(np.pi / (2 * distances), np.sqrt(need))

@@ -150,3 +150,13 @@ def test_format_version_2_still_opens(hsmrc, computed, name):
     assert hsmrc(line, "--output", name, "--resume").code == 0 and computed == []
     assert Path(name).read_bytes() == (DATA / name).read_bytes()
     assert hsmrc(line, "--transmit", 3, "--output", name, "--resume").code == 2
+
+
+def test_format_version_2_with_estimates_still_opens(hsmrc, computed):
+    shutil.copy(kept := DATA / "table-v2-estimates.csv", "t.csv")
+    line = (
+        "table -N 6 -L 2,all --correlation jakes:1 --quantity bler --rate 1 --blocklength 50 "
+        "--ebn0-db 0,5 --total --samples 1000 --simulate 1000 --output t.csv --resume"
+    )
+    assert hsmrc(line).code == 0 and computed == []
+    assert Path("t.csv").read_bytes() == kept.read_bytes()
