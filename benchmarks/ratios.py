@@ -11,7 +11,7 @@ import sympy
 
 import hsmrc_sym as hs
 
-from .timing import Ratio, cold, once, python, side_by_side
+from .timing import Ratio, beside_import, cold, once, python, side_by_side
 
 _IMPORT = "import hsmrc_sym as hs, sympy"
 _SHANNON = "`np.log2(1 + 10**(db/10))`"
@@ -84,17 +84,10 @@ def symbolic() -> Iterator[Ratio]:
 
 
 def start_up() -> Iterator[Ratio]:
-    def first(branches: int, selected: int) -> float:
-        return cold(
-            _IMPORT, f"hs.mutual_information(hs.Receiver({branches}, {selected}))(snr_db=0)"
-        )
-
-    yield Ratio(
-        "First value (1024, 64)", "importing SymPy", first(1024, 64), cold("", "import sympy"), 3
-    )
-    yield Ratio(
-        "First value (1000, 16)", "the same for (100, 16)", first(1000, 16), first(100, 16), 12
-    )
+    first = "hs.mutual_information(hs.Receiver({}, {}))(snr_db=0)"
+    yield beside_import("First value (1024, 64)", _IMPORT, first.format(1024, 64), 3, 5)
+    many, few = (cold(_IMPORT, first.format(branches, 16)) for branches in (1000, 100))
+    yield Ratio("First value (1000, 16)", "the same for (100, 16)", many, few, 12)
     table = ["-m", "hsmrc_sym", "table", "--branches=64", "--selected=16", "--snr-db=-10:2:20"]
     ours, theirs = side_by_side(
         lambda: python(*table), lambda: python("-c", "import sympy, numpy"), rounds=7

@@ -1,6 +1,7 @@
 """Compare a curve with a formula, and say why it differs."""
 
 import html
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..base.types import Points, Scalar
 from ..base.validate import rational, real_array, snr_by_keyword
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, link_of, require_formula
-from ..printing.text import paragraph
+from ..printing.text import COLUMNS
 from . import digits
 from .counts import ByCounts
 from .description import describe
@@ -37,7 +38,7 @@ class Comparison:
         return self.matches
 
     def __str__(self) -> str:
-        return "\n".join(map(paragraph, self._lines))
+        return "\n".join(map(_wrapped, self._lines))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(str(self))}</pre>"
@@ -152,6 +153,12 @@ def judge_curve(
     description, plain = describe(reading, judge)
     slips = explain(reading, judge, plain)
     return Comparison(False, slips, lines + description + _naming(slips))
+
+
+def _wrapped(line: str) -> str:
+    """The item of a list hangs from its dash, and no option is broken at a hyphen."""
+    indent = "  " * line.startswith("- ")
+    return textwrap.fill(line, COLUMNS, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _reach(visible: float) -> str:

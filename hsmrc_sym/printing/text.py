@@ -85,11 +85,8 @@ def equation(lhs: sympy.Expr, rhs: sympy.Expr, lead: str = "") -> str:
 
 
 def paragraph(text: str, prefix: str = "", width: int = COLUMNS) -> str:
-    """Wrapped prose, with `prefix` before each line. The item of a list hangs from its dash."""
-    later = prefix + "  " * text.startswith("- ")
-    return textwrap.fill(
-        text, width, initial_indent=prefix, subsequent_indent=later, break_on_hyphens=False
-    )
+    """Wrapped prose, with `prefix` before each line."""
+    return textwrap.fill(text, width, initial_indent=prefix, subsequent_indent=prefix)
 
 
 def _fold(line: str) -> list[str]:
