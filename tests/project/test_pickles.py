@@ -1,4 +1,4 @@
-"""data/pickles-v1.pickle was written by version 0.1.0, with the values that it computed."""
+"""data/pickles-v1.pickle was written by version 0.1.0, and pickles-v2.pickle by 0.2.0."""
 
 import pickle
 import subprocess
@@ -61,3 +61,28 @@ def test_a_formula_that_has_been_used_still_pickles(make, fading):
     assert (copy, expr) == (f, f.expr) and error(
         sympy.lambdify(hs.symbols.snr, expr, "numpy")(2.0), value
     ) < 1e-9
+
+
+@pytest.fixture(scope="module")
+def second():
+
+    return pickle.loads((DATA / "pickles-v2.pickle").read_bytes())
+
+
+def test_formulas_of_the_second_release(second):
+    for f, text, value, expr in second["formulas"]:
+        assert repr(f) == text and error(f(snr=2), value) < 1e-11, text
+        assert error(sympy.lambdify(hs.symbols.snr, expr, "numpy")(2.0), value) < 1e-10, text
+        assert pickle.loads(pickle.dumps(f)) == f
+
+
+def test_other_results_of_the_second_release(second):
+    for expr, at, value in second["expressions"]:
+        assert error(expr.subs(at).doit().evalf(), value) < 1e-10
+    assert all(str(steps) == text for steps, text in [*second["steps"], second["comparison"]])
+    assert all(
+        error(combined.cdf(3.0) + 1, p + 1) < 1e-11 for combined, p in second["distributions"]
+    )
+    assert all(getattr(hs, name) is found for name, found in second["names"].items())
+    assert second["symbolic"][1] == hs.capacity(hs.Receiver(hs.symbols.N, hs.symbols.L))
+    assert second["terms"] == hs.Receiver(4, 2).partial_fractions()
