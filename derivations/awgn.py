@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from hsmrc_sym.base.precision import mp, working
-from hsmrc_sym.multiprecision.trapezoid import trapezoid
+from hsmrc_sym.numerics.precise_integral import trapezoid
 
 BITS = 150
 """45 digits."""

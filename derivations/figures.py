@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from hsmrc_sym.plots import axes as plotting
 from hsmrc_sym.special.alternating import cut_series
 
@@ -93,7 +93,7 @@ def float_error() -> Figure:
         f = _bpsk(branches, 1)
         true = sympy.Float(f.reference(snr_db=0), 30)
         values = {
-            "formula": sympy.lambdify(hs.symbols.snr, link_of(f).expr, "numpy")(1.0),
+            "formula": sympy.lambdify(hs.symbols.snr, parts_of(f).expr, "numpy")(1.0),
             "kernel": f(snr_db=0),
         }
         errors = {f"{name}_error": float(abs(float(x) / true - 1)) for name, x in values.items()}

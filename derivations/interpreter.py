@@ -8,7 +8,7 @@ import sympy
 
 import hsmrc_sym as hs
 from hsmrc_sym.base.precision import mp
-from hsmrc_sym.multiprecision.trapezoid import trapezoid
+from hsmrc_sym.numerics.precise_integral import trapezoid
 
 from . import awgn
 from . import notation as paper

@@ -8,9 +8,9 @@ from collections.abc import Callable
 import sympy
 from sympy import binomial, factorial
 
-from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
-from hsmrc_sym.special.letter import ell
-from hsmrc_sym.special.letter import m as index
+from hsmrc_sym.patterns.general_rayleigh import GeneralRayleigh
+from hsmrc_sym.symbolic.notation import ell
+from hsmrc_sym.symbolic.notation import m as index
 
 from .algebra import DerivationError, require_equal, require_one
 from .notation import B, G, H, L, N, i, j, k, m, n, snr

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy
 
-from hsmrc_sym.formulas.formula import Formula, link_of
+from hsmrc_sym.formulas.formula import Formula, parts_of
 from hsmrc_sym.formulas.presentation import result
 from hsmrc_sym.printing.statement import Statement
 
@@ -20,4 +20,4 @@ Entry = str | Equation | Statement
 
 def printed(f: Formula) -> Statement:
     """A formula of the package, as `hsmrc derive` prints it."""
-    return result(link_of(f))
+    return result(parts_of(f))

@@ -7,7 +7,7 @@ import sympy
 from sympy import Integral, Min, exp, oo
 
 import hsmrc_sym as hs
-from hsmrc_sym.special.finite_sum import Product
+from hsmrc_sym.symbolic.finite_sum import Product
 
 from .algebra import require_equal
 from .notation import L, M, N, Psi, n, phi, s, snr, x

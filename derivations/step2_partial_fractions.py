@@ -6,8 +6,8 @@ import sympy
 from sympy import Integral, exp, oo
 
 import hsmrc_sym as hs
-from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
-from hsmrc_sym.special.finite_sum import Sum
+from hsmrc_sym.patterns.general_rayleigh import GeneralRayleigh
+from hsmrc_sym.symbolic.finite_sum import Sum
 
 from .algebra import require_equal
 from .notation import I_B, A, C, G, L, N, Psi, density, gamma, j, n, phi, s, snr, x

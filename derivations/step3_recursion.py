@@ -7,9 +7,9 @@ import sympy
 from sympy import factorial, log, sqrt
 
 import hsmrc_sym as hs
+from hsmrc_sym.modulation.named import BPSK
 from hsmrc_sym.quantities.information import Information
-from hsmrc_sym.quantities.modulation import BPSK
-from hsmrc_sym.special.finite_sum import Sum
+from hsmrc_sym.symbolic.finite_sum import Sum
 
 from .algebra import DerivationError, alternating_sum, is_zero, require_equal
 from .notation import I_B, B, F, H, T, j, k, m, n, snr

@@ -6,10 +6,10 @@ import sympy
 from sympy import factorial, oo
 
 import hsmrc_sym as hs
-from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
+from hsmrc_sym.patterns.general_rayleigh import GeneralRayleigh
 from hsmrc_sym.printing.statement import Statement
 from hsmrc_sym.special.beta import beta_cut
-from hsmrc_sym.special.finite_sum import Product, Sum
+from hsmrc_sym.symbolic.finite_sum import Product, Sum
 
 from .algebra import DerivationError, require_equal, require_one
 from .notation import A, B, C, K, L, N, i, k, m, n, snr, x

@@ -7,9 +7,9 @@ from sympy import Integral, cosh, exp, log, oo, pi, sqrt
 
 import hsmrc_sym as hs
 from hsmrc_sym.base.precision import lambdify_mp, mp, working
-from hsmrc_sym.formulas.formula import link_of
-from hsmrc_sym.multiprecision.trapezoid import trapezoid
-from hsmrc_sym.special.letter import spell_out
+from hsmrc_sym.formulas.formula import parts_of
+from hsmrc_sym.numerics.precise_integral import trapezoid
+from hsmrc_sym.symbolic.notation import spell_out
 
 from . import awgn
 from .algebra import DerivationError, alternating_sum, require_equal
@@ -33,7 +33,7 @@ def _every_selection() -> Iterator[Entry]:
     )
     general = information(L)
     yield printed(general)
-    term = link_of(general).quantity.gamma_average
+    term = parts_of(general).quantity.gamma_average
     for order in range(1, 7):
         value = spell_out(term(sympy.Integer(order), sympy.S.One, snr))
         require_equal(value, hs.I_B(order, order * snr), "the gamma term of any order")

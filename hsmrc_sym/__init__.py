@@ -35,8 +35,8 @@ from .formulas.catalogue import (
     symbol_error_rate,
 )
 from .formulas.formula import Formula
+from .modulation.constellation import Constellation
 from .plots.curves import plot
-from .quantities.constellation import Constellation
 from .quantities.paper import I_B, B_k, F
 from .receivers.channel import Channel
 from .receivers.receiver import Receiver

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from ..base.types import Scalar
 from ..base.validate import MAX_DIGITS, count, snr_by_keyword
-from ..formulas.formula import Formula, link_of
-from ..multiprecision.balls import Balls
+from ..formulas.formula import Formula, parts_of
 from ..reference.reference import bits_for, exact_snr
+from ..symbolic.balls import Balls
 
 if TYPE_CHECKING:
     import flint
@@ -20,5 +20,5 @@ def enclosure(
 
     It is the closed form in ball arithmetic, so it needs one, and the extra `certify`.
     """
-    reference, point = link_of(f).reference, exact_snr(snr_db, snr)
+    reference, point = parts_of(f).reference, exact_snr(snr_db, snr)
     return reference.enclosure(point, bits_for(count("digits", digits, 1, MAX_DIGITS)), Balls())

@@ -9,10 +9,10 @@ from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
 from ..base.types import Scalar
 from ..base.validate import choice, count, exact, shown
-from ..formulas.formula import Formula, link_of
-from ..multiprecision.intervals import Program
+from ..formulas.formula import Formula, parts_of
 from ..quantities.quantity import UNITS
 from ..reference.reference import MAX_DB, exact_snr
+from ..symbolic.intervals import Program
 
 _ACCURACY_DB = 2e-10
 _MAX_TERMS = 50
@@ -27,12 +27,12 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
     11.140646
     """
-    link_of(f).require_numbers()
-    if not link_of(f).quantity.monotonic:
+    parts_of(f).require_numbers()
+    if not parts_of(f).quantity.monotonic:
         raise UnsupportedError(
             "g is not monotonic, so several SNRs may reach a target; look at its curve"
         )
-    limits, goal = link_of(f).quantity.limits, exact("target", target)
+    limits, goal = parts_of(f).quantity.limits, exact("target", target)
     low, high = sorted(limits)
     if goal is sympy.nan or not low < goal < high:
         unit = f" {f.unit}" if f.unit in UNITS else ""
@@ -41,9 +41,9 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
             f"below {float(high):.12g}{unit}"
         )
     sign = 1 if limits[0] < limits[1] else -1
-    level, blur = float(goal), 2 * link_of(f).tolerance
+    level, blur = float(goal), 2 * parts_of(f).tolerance
     # A fit of densities is right to fewer digits, and so is the SNR found from it.
-    margin = _ACCURACY_DB * (2500 if link_of(f).fitted else 1)
+    margin = _ACCURACY_DB * (2500 if parts_of(f).fitted else 1)
     db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
     if db is not None and abs(level) > 1e-290:
         before, after = (sign * (f(snr_db=db + s * margin) - level) / abs(level) for s in (-1, 1))
@@ -55,7 +55,7 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
 def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
     """The same from reference values, where the curve is too flat or too low for float64."""
     gaps = [
-        Program(limit - goal).value(20) for limit in link_of(f).quantity.limits if limit.is_finite
+        Program(limit - goal).value(20) for limit in parts_of(f).quantity.limits if limit.is_finite
     ]
     with working(64):
         nearest = min(map(mp.mag, gaps), default=mp.inf)
@@ -63,7 +63,7 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
     level = Program(goal).value(bits)
 
     def passed(db: float) -> bool:
-        value = link_of(f).reference.value(exact_snr(db, None), bits)
+        value = parts_of(f).reference.value(exact_snr(db, None), bits)
         return bool(value > level if sign > 0 else value < level)
 
     try:
@@ -105,7 +105,7 @@ def asymptote(f: Formula, end: str, terms: int = 1) -> sympy.Expr:
     >>> asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
     2*gammabar**3 - gammabar**2 + gammabar
     """
-    link, terms = link_of(f), count("terms", terms, 1, _MAX_TERMS)
+    parts, terms = parts_of(f), count("terms", terms, 1, _MAX_TERMS)
     high = choice("end", end, ("high", "low")) == "high"
-    series = link.quantity.high_snr if high else link.quantity.low_snr
-    return link.finished(series(link.distribution, terms))
+    series = parts.quantity.high_snr if high else parts.quantity.low_snr
+    return parts.finished(series(parts.distribution, terms))

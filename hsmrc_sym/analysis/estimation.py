@@ -11,7 +11,7 @@ from ..base.errors import AccuracyWarning, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import MAX_BRANCHES, count, snr_by_keyword
 from ..fading.rayleigh import Rayleigh
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
 from ..kernels.curve import nearest
 from ..receivers.receiver import Receiver
 from .directions import Directions, Drawn
@@ -91,14 +91,14 @@ def degenerate(name: str, points: Sequence[float]) -> str:
 
 
 def require_estimable(f: Formula) -> Receiver:
-    link, rx = link_of(f), link_of(f).receiver
-    link.require_numbers()
+    parts, rx = parts_of(f), parts_of(f).receiver
+    parts.require_numbers()
     if not (isinstance(rx, Receiver) and isinstance(rx.fading, Rayleigh) and rx.combining == "mrc"):
         raise UnsupportedError(
             "an estimate needs Rayleigh branches and maximal-ratio combining; a plain simulation "
             "works on any Receiver"
         )
-    if link.quantity.quantile is not None:
+    if parts.quantity.quantile is not None:
         raise UnsupportedError(
             "an estimate needs an average, and a quantile is none; a plain simulation works"
         )
@@ -110,7 +110,7 @@ def require_estimable(f: Formula) -> Receiver:
 def run_estimate(f: Formula, snr: np.ndarray, samples: int, seed: int) -> Estimate[Any]:
     """`estimate` at linear SNRs."""
     directions = Directions(require_estimable(f))
-    given = Formula(Receiver(directions.order), link_of(f).quantity)
+    given = Formula(Receiver(directions.order), parts_of(f).quantity)
     pairs = [_point(given, directions, x, samples, seed) for x in snr.ravel().tolist()]
     if snr.ndim == 0:
         return Estimate(*pairs[0])
@@ -124,23 +124,23 @@ def _point(
     """`given` is the quantity over the length of the gains alone."""
     if not 0 < snr < math.inf:
         return given(snr=snr), 0.0 * min(snr, 1)
-    rng, link = np.random.default_rng(seed), link_of(given)
+    rng, parts = np.random.default_rng(seed), parts_of(given)
     # What is sampled is the distance from the nearer limit, which is what rare fades make up.
     typical = np.median(given(snr=snr * directions.draw(rng, _SCOUTS, 0).scale))
-    limits = [x for x in map(nearest, link.quantity.limits) if math.isfinite(x)]
+    limits = [x for x in map(nearest, parts.quantity.limits) if math.isfinite(x)]
     base = (
-        min(limits, key=lambda x: abs(x - typical)) if limits and link.quantity.monotonic else 0.0
+        min(limits, key=lambda x: abs(x - typical)) if limits and parts.quantity.monotonic else 0.0
     )
 
     def distance(drawn: Drawn) -> np.ndarray:
         return given(snr=snr * drawn.scale) - base
 
-    one_sign = len(link.quantity.route.signed_parts()) == 1
+    one_sign = len(parts.quantity.route.signed_parts()) == 1
     gap, error, doubt = _mean(
         directions, distance, rng, samples, _best_tilt(directions, distance, rng)
     )
     # No estimate is surer than the kernel that it averages.
-    least = link.tolerance * abs(base + gap)
+    least = parts.tolerance * abs(base + gap)
     sound = doubt <= _MAX_DOUBT and not (one_sign and abs(gap) < _LEAST_EFFECTIVE**0.5 * error)
     if sound or (base + gap and 100 * error <= least):
         return base + gap, math.hypot(error * (1 + _WIDENING * min(doubt, _MAX_DOUBT)), least)

@@ -10,8 +10,8 @@ import numpy as np
 from ..base.errors import AccuracyWarning, InputError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import count, negative_snr, one_snr, real_array, snr_by_keyword
-from ..formulas.formula import Formula, link_of
-from ..formulas.link import Link
+from ..formulas.formula import Formula, parts_of
+from ..formulas.parts import FormulaParts
 
 # Channel gains held at once.
 _BLOCK = 2**17
@@ -101,7 +101,7 @@ def too_rare(f: Formula, value: Any, standard_error: Any) -> np.ndarray:
     An event is a sample that departs from a certain outcome, such as no error or a full bit. With n
     of them, the value is about √n standard errors away from that outcome.
     """
-    gap = np.min([abs(value - edge) for edge in link_of(f).quantity.certainties], axis=0)
+    gap = np.min([abs(value - edge) for edge in parts_of(f).quantity.certainties], axis=0)
     return np.asarray((gap <= _MIN_EVENTS**0.5 * standard_error) | (standard_error == 0))
 
 
@@ -122,19 +122,19 @@ def run_link(
     progress: Callable[[int], Any] | None = None,
 ) -> Estimate[Any]:
     """`simulate` at linear SNRs. `progress` is told of each block of samples that is done."""
-    link_of(f).require_numbers()
+    parts_of(f).require_numbers()
     if (snr > _MAX_SNR).any():
         raise InputError("snr must be at most 250 dB for a simulation")
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
-    block = max(1, _BLOCK // link_of(f).paths)
-    if (share := link_of(f).quantity.quantile) is not None:
-        return _quantile(link_of(f), share, snr, samples, rng, progress)
+    block = max(1, _BLOCK // parts_of(f).paths)
+    if (share := parts_of(f).quantity.quantile) is not None:
+        return _quantile(parts_of(f), share, snr, samples, rng, progress)
     known = np.flatnonzero(~np.isnan(roots))
     mean, squares = roots * 0, roots * 0
     for done in range(0, samples, block):
         size = min(block, samples - done)
-        signal, noise = link_of(f).draw(rng, size)
-        observe = link_of(f).quantity.transmit(rng, noise)
+        signal, noise = parts_of(f).draw(rng, size)
+        observe = parts_of(f).quantity.observer(rng, noise)
         for i in known:
             outcomes = observe(roots[i] * signal)
             shift = outcomes.mean() - mean[i]
@@ -149,7 +149,7 @@ def run_link(
 
 
 def _quantile(
-    link: Link,
+    parts: FormulaParts,
     share: float,
     snr: np.ndarray,
     samples: int,
@@ -160,18 +160,18 @@ def _quantile(
 
     With too few fades beyond it that error is 0, which `too_rare` reports.
     """
-    block, spread = max(1, _BLOCK // link.paths), 2 * math.sqrt(samples * share * (1 - share))
+    block, spread = max(1, _BLOCK // parts.paths), 2 * math.sqrt(samples * share * (1 - share))
     ranks = np.clip(np.rint(samples * share + spread * np.arange(-1, 2)), 0, samples - 1).astype(
         int
     )
     lowest, fresh = np.zeros(0), []
     for done in range(0, samples, block):
-        fresh.append(link.draw(rng, min(block, samples - done))[0])
+        fresh.append(parts.draw(rng, min(block, samples - done))[0])
         if len(fresh) * block > ranks[-1] or done + block >= samples:
             lowest, fresh = np.sort(np.concatenate([lowest, *fresh]))[: ranks[-1] + 1], []
         if progress:
             progress(min(block, samples - done))
-    observe = link.quantity.transmit(rng, np.zeros(1))
+    observe = parts.quantity.observer(rng, np.zeros(1))
     low, value, high = (observe(np.sqrt(snr) * amplitude) for amplitude in lowest[ranks])
     error = (high - low) / 4 * (spread**2 >= 4 * _MIN_EVENTS)
     return Estimate(value, error) if snr.ndim else Estimate(float(value), float(error))

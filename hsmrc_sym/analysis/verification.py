@@ -10,11 +10,11 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..formulas.formula import Formula, link_of
-from ..formulas.link import Link
-from ..multiprecision.intervals import Program
-from ..multiprecision.trapezoid import trapezoid
+from ..formulas.formula import Formula, parts_of
+from ..formulas.parts import FormulaParts
+from ..numerics.precise_integral import trapezoid
 from ..reference.reference import exact_snr
+from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
 from .estimation import SAMPLES, run_estimate
 from .simulation import run_link
@@ -43,22 +43,22 @@ class Check(NamedTuple):
 
 def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
     """Check each route at SNRs in dB, against the closed form or else the best route there is."""
-    link, exact = link_of(f), {point: exact_snr(point, None) for point in points}
-    if not link.distribution.computable:
+    parts, exact = parts_of(f), {point: exact_snr(point, None) for point in points}
+    if not parts.distribution.computable:
         yield from _by_estimates(f, points, samples, seed)
         return
-    obstacle, route = link.obstacle, link.quantity.route
-    bits = _FEWER_BITS if obstacle and link.fitted else _BITS
-    name = "integral over the density" if route.fitted else INTEGRAL
-    closed = cache(lambda point: link.reference.by_closed_form(exact[point], bits))
-    integral = cache(lambda point: link.reference.by_integral(exact[point], bits))
+    obstacle, route = parts.obstacle, parts.quantity.route
+    bits = _FEWER_BITS if obstacle and parts.fitted else _BITS
+    name = "integral over the density" if route.on_density else INTEGRAL
+    closed = cache(lambda point: parts.reference.by_closed_form(exact[point], bits))
+    integral = cache(lambda point: parts.reference.by_integral(exact[point], bits))
     truth: Callable[[str], Any] = integral if obstacle else closed
 
     def kernel(point: str) -> float:
         return f(snr_db=float(point))
 
     try:
-        route.require_bits(link.distribution, bits)
+        route.require_bits(parts.distribution, bits)
         refusal = None
     except UnsupportedError as error:
         refusal, truth = _skipped(name, error), kernel
@@ -73,20 +73,20 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
 
         return error
 
-    least = 1e-100 if link.fitted else 1e-290
+    least = 1e-100 if parts.fitted else 1e-290
     visible = [point for point in points if truth(point) > least]
     underflow = f"every value on the grid is below {least:g}"
     if refusal:
         yield Check("kernel", note="the baseline, as there are no reference values")
     else:
-        yield _worst("kernel", relative(kernel, truth), visible, link.tolerance, underflow)
+        yield _worst("kernel", relative(kernel, truth), visible, parts.tolerance, underflow)
     if obstacle:
         yield Check(CLOSED_FORM, note=f"skipped: {obstacle}")
         yield refusal or Check(name, note="the baseline, as there is no closed form")
     else:
         yield _worst(CLOSED_FORM, relative(closed, integral), points, 1e-22)
         yield _worst(name, relative(integral, closed), points, 1e-22)
-    direct = cache(lambda: _direct_quadrature(link))
+    direct = cache(lambda: _direct_quadrature(parts))
     quadrature = relative(lambda point: direct()(float(exact[point])), truth)
     yield _worst("direct quadrature of (5)", quadrature, visible, 1e-9, underflow)
     yield _simulation(f, {point: float(truth(point)) for point in points}, samples, seed)
@@ -132,7 +132,7 @@ def _simulation(
     seed: int,
     spread: dict[str, float] | None = None,
 ) -> Check:
-    edges = link_of(f).quantity.certainties
+    edges = parts_of(f).quantity.certainties
     points = [
         point
         for point, value in truth.items()
@@ -152,16 +152,20 @@ def _simulation(
     return check
 
 
-def _direct_quadrature(link: Link) -> Callable[[float], Any]:
+def _direct_quadrature(parts: FormulaParts) -> Callable[[float], Any]:
     """The quantity's own definition, integrated against the density."""
-    distribution, route, mean = link.distribution, link.quantity.route, link.distribution.rough_mean
+    distribution, route, mean = (
+        parts.distribution,
+        parts.quantity.route,
+        parts.distribution.rough_mean,
+    )
     if distribution.constant is not None:
-        return lambda scale: link.quantity.unfaded(scale * mean)
+        return lambda scale: parts.quantity.unfaded(scale * mean)
     if distribution.gamma_terms():
         program = Program(distribution.pdf().xreplace({snr: sympy.S.One}))
         density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))
     else:
-        curve = distribution.profile.density
+        curve = distribution.fitted.density
         density = cache(lambda g: mp.exp(curve(np.array([math.log(g)]))[0]) / g)
 
     def average(scale: float) -> Any:
@@ -171,7 +175,7 @@ def _direct_quadrature(link: Link) -> Callable[[float], Any]:
             # g = exp(t) far below `end`, and it never reaches it.
             free = math.exp(max(-700, min(700, float(t))))
             g = free / (1 + free / end)
-            value = 1 if end < math.inf else link.quantity.unfaded(scale * g)
+            value = 1 if end < math.inf else parts.quantity.unfaded(scale * g)
             return value * density(g) * g / (1 + free / end) if value else mp.zero
 
         with working(64):

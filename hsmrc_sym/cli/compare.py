@@ -9,18 +9,18 @@ import numpy as np
 from ..base.errors import InputError
 from ..base.ranges import Grid
 from ..base.validate import rational, shown
-from ..comparison import names
-from ..comparison.columns import Wanted
-from ..comparison.groups import is_same
-from ..comparison.reader import Curve, Source
-from ..comparison.slips import Reading
+from ..comparison.causes import Reading
 from ..comparison.verdict import counts_of, judge_curve
 from ..formulas.axis import Axis
-from ..formulas.formula import link_of
+from ..formulas.formula import parts_of
+from ..modulation.named import find_modulation
 from ..plots import axes as plotting
 from ..plots.chart import Chart
 from ..printing.text import paragraph
-from ..quantities.modulation import find_modulation
+from ..reading import names
+from ..reading.columns import Wanted
+from ..reading.groups import is_same
+from ..reading.reader import Curve, Source
 from ..tables.plan import settings
 from .choice import Choice
 from .options import axis_option, axis_options, formula_options, remark
@@ -135,7 +135,7 @@ def _condition(text: str) -> tuple[str, str]:
 def _overlay(reading: Reading, curve: Curve, name: str, path: Path) -> None:
     f, db = reading.f, reading.snr_db(curve.snr, curve.values)
     axis = reading.axis if f.unit == "probability" else Axis()
-    offset, chart = axis.offset_db(link_of(f)), Chart([f], axis)
+    offset, chart = axis.offset_db(parts_of(f)), Chart([f], axis)
     fine = np.linspace(db.min() - 0.5, db.max() + 0.5, 400)
     chart.curve(0, fine - offset, f(snr_db=fine))
     few = slice(None, None, 1 + db.size // plotting.MAX_POINTS)

@@ -4,7 +4,7 @@ import click
 
 from ..codegen.export import default_name, document
 from ..codegen.recipe import comment
-from ..formulas.formula import link_of
+from ..formulas.formula import parts_of
 from ..formulas.presentation import result
 from ..formulas.steps import Steps, derive, step
 from ..printing.text import paragraph
@@ -29,13 +29,13 @@ def command(choice: Choice, steps: bool, expand: bool, style: str) -> None:
       hsmrc derive -N 3 -L 2 --quantity ser --modulation 16qam --steps
     """
     f = choice.symbolic_formula()
-    link = link_of(f)
+    parts = parts_of(f)
     if style == "latex" and not steps:
         click.echo(document(f, default_name(f), expand), nl=False)
         return
-    title = "Closed form" if link.closed else "Integral form"
-    shown = Steps(derive(link, expand) if steps else [step(title, result(link, expand))])
+    title = "Closed form" if parts.closed else "Integral form"
+    shown = Steps(derive(parts, expand) if steps else [step(title, result(parts, expand))])
     if style == "latex":
-        click.echo(f"{comment(link.caption, '%')}\n{shown._document()}", nl=False)
+        click.echo(f"{comment(parts.caption, '%')}\n{shown._document()}", nl=False)
     else:
-        click.echo("\n".join([*map(paragraph, link.caption), "", str(shown)]))
+        click.echo("\n".join([*map(paragraph, parts.caption), "", str(shown)]))

@@ -10,7 +10,7 @@ import click
 from ..analysis.design import required_snr_db
 from ..base.validate import exact
 from ..formulas.axis import Axis
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
 from ..receivers.receiver import Receiver
 from ..tables.formats import csv_line, fading_column, format_version, heading, json_object
 from ..tables.plan import settings
@@ -68,9 +68,9 @@ def command(choice: Choice, target: str, style: str) -> None:
 
 def _per_bit_db(f: Formula, target: str) -> float | None:
     """SNR ÷ (Eb/N0) in dB. Eb/N0 is Es/N0 per bit carried, and a real-noise SNR is 2·Es/N0."""
-    if link_of(f).quantity.bits_per_symbol is not None:
-        return Axis(per_bit=True).offset_db(link_of(f))
-    if link_of(f).quantity.limits[0] != 0:
+    if parts_of(f).quantity.bits_per_symbol is not None:
+        return Axis(per_bit=True).offset_db(parts_of(f))
+    if parts_of(f).quantity.limits[0] != 0:
         return None
     factor = (2 if f.noise == "real" else 1) / (math.log(2) if f.unit == "nats" else 1)
     rate = exact("--target", target)

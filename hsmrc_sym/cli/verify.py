@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..base.ranges import Grid
 from ..base.validate import count, exact
 from ..formulas.axis import Axis
-from ..formulas.formula import link_of
+from ..formulas.formula import parts_of
 from ..printing.text import paragraph
 from .choice import Choice
 from .options import axis_option, axis_options, formula_options
@@ -38,12 +38,12 @@ def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None
         choice.formula(choice.receiver()),
         list(islice(Grid(axis_option(axis), snr_db), _MAX_POINTS + 1)),
     )
-    if offset := axis.offset_db(link_of(f)):
+    if offset := axis.offset_db(parts_of(f)):
         grid = [f"{float(point) + offset:.2f}" for point in grid]
         snr_db = f"snr_db = {grid[0]} to {grid[-1]}"
     if len(grid) > _MAX_POINTS or any(abs(float(point)) > 200 for point in grid):
         raise InputError(f"--snr-db must have at most {_MAX_POINTS:,} points, within ±200 dB")
-    samples = min(200_000, 3 * 10**7 // link_of(f).paths)
+    samples = min(200_000, 3 * 10**7 // parts_of(f).paths)
     if simulate is not None:
         samples = count("--simulate", exact("--simulate", simulate), 2)
     checks = []
@@ -52,7 +52,7 @@ def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None
         checks.append(check)
         progress.advance()
     notes = [
-        *link_of(f).caption,
+        *parts_of(f).caption,
         f"Worst relative disagreement at {snr_db} dB (simulation: in standard errors). The "
         "closed form is held against the integral, and each other route against the closed form "
         "or the baseline.",

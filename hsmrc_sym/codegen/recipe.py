@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from ..distributions.gamma_sum import GammaSum, log_factor
-from ..fitting import chebyshev
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
+from ..numerics import chebyshev
+from ..patterns.gamma_sum import GammaSum, log_factor
 from ..printing.text import paragraph
 from ..routes.fixed_rules import node_range
 
@@ -41,7 +41,7 @@ class Quadrature(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """The kernel's Chebyshev pieces. Piece i covers edges[i] to edges[i + 1]."""
+    """The kernel's Chebyshev panels. Panel i covers edges[i] to edges[i + 1]."""
 
     edges: list[float]
     forms: list[int]
@@ -59,9 +59,9 @@ METHODS = {
 def recipe(f: Formula) -> Quadrature | Fit:
     """The integral itself where M is a short product, and the kernel's fit to it otherwise."""
     distribution, route, kernel = (
-        link_of(f).distribution,
-        link_of(f).quantity.route,
-        link_of(f).kernel,
+        parts_of(f).distribution,
+        parts_of(f).quantity.route,
+        parts_of(f).kernel,
     )
     ceiling = min(kernel.ceiling, 1e300)
     if route.plain_rules and isinstance(distribution, GammaSum):
@@ -81,7 +81,7 @@ def recipe(f: Formula) -> Quadrature | Fit:
         scales, orders = distribution.scales.tolist(), distribution.orders.tolist()
         return Quadrature(loops, route.rising, log_factor(), scales, orders, ceiling)
     edges, forms, rows = [float(-LIMIT_DB)], list[int](), list[list[float]]()
-    for edge, form, series in kernel.pieces_within(LIMIT_DB):
+    for edge, form, series in kernel.panels_within(LIMIT_DB):
         row = np.pad(series, (0, chebyshev.SIZE - series.size)).tolist()
         if rows and rows[-1] == row and not any(row[1:]):  # One constant, continued.
             edges[-1] = edge

@@ -1,1 +1,1 @@
-"""Read somebody's curve, measure it against a formula, and explain a mismatch."""
+"""Measure a curve against a formula, and explain a mismatch."""

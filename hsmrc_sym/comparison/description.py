@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formulas.formula import link_of
+from ..formulas.formula import parts_of
+from .causes import Reading
 from .judge import Judge
-from .slips import Reading
 
 _WIDEST_DB = 20
 
@@ -32,7 +32,7 @@ def describe(reading: Reading, judge: Judge) -> tuple[list[str], float]:
         f"Best offset: {size} dB to the {side}; {verdict(shifted(db))}.",
         f"Best factor: {factor:.3g}; {verdict(factor * truth)}.",
     ]
-    if link_of(reading.f).quantity.limits[1] == 0:
+    if parts_of(reading.f).quantity.limits[1] == 0:
         lines += _slopes(reading.snr_db(x, y), y, truth)
     return lines, min(judge.misfit(shifted(db)), judge.misfit(factor * truth))
 

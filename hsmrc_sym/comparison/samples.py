@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.simulation import run_link
 from ..base.errors import InputError, UnsupportedError
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
 from . import scatter
 from .judge import NEGLIGIBLE, NO_NOISE, ByNoise, Judgement, is_rough, rms, thinned
 from .scatter import Shape
@@ -34,7 +34,7 @@ class BySamples(ByNoise):
             self._spread = np.interp(db, places, spread)
         except (InputError, UnsupportedError):
             self._spread = np.minimum(np.sqrt(2 * abs(values)), 1)
-        ends = [float(abs(end)) for end in link_of(f).quantity.limits if end.is_finite]
+        ends = [float(abs(end)) for end in parts_of(f).quantity.limits if end.is_finite]
         self._event = min(max(ends), 1) if len(ends) == 2 else 1.0
 
     def misfit(self, truth: np.ndarray) -> float:

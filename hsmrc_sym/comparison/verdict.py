@@ -12,14 +12,14 @@ from ..base.ranges import Grid
 from ..base.types import Points, Scalar
 from ..base.validate import rational, real_array, snr_by_keyword
 from ..formulas.axis import Axis
-from ..formulas.formula import Formula, link_of, require_formula
+from ..formulas.formula import Formula, parts_of, require_formula
 from ..printing.text import COLUMNS
 from . import digits
+from .causes import Reading, explain
 from .counts import ByCounts
 from .description import describe
 from .judge import ByTolerance, Judge, percent
 from .samples import BySamples
-from .slips import Reading, explain
 
 # A mismatch is explained from at most this many points.
 _SEARCH_POINTS = 1000
@@ -31,7 +31,7 @@ class Comparison:
 
     matches: bool
     explanations: list[str]
-    """The slips that would each make a mismatched curve match."""
+    """The causes that would each make a mismatched curve match."""
     _lines: list[str] = field(repr=False)
 
     def __bool__(self) -> bool:
@@ -108,7 +108,7 @@ def judge_curve(
 ) -> Comparison:
     f, db = reading.f, reading.snr_db(x, y)
     truth = f(snr_db=db)
-    floor, run = digits.floor_size(db, y) if link_of(f).quantity.limits[1] == 0 else (0, 0)
+    floor, run = digits.floor_size(db, y) if parts_of(f).quantity.limits[1] == 0 else (0, 0)
     if run and not np.allclose(truth[y == floor], floor, rtol=0.3, atol=0):
         last = f"{run} values" if run > 1 else "value"
         notes = [*notes, f"The last {last}, {floor:g}: a floor that stands for no errors"]
@@ -135,7 +135,7 @@ def judge_curve(
         return f"{errors[i]:.3g} at {x[i]:g}{unit} ({y[i]:.6g} for {truth[i]:.6g})"
 
     lines = [
-        *link_of(f).caption,
+        *parts_of(f).caption,
         "",
         f"Points: {x.size:,}. {reading.axis.words} from {x.min():g} to {x.max():g}{unit}",
         *notes,
@@ -151,8 +151,8 @@ def judge_curve(
     if x.size > _SEARCH_POINTS:
         judge = judge_of(np.linspace(0, x.size - 1, _SEARCH_POINTS).astype(int))
     description, plain = describe(reading, judge)
-    slips = explain(reading, judge, plain)
-    return Comparison(False, slips, lines + description + _naming(slips))
+    causes = explain(reading, judge, plain)
+    return Comparison(False, causes, lines + description + _naming(causes))
 
 
 def _wrapped(line: str) -> str:
@@ -167,9 +167,9 @@ def _reach(visible: float) -> str:
     return f"The data could have shown a steady bias of {percent(visible)} or more."
 
 
-def _naming(slips: list[str]) -> list[str]:
-    if not slips:
+def _naming(causes: list[str]) -> list[str]:
+    if not causes:
         return ["None of the usual slips explains it, alone or in pairs."]
-    if len(slips) == 1:
-        return [f"Explained by {slips[0]}."]
-    return ["Explained equally well by each of these:", *(f"- {slip}." for slip in slips)]
+    if len(causes) == 1:
+        return [f"Explained by {causes[0]}."]
+    return ["Explained equally well by each of these:", *(f"- {cause}." for cause in causes)]

@@ -11,8 +11,8 @@ from sympy.core.function import AppliedUndef
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
 from ..base.validate import decimalise, shown
-from ..multiprecision.settle import settled
-from ..multiprecision.trapezoid import trapezoid
+from ..numerics.precise_integral import trapezoid
+from ..numerics.settle import settled
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 

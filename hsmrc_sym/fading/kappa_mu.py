@@ -8,7 +8,7 @@ import sympy
 
 from ..base.types import Scalar
 from ..base.validate import rational
-from ..special.constant import gamma_function, power
+from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 from .nakagami import gamma_density

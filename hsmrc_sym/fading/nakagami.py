@@ -11,8 +11,8 @@ import sympy
 from ..base.precision import mp
 from ..base.types import Scalar
 from ..base.validate import rational
-from ..multiprecision.incomplete_gamma import scaled_upper_gamma
-from ..special.constant import gamma_function, power
+from ..numerics.incomplete_gamma import scaled_upper_gamma
+from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 

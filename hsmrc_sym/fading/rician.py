@@ -12,7 +12,7 @@ import sympy
 from ..base.precision import mp
 from ..base.types import Scalar
 from ..base.validate import rational
-from ..multiprecision.polynomial import Polynomial
+from ..numerics.polynomial import Polynomial
 from .kappa_mu import KappaMu
 from .model import Fading, Powers, Shape, complex_normal
 

@@ -7,7 +7,7 @@ import sympy
 
 from ..base.errors import InputError
 from ..receivers.receiver import Receiver
-from .link import Link
+from .parts import FormulaParts
 
 
 class Axis(NamedTuple):
@@ -26,13 +26,13 @@ class Axis(NamedTuple):
         size = "Eb/N0" if self.per_bit else "SNR"
         return f"{size} summed over the branches" if self.total else f"Mean {size} per branch"
 
-    def ratio(self, link: Link) -> sympy.Expr:
+    def ratio(self, parts: FormulaParts) -> sympy.Expr:
         """The mean SNR per branch over the value on this axis."""
-        bits, rx = link.quantity.bits_per_symbol if self.per_bit else sympy.S.One, link.receiver
+        bits, rx = parts.quantity.bits_per_symbol if self.per_bit else sympy.S.One, parts.receiver
         if bits is None:
             raise InputError(
                 f"Eb/N0 needs a fixed number of bits per symbol, as an error rate has; the "
-                f"{link.quantity.label} takes the SNR per symbol, snr_db"
+                f"{parts.quantity.label} takes the SNR per symbol, snr_db"
             )
         if not self.total:
             return bits
@@ -40,7 +40,7 @@ class Axis(NamedTuple):
             raise InputError("a total SNR needs a Receiver, whose branches can be counted")
         return bits / sympy.sympify(sum(rx.fading.powers or [rx.branches]))
 
-    def offset_db(self, link: Link) -> float:
+    def offset_db(self, parts: FormulaParts) -> float:
         """What is added to a value on this axis to give `snr_db`."""
-        link.require_numbers()
-        return 10 * math.log10(self.ratio(link))
+        parts.require_numbers()
+        return 10 * math.log10(self.ratio(parts))

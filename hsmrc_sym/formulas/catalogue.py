@@ -12,14 +12,8 @@ from ..base.errors import InputError
 from ..base.types import Scalar
 from ..base.validate import choice, count, exact, is_symbolic, parameter, rational, shown
 from ..metrics.reading import expression
-from ..quantities.average import Average
-from ..quantities.block_error_rate import BlockErrorRate
-from ..quantities.capacity import Capacity
-from ..quantities.constellation import Constellation
-from ..quantities.constellation_information import ConstellationInformation
-from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
-from ..quantities.information import BinaryBicm, Equivocation, Information
-from ..quantities.modulation import (
+from ..modulation.constellation import Constellation
+from ..modulation.named import (
     BINARY,
     BPSK,
     QPSK,
@@ -27,14 +21,20 @@ from ..quantities.modulation import (
     find_modulation,
     unknown_modulation,
 )
+from ..modulation.signal_set import SignalSet
+from ..quantities.average import Average
+from ..quantities.block_error_rate import BlockErrorRate
+from ..quantities.capacity import Capacity
+from ..quantities.constellation_information import ConstellationInformation
+from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
+from ..quantities.information import BinaryBicm, Equivocation, Information
 from ..quantities.noncoherent import GAINS, NoncoherentErrorRate
 from ..quantities.outage import Outage, RateOutage
 from ..quantities.outage_capacity import OutageCapacity
 from ..quantities.quantity import UNITS, Quantity
-from ..quantities.signal_set import SignalSet
-from ..receivers.combiner import Combiner
+from ..receivers.link import Link
 from ..symbols import gamma, snr
-from .formula import Formula, link_of
+from .formula import Formula, parts_of
 
 NOISES = ("real", "complex")
 _QAM = "a square QAM from 16qam to 4096qam (16, 64, 256, ...)"
@@ -42,7 +42,7 @@ _MAX_PSK = 64
 
 
 def mutual_information(
-    receiver: Combiner,
+    receiver: Link,
     modulation: str | Constellation = "bpsk",
     *,
     unit: str = "bits",
@@ -63,7 +63,7 @@ def mutual_information(
 
 
 def equivocation(
-    receiver: Combiner,
+    receiver: Link,
     modulation: str | Constellation = "bpsk",
     *,
     unit: str = "bits",
@@ -81,7 +81,7 @@ def equivocation(
 
 
 def bicm_information(
-    receiver: Combiner,
+    receiver: Link,
     modulation: str | Constellation = "bpsk",
     *,
     unit: str = "bits",
@@ -99,7 +99,7 @@ def bicm_information(
     return Formula(receiver, _information(BinaryBicm, modulation, unit, noise or "complex"))
 
 
-def capacity(receiver: Combiner, *, unit: str = "bits") -> Formula:
+def capacity(receiver: Link, *, unit: str = "bits") -> Formula:
     """E[log(1 + Γ)] per symbol: Gaussian input, with the SNR as Es/N0 per branch.
 
     >>> import hsmrc_sym as hs
@@ -109,7 +109,7 @@ def capacity(receiver: Combiner, *, unit: str = "bits") -> Formula:
     return Formula(receiver, Capacity(choice("unit", unit, UNITS)))
 
 
-def symbol_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
+def symbol_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
     """The symbol error rate of any modulation of `bit_error_rate`. The SNR is Es/N0 per branch.
 
     >>> import hsmrc_sym as hs
@@ -119,7 +119,7 @@ def symbol_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
     return Formula(receiver, _error_rate(SymbolErrorRate, modulation))
 
 
-def bit_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
+def bit_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
     """The exact bit error rate of Gray-coded PSK, PAM or square QAM, or of "dpsk",
     "bfsk" (coherent) or "ncfsk" (noncoherent), each with one detector after the combiner.
 
@@ -133,7 +133,7 @@ def bit_error_rate(receiver: Combiner, modulation: str = "bpsk") -> Formula:
 
 
 def outage_probability(
-    receiver: Combiner,
+    receiver: Link,
     *,
     threshold_db: Scalar | None = None,
     threshold: Scalar | sympy.Expr | None = None,
@@ -161,7 +161,7 @@ def outage_probability(
     return Formula(receiver, Outage(None, _positive("threshold", threshold, "1e-30", "1e30")))
 
 
-def outage_capacity(receiver: Combiner, *, probability: Scalar, unit: str = "bits") -> Formula:
+def outage_capacity(receiver: Link, *, probability: Scalar, unit: str = "bits") -> Formula:
     """The rate that Gaussian input falls short of with this `probability`; the SNR is Es/N0.
 
     >>> import hsmrc_sym as hs
@@ -172,7 +172,7 @@ def outage_capacity(receiver: Combiner, *, probability: Scalar, unit: str = "bit
     return Formula(receiver, OutageCapacity(share, choice("unit", unit, UNITS)))
 
 
-def block_error_rate(receiver: Combiner, *, rate: Scalar, blocklength: int) -> Formula:
+def block_error_rate(receiver: Link, *, rate: Scalar, blocklength: int) -> Formula:
     """The normal approximation for `blocklength` symbols of `rate` bits each, in one fade.
 
     It is E[Q((ln(1 + Γ) − rate·ln 2)·√(n/V))] with V = 1 − (1 + Γ)^−2, and has no log(n)/2n term.
@@ -186,7 +186,7 @@ def block_error_rate(receiver: Combiner, *, rate: Scalar, blocklength: int) -> F
     return Formula(receiver, BlockErrorRate(_number("rate", rate, "1e-6", "90"), length))
 
 
-def average(receiver: Combiner, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -> Formula:
+def average(receiver: Link, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -> Formula:
     """E[g], for a SymPy expression g in `symbols.gamma`, the combined SNR. Other symbols in it
     stand for positive numbers.
 
@@ -206,7 +206,7 @@ def average(receiver: Combiner, g: sympy.Expr, rayleigh: sympy.Expr | None = Non
         if stray := rayleigh.free_symbols - g.free_symbols - {snr}:
             raise InputError(f"rayleigh has the symbol {min(map(str, stray))}, which g has not")
     f = Formula(receiver, quantity := Average(g, rayleigh))
-    quantity.require_finite(link_of(f).distribution)
+    quantity.require_finite(parts_of(f).distribution)
     return f
 
 

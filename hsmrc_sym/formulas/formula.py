@@ -19,16 +19,16 @@ from ..base.validate import (
     shown,
     snr_by_keyword,
 )
-from ..distributions.partial_fractions import warn_of_cancellation
 from ..printing.statement import statement
 from ..quantities.information import Information
 from ..quantities.quantity import Quantity
 from ..quantities.series import MAX_TERMS, CutSeries
-from ..receivers.combiner import Combiner
+from ..receivers.link import Link
 from ..reference.reference import exact_snr
+from ..tree.partial_fractions import warn_of_cancellation
 from . import presentation
 from .axis import Axis
-from .link import AnyKernel, Link
+from .parts import AnyKernel, FormulaParts
 from .steps import Steps, derive
 
 # A notebook cannot typeset much more.
@@ -50,42 +50,42 @@ class Formula:
     0.79902149996658906717
     """
 
-    def __init__(self, channel: Combiner, quantity: Quantity) -> None:
-        if not isinstance(channel, Combiner):
+    def __init__(self, channel: Link, quantity: Quantity) -> None:
+        if not isinstance(channel, Link):
             raise InputError(f"receiver must be a Receiver or a Channel, not {shown(channel)}")
-        self._link = Link(channel, quantity)
+        self._parts = FormulaParts(channel, quantity)
 
     @property
-    def receiver(self) -> Combiner:
+    def receiver(self) -> Link:
         """The Receiver or the Channel that the quantity is averaged over."""
-        return self._link.receiver
+        return self._parts.receiver
 
     @property
     def unit(self) -> str:
         """One of "bits", "nats" and "probability", or "none" for an `average`."""
-        return self._link.quantity.unit
+        return self._parts.quantity.unit
 
     @property
     def noise(self) -> str:
         """The SNR convention: "complex" for Es/N0, or "real" for the paper's (4)."""
-        return self._link.quantity.noise
+        return self._parts.quantity.noise
 
     @cached_property
     def expr(self) -> sympy.Expr:
         """The closed form in `symbols.snr`, or else an Integral."""
-        expr = self._link.expr
-        if self._link.closed and not self._link.distribution.parameters:
-            warn_of_cancellation(self._link.distribution.terms, "f.expr", _EXACT_WAYS, depth=4)
+        expr = self._parts.expr
+        if self._parts.closed and not self._parts.distribution.parameters:
+            warn_of_cancellation(self._parts.distribution.terms, "f.expr", _EXACT_WAYS, depth=4)
         return expr
 
     @cached_property
     def steps(self) -> Steps:
         """The derivation: a sequence of steps, each with a `title` and an `equation`."""
-        return Steps(derive(self._link))
+        return Steps(derive(self._parts))
 
     def latex(self) -> str:
         """The formula as LaTeX for math mode, broken over lines, with its "where" lines."""
-        return presentation.result(self._link).math(with_lhs=False)
+        return presentation.result(self._parts).math(with_lhs=False)
 
     @overload
     def __call__(
@@ -118,7 +118,7 @@ class Formula:
             if snr_db is not None or snr is not None:
                 raise InputError("give exactly one of snr_db, snr and ebn0_db")
             given = ebn0_db if np.ma.isMaskedArray(ebn0_db) else real_array("ebn0_db", ebn0_db)
-            snr_db = np.add(given, Axis(per_bit=True).offset_db(self._link), dtype=float)
+            snr_db = np.add(given, Axis(per_bit=True).offset_db(self._parts), dtype=float)
         if snr is None:
             if type(snr_db) is float:
                 return self._kernel.one(snr_db)
@@ -140,37 +140,38 @@ class Formula:
         '7.139194008447542472641266e-38'
         """
         digits = count("digits", digits, 1, MAX_DIGITS)
-        return public(self._link.reference.rounded(exact_snr(snr_db, snr), digits))
+        return public(self._parts.reference.rounded(exact_snr(snr_db, snr), digits))
 
     def series(self, terms: int = 10) -> "Formula":
         """The paper's (27) and (33) for any L: every β_j cut after `terms` terms of (26)."""
-        if not isinstance(self._link.quantity, Information):
+        if not isinstance(self._parts.quantity, Information):
             raise UnsupportedError("only the information of BPSK and QPSK has a series in β")
         return Formula(
-            self._link.receiver, CutSeries(self._link.quantity, count("terms", terms, 1, MAX_TERMS))
+            self._parts.receiver,
+            CutSeries(self._parts.quantity, count("terms", terms, 1, MAX_TERMS)),
         )
 
     @cached_property
     def _kernel(self) -> AnyKernel:
-        return self._link.kernel
+        return self._parts.kernel
 
     def __repr__(self) -> str:
-        return f"<Formula: {'; '.join(self._link.caption)}>"
+        return f"<Formula: {'; '.join(self._parts.caption)}>"
 
     def _repr_latex_(self) -> str:
-        link, distribution = self._link, self._link.distribution
-        long = link.closed and not link.general
+        parts, distribution = self._parts, self._parts.distribution
+        long = parts.closed and not parts.general
         if long and (distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS):
             note = "Shown as an integral, because of its size; M(s) = E[exp(-sΓ)]"
         elif not distribution.computable:
             note = "This receiver's distribution has no formula; hs.estimate gives values"
         else:
-            return presentation.result(link).captioned(link.caption)
-        shown = statement(link.quantity.symbol, link.quantity.named_route.integral())
-        return shown.captioned([*link.caption, note])
+            return presentation.result(parts).captioned(parts.caption)
+        shown = statement(parts.quantity.symbol, parts.quantity.named_route.integral())
+        return shown.captioned([*parts.caption, note])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self._link.receiver, self._link.quantity)
+        return Formula, (self._parts.receiver, self._parts.quantity)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and self.__reduce__() == other.__reduce__()
@@ -185,6 +186,6 @@ def require_formula(f: Any) -> Formula:
     return f
 
 
-def link_of(f: Formula) -> Link:
+def parts_of(f: Formula) -> FormulaParts:
     """The package's own way to the parts of a formula, which are not public."""
-    return require_formula(f)._link
+    return require_formula(f)._parts

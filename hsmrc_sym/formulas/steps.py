@@ -8,16 +8,16 @@ from typing import NamedTuple
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..distributions.distribution import Average, Distribution
-from ..distributions.integral_forms import f_G
 from ..printing import latex, text
 from ..printing.glossary import definitions
 from ..printing.statement import Statement, statement
 from ..routes.route import M
-from ..special.letter import g, m
+from ..symbolic.notation import g, m
 from ..symbols import gamma, phi, snr
+from ..tree.integral_forms import f_G
+from ..tree.node import Average, Node
 from . import presentation
-from .link import Link
+from .parts import FormulaParts
 
 _PSI = sympy.Function("Psi_Gamma")(phi)
 _FIRST = "Characteristic function of the combined SNR"
@@ -77,32 +77,32 @@ def step(title: str, shown: Statement, rhs: sympy.Expr | None = None) -> Step:
     return made
 
 
-def derive(link: Link, expand: bool = False) -> Iterator[Step]:
+def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
     """The steps from Ψ_Γ to the result."""
-    distribution, quantity = link.distribution, link.quantity
+    distribution, quantity = parts.distribution, parts.quantity
 
     def plain(title: str, lhs: sympy.Expr, rhs: sympy.Expr) -> Step:
-        return step(title, statement(lhs, rhs, taken=link.parameters), link.finished(rhs))
+        return step(title, statement(lhs, rhs, taken=parts.parameters), parts.finished(rhs))
 
-    def summed(title: str, lhs: sympy.Expr, form: Callable[[Distribution], sympy.Expr]) -> Step:
+    def summed(title: str, lhs: sympy.Expr, form: Callable[[Node], sympy.Expr]) -> Step:
         whole = form(distribution)
-        shown = presentation.shorter(link, lhs, lambda: whole, form, expand)
-        return step(title, shown, link.finished(whole))
+        shown = presentation.shorter(parts, lhs, lambda: whole, form, expand)
+        return step(title, shown, parts.finished(whole))
 
-    def mixture(average: Average) -> Callable[[Distribution], sympy.Expr]:
+    def mixture(average: Average) -> Callable[[Node], sympy.Expr]:
         return lambda distribution: distribution.mixture(average)
 
-    result = link.expr
-    if not link.closed:
+    result = parts.expr
+    if not parts.closed:
         form = quantity.named_route.named_integral(distribution)
         if sympy.Tuple(form, result).has(f_G):
             yield from (plain(*definition) for definition in distribution.definitions())
         if not form.has(f_G):
             psi = distribution.named_psi(phi * snr)
-            yield step(_FIRST, statement(_PSI, psi), link.receiver.characteristic_function())
+            yield step(_FIRST, statement(_PSI, psi), parts.receiver.characteristic_function())
         if form.has(M):
-            yield plain("Transform of the combined SNR", *presentation.transform(link))
-        yield step("The average", statement(quantity.symbol, form, taken=link.parameters), result)
+            yield plain("Transform of the combined SNR", *presentation.transform(parts))
+        yield step("The average", statement(quantity.symbol, form, taken=parts.parameters), result)
         return
     yield summed(_FIRST, _PSI, lambda distribution: distribution.psi(phi * snr))
     yield summed("Partial fractions", _PSI, mixture(lambda n, a: (1 - a * phi * snr) ** -n))
@@ -110,10 +110,10 @@ def derive(link: Link, expand: bool = False) -> Iterator[Step]:
     yield summed("Density of the combined SNR", density, lambda distribution: distribution.pdf())
     one = sympy.S.One
     yield plain("Average over one Rayleigh branch", _G(1, g), quantity.gamma_average(one, one, g))
-    if not link.general or link.general[0].selected != 1:
+    if not parts.general or parts.general[0].selected != 1:
         with suppress(UnsupportedError):  # Some averages have no form for every order.
             title = "Average over a sum of m such branches"
             yield plain(title, _G(m, g), quantity.gamma_average(m, one, g))
     title = "The same mixture of these averages"
     yield summed(title, quantity.symbol, mixture(lambda n, a: _G(n, a * snr)))
-    yield step("Closed form", presentation.result(link, expand), result)
+    yield step("Closed form", presentation.result(parts, expand), result)

@@ -1,4 +1,4 @@
-"""The rows of a kernel's table: one cubic in dB for each, made from the Chebyshev pieces.
+"""The rows of a kernel's table: one cubic in dB for each, made from the Chebyshev panels.
 
 For a rising curve the cubic is the value. For a falling one it is half the value's logarithm,
 because exp is many times slower where it underflows than a square is.
@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from . import pieces
+from . import segments
 from .curve import Curve, Form
-from .pieces import SEGMENT_DB, Piece
+from .segments import SEGMENT_DB, Panel
 
 _NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
 # From the values at the nodes to the powers of the variable: Lagrange's polynomials.
@@ -29,10 +29,10 @@ def rows_per_db(curve: Curve) -> int:
     return 256 * 2 ** min(max(finer, 0), 3)
 
 
-def tabulate(curve: Curve, parts: list[Piece], start: float, per_db: int) -> np.ndarray | None:
+def tabulate(curve: Curve, parts: list[Panel], start: float, per_db: int) -> np.ndarray | None:
     """A segment's rows, lowest power first; None if one of them misses at either of its ends."""
     form, centres = parts[0].form, start + np.arange(SEGMENT_DB * per_db) / per_db
-    y = pieces.evaluate(parts, centres, np.r_[_NODES, -1, 1][:, None] / (2 * per_db))
+    y = segments.evaluate(parts, centres, np.r_[_NODES, -1, 1][:, None] / (2 * per_db))
     # Near the ceiling the cubic is fitted to the shortfall, so it cannot overshoot.
     base, y = (curve.ceiling, -np.exp(y)) if form == Form.SHORTFALL else (0, y)
     rows = (_SOLVE[:, :, None] * (y[:4] - y[0])).sum(axis=1)

@@ -9,10 +9,10 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import working
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
 from ..quantities.quantity import Quantity
 from ..routes.route import Route
+from ..symbolic.intervals import Program
+from ..tree.node import Node
 
 # Beyond this SNR the nodes of the rules would overflow, and every curve is a straight line.
 FAR_DB = 2000.0
@@ -36,7 +36,7 @@ def from_db(db: np.ndarray) -> np.ndarray:
     return 10.0**tens * 10 ** ((db - 10 * tens) / 10)
 
 
-def tolerance(quantity: Quantity, distribution: Distribution) -> float:
+def tolerance(quantity: Quantity, distribution: Node) -> float:
     """The relative error that a kernel promises."""
     if distribution.approximate:
         return 1e-12 if quantity.tolerance <= 1e-12 else 1e-10
@@ -46,9 +46,7 @@ def tolerance(quantity: Quantity, distribution: Distribution) -> float:
 class Curve:
     """The slow, direct evaluation that a kernel is fitted to."""
 
-    def __init__(
-        self, quantity: Quantity, distribution: Distribution, part: Route | None = None
-    ) -> None:
+    def __init__(self, quantity: Quantity, distribution: Node, part: Route | None = None) -> None:
         """`part` is one of the signed parts of a route that is not monotonic."""
         self._distribution = distribution
         self._route, self._shortfall = part or quantity.route, quantity.shortfall
@@ -93,7 +91,7 @@ class Curve:
                 values[members] = self.finish(form, self.sample(form, snr[members]))
         return values
 
-    def beyond(self, db: np.ndarray) -> np.ndarray:
+    def extrapolated(self, db: np.ndarray) -> np.ndarray:
         """The value above FAR_DB, on the straight line that the curve is checked to be by then."""
         form = Form.PLAIN if self.rising else Form.LOG
         values, finite = np.full(db.size, self.at_infinity), np.isfinite(db)

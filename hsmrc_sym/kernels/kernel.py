@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..base.validate import negative_snr, real_array
-from . import cubics, pieces
+from . import cubics, segments
 from .curve import FAR_DB, Curve, Form, from_db
-from .pieces import SEGMENT_DB, Piece
+from .segments import SEGMENT_DB, Panel
 
 TABLE_DB = 200
 _FIRST_DB, _LAST_DB = -float(TABLE_DB), TABLE_DB - 1.0
@@ -53,7 +53,7 @@ class Kernel:
         self._origin = np.float64(self._magic - TABLE_DB).view(np.int64) - 1
         self._table = np.full((2 * TABLE_DB * self._per_db + 2, 4), math.nan)
         self._bytes, self._bytes_per_db = self._table.data.cast("B"), 32.0 * self._per_db
-        self._pieces: dict[int, list[Piece]] = {}
+        self._panels: dict[int, list[Panel]] = {}
         self._too_sharp: set[int] = set()
         self._lock = threading.Lock()
 
@@ -93,26 +93,26 @@ class Kernel:
                     out[missing] = self._slowly(db[missing], snr, work)
         return result if array.ndim else float(result)
 
-    def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
-        """The upper edge, the form and the series of each fitted piece from −limit_db to
+    def panels_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
+        """The upper edge, the form and the series of each fitted panel from −limit_db to
         limit_db."""
         for start in range(TABLE_DB - limit_db, TABLE_DB + limit_db, SEGMENT_DB):
             for middle, radius, form, series in self.segment(start // SEGMENT_DB):
                 yield middle + radius, form, series
 
-    def segment(self, index: int) -> list[Piece]:
-        """The fitted pieces of the segment that starts at index·SEGMENT_DB − TABLE_DB."""
+    def segment(self, index: int) -> list[Panel]:
+        """The fitted panels of the segment that starts at index·SEGMENT_DB − TABLE_DB."""
         with self._lock, np.errstate(all="ignore"):
-            if index not in self._pieces:
+            if index not in self._panels:
                 start = index * SEGMENT_DB - TABLE_DB
-                parts = pieces.fit_segment(self.curve, start)
+                parts = segments.fit_segment(self.curve, start)
                 rows = cubics.tabulate(self.curve, parts, start, self._per_db)
                 if rows is None:
                     self._too_sharp.add(index)
                 else:
                     self._table[1 + index * len(rows) :][: len(rows)] = rows
-                self._pieces[index] = parts
-            return self._pieces[index]
+                self._panels[index] = parts
+            return self._panels[index]
 
     def _look_up(self, db: np.ndarray, out: np.ndarray, work: list[np.ndarray]) -> None:
         y, u, rows = (array[: db.size] for array in work)
@@ -140,17 +140,17 @@ class Kernel:
             raise negative_snr(snr[snr < 0][0])
         rows = (db + self._magic).view(np.int64) - self._origin
         inside = (rows > 0) & (rows < len(self._table) - 1)
-        segments = (rows - 1) // (SEGMENT_DB * self._per_db)
-        needed = np.flatnonzero(np.bincount(segments[inside])).tolist()
+        numbers = (rows - 1) // (SEGMENT_DB * self._per_db)
+        needed = np.flatnonzero(np.bincount(numbers[inside])).tolist()
         fitted = {index: self.segment(index) for index in needed}
         out = np.empty(db.size)
         self._look_up(db, out, work)
         for index in self._too_sharp.intersection(needed):
-            members, parts = inside & (segments == index), fitted[index]
-            out[members] = self.curve.finish(parts[0].form, pieces.evaluate(parts, db[members]))
+            members, parts = inside & (numbers == index), fitted[index]
+            out[members] = self.curve.finish(parts[0].form, segments.evaluate(parts, db[members]))
         if (near := ~inside & (db <= FAR_DB)).any():
             linear = from_db(np.maximum(db[near], -4000)) if snr is None else snr[near]
             out[near] = self.curve.at(linear)
         if (far := db > FAR_DB).any():
-            out[far] = self.curve.beyond(db[far])
+            out[far] = self.curve.extrapolated(db[far])
         return out

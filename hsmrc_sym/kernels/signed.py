@@ -9,8 +9,8 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..base.validate import negative_snr, real_array
-from ..distributions.distribution import Distribution
 from ..quantities.quantity import Quantity
+from ..tree.node import Node
 from .curve import Curve, Form, from_db, nearest
 from .kernel import Kernel, keeping_mask
 
@@ -24,7 +24,7 @@ class Signed:
 
     ceiling = math.inf
 
-    def __init__(self, quantity: Quantity, distribution: Distribution) -> None:
+    def __init__(self, quantity: Quantity, distribution: Node) -> None:
         self._quantity, self._distribution = quantity, distribution
         self._fades = distribution.constant is None
         parts = quantity.route.signed_parts()
@@ -69,9 +69,9 @@ class Signed:
         combined = (snr * self._distribution.rough_mean).tolist()
         return np.reshape(list(map(self._quantity.unfaded, combined)), points.shape)
 
-    def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
+    def panels_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
         if [sign for sign, _ in self._parts] != [1] or not self._fades:
             raise UnsupportedError(
                 'code is exported for an average over fading that is never negative; "latex" works'
             )
-        return self._parts[0][1].pieces_within(limit_db)
+        return self._parts[0][1].panels_within(limit_db)

@@ -35,7 +35,7 @@ class Step:
         values = np.where(np.isnan(points), np.nan, points < self._edges[name])
         return values if values.ndim else float(values)
 
-    def pieces_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
+    def panels_within(self, limit_db: int) -> Iterator[tuple[float, Form, np.ndarray]]:
         last = math.nextafter(self._edges["snr_db"], -math.inf)
         if last >= -limit_db:
             yield min(max(last, 1e-9 - limit_db), limit_db), Form.PLAIN, np.ones(1)

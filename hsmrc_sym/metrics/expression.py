@@ -9,12 +9,12 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
-from ..fitting.log_fit import LogFit, reach
-from ..fitting.panels import spread
-from ..multiprecision.settle import settled
-from ..routes.metric import Metric, Piece
-from ..routes.stretch import Stretch
-from .kinks import BITS, between, in_mpmath, smooth_pieces
+from ..numerics.log_fit import LogFit, reach
+from ..numerics.panels import spread
+from ..numerics.settle import settled
+from ..routes.interval import SnrInterval
+from ..routes.metric import Metric, SmoothPart
+from .kinks import BITS, between, in_mpmath, smooth_parts
 
 _FLOOR = 4000.0
 # The w that are fitted: towards a kink, and towards 0 or ∞.
@@ -30,18 +30,18 @@ class ExpressionMetric(Metric):
         return self._expr
 
     @cached_property
-    def pieces(self) -> list[Piece]:
-        found = smooth_pieces(self._expr)
+    def parts(self) -> list[SmoothPart]:
+        found = smooth_parts(self._expr)
         return [_Smooth(low, high, form) for low, high, form in found if form != 0]
 
     def require_bits(self, bits: int) -> None:
-        if len(self.pieces) > 1 and bits > BITS - 220:
+        if len(self.parts) > 1 and bits > BITS - 220:
             raise UnsupportedError("an integral of this metric gives at most 100 digits")
 
 
-class _Smooth(Piece):
+class _Smooth(SmoothPart):
     def __init__(self, low: Any, high: Any, form: sympy.Expr) -> None:
-        self.stretch, self._function = Stretch(low, high), in_mpmath(form)
+        self.interval, self._function = SnrInterval(low, high), in_mpmath(form)
         inside = between(low, high)
         with working(64):
             self.sign = -1 if self._value(mp.log(mp.mpf(inside.p) / inside.q)) < 0 else 1
@@ -66,7 +66,7 @@ class _Smooth(Piece):
         logs = []
         for w in points.tolist():
             with working(200):
-                v = self.stretch.precisely_at(mp.mpf(w))[0]
+                v = self.interval.precisely_at(mp.mpf(w))[0]
             with working(56):
                 if (value := self.sign * self._value(v)) < 0:
                     raise UnsupportedError(
@@ -78,11 +78,11 @@ class _Smooth(Piece):
 
     @cached_property
     def _fit(self) -> LogFit:
-        stretch = self.stretch
-        width = stretch.width if stretch.width < math.inf else 0
+        interval = self.interval
+        width = interval.width if interval.width < math.inf else 0
         ends = (
-            -_FAR if stretch.low == -math.inf else -_NEAR,
-            width + (_FAR if stretch.high == math.inf else _NEAR),
+            -_FAR if interval.low == -math.inf else -_NEAR,
+            width + (_FAR if interval.high == math.inf else _NEAR),
         )
         # Beyond exp(±_FLOOR) a metric that is still moving away is continued as a straight line.
         size = abs(self._sample(np.zeros(1))[0]) + _FLOOR

@@ -8,7 +8,7 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import lambdify_mp, mp, working
-from ..multiprecision.settle import settled
+from ..numerics.settle import settled
 from ..routes.metric import SWITCHES
 from ..symbols import gamma
 
@@ -79,7 +79,7 @@ def between(low: Any, high: Any) -> sympy.Rational:
         return sympy.Integer(int(x.man)) * sympy.Integer(2) ** x.exp
 
 
-def smooth_pieces(expr: sympy.Expr) -> list[tuple[Any, Any, sympy.Expr]]:
+def smooth_parts(expr: sympy.Expr) -> list[tuple[Any, Any, sympy.Expr]]:
     """(low, high, form): from one ln γ to the next, a form that is smooth and keeps its sign."""
     ends = [-mp.inf, mp.inf]
     for inner in dict.fromkeys([*switches(expr), *_features(expr), expr]):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..formulas.axis import Axis
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
 from ..printing.text import paragraph
 from ..quantities.quantity import UNITS
 from ..receivers.receiver import Receiver
@@ -76,8 +76,8 @@ _PLAIN = {"combining": "MRC", "transmit": "1 transmit antenna"}
 
 
 def _facts(f: Formula) -> dict[str, str]:
-    link, rx = link_of(f), f.receiver
-    quantity, name = link.quantity, link.quantity.modulation_name
+    parts, rx = parts_of(f), f.receiver
+    quantity, name = parts.quantity, parts.quantity.modulation_name
     settings = [f"{key} {text}" for key, text in quantity.columns.items() if key not in _UNSAID]
     if quantity.threshold_db is not None:
         settings.append(f"threshold {float(quantity.threshold_db):g} dB")
@@ -89,7 +89,7 @@ def _facts(f: Formula) -> dict[str, str]:
         "noise": f"{f.noise} noise",
     }
     if not isinstance(rx, Receiver):
-        return facts | {"fading": link.model}
+        return facts | {"fading": parts.model}
     return facts | {
         "N": f"N = {rx.branches}",
         "L": f"L = {rx.selected}",
@@ -103,7 +103,7 @@ _UNSAID = ("points", "labels", "probabilities", "approximation")
 
 
 def _falls_to_zero(f: Formula) -> bool:
-    quantity = link_of(f).quantity
+    quantity = parts_of(f).quantity
     return quantity.limits[1] == 0 and [sign for sign, _ in quantity.route.signed_parts()] == [1]
 
 

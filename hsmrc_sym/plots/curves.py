@@ -12,7 +12,7 @@ from ..base.ranges import Grid
 from ..base.types import Points
 from ..base.validate import count, real_array, snr_by_keyword
 from ..formulas.axis import Axis
-from ..formulas.formula import Formula, link_of, require_formula
+from ..formulas.formula import Formula, parts_of, require_formula
 from .axes import SIZE
 from .chart import Chart
 
@@ -50,7 +50,7 @@ def plot(
     # All is computed first, so that a refusal leaves no empty figure behind.
     curves, simulated = [], []
     for f in many:
-        offset, computable = axis.offset_db(link_of(f)), link_of(f).distribution.computable
+        offset, computable = axis.offset_db(parts_of(f)), parts_of(f).distribution.computable
         curves.append(
             (f(snr_db=db + offset),) if computable else estimate(f, snr_db=db + offset, seed=seed)
         )

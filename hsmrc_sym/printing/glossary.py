@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import sympy
 
+from ..modulation.signal_set import inverse_information
 from ..quantities.constellation_information import equivocation, information
-from ..quantities.signal_set import inverse_information
 from ..routes.quantile import inverse_cdf
 from ..special.beta import beta_cut, beta_j
 from ..special.expint import scaled_e1
-from ..special.solved import Solved
 from ..special.tricomi import hyperu
+from ..symbolic.solved import Solved
 
 _DEFINITIONS = {
     beta_j: (

@@ -7,7 +7,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from ..special.function import SpecialFunction
 from .latex_line import NAMES, inline, limits, script
-from .layout import Piece, Style
+from .layout import Fragment, Style
 
 # Widths are in digits, which are 5 pt wide in a 10 pt font.
 IEEE_COLUMN = 44
@@ -25,8 +25,8 @@ class _Latex(Style):
     def whole(self, expr: sympy.Expr) -> str:
         return inline(expr)
 
-    def piece(self, text: str) -> Piece:
-        return Piece(text, _width(text))
+    def fragment(self, text: str) -> Fragment:
+        return Fragment(text, _width(text))
 
     def exponent(self, expr: sympy.Expr) -> str:
         return f"^{{{script(expr)}}}"

@@ -115,11 +115,11 @@ class _Printer(Arranged, LatexPrinter):
     def _row(self, parts: list[sympy.Expr]) -> str:
         text = ""
         for index, part in enumerate(parts):
-            piece = self.factor(part)
+            fragment = self.factor(part)
             if isinstance(part, sympy.Sum | sympy.Product) and index < len(parts) - 1:
-                piece = self.brackets(piece)
-            digits = text and piece[0].isdigit()
-            text += (r" \cdot " if digits else r"\," if text.endswith("!") else " ") + piece
+                fragment = self.brackets(fragment)
+            digits = text and fragment[0].isdigit()
+            text += (r" \cdot " if digits else r"\," if text.endswith("!") else " ") + fragment
         return text.strip()
 
     def _print_Pow(self, expr: sympy.Expr) -> str:

@@ -1,4 +1,4 @@
-"""Cut an expression into pieces that each fit a line, and fill lines with them."""
+"""Cut an expression into fragments that each fit a line, and fill lines with them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from .arrange import factors, is_negative, negated, terms
 
-_DIGITS_PER_PIECE = 10
+_DIGITS_PER_FRAGMENT = 10
 
 
-class Piece(NamedTuple):
+class Fragment(NamedTuple):
     text: str
     width: float
     keeps: float = 0
@@ -21,7 +21,7 @@ class Piece(NamedTuple):
 
 
 class Style(ABC):
-    """How pieces are spelt, and how wide they are."""
+    """How fragments are spelt, and how wide they are."""
 
     brackets: tuple[str, str]
     times: str
@@ -37,7 +37,7 @@ class Style(ABC):
         """An expression on one line."""
 
     @abstractmethod
-    def piece(self, text: str) -> Piece:
+    def fragment(self, text: str) -> Fragment:
         """Text with its width."""
 
     @abstractmethod
@@ -54,46 +54,49 @@ class Style(ABC):
     def lines(self, lhs: str, rhs: sympy.Expr, used: float) -> list[str]:
         """The lines of `rhs`. The first follows `lhs`, which is `used` wide."""
         lines, room = [lhs], self.width - used
-        for piece in self._pieces(rhs):
-            if max(piece.width, min(piece.keeps, self.width - 6)) > room:
+        for fragment in self._fragments(rhs):
+            if max(fragment.width, min(fragment.keeps, self.width - 6)) > room:
                 lines.append("")
                 room = self.width
-            lines[-1] += piece.text
-            room -= piece.width
+            lines[-1] += fragment.text
+            room -= fragment.width
         return lines
 
-    def _fits(self, expr: sympy.Expr) -> Piece | None:
-        """The expression as one piece, if it is short enough to stay one."""
-        if _is_small(expr) and (piece := self.piece(self.whole(expr))).width <= self.width - 8:
-            return piece
+    def _fits(self, expr: sympy.Expr) -> Fragment | None:
+        """The expression as one fragment, if it is short enough to stay one."""
+        if (
+            _is_small(expr)
+            and (fragment := self.fragment(self.whole(expr))).width <= self.width - 8
+        ):
+            return fragment
         return None
 
-    def _pieces(self, expr: sympy.Expr) -> list[Piece]:
-        return [piece] if (piece := self._fits(expr)) else self._split(expr)
+    def _fragments(self, expr: sympy.Expr) -> list[Fragment]:
+        return [fragment] if (fragment := self._fits(expr)) else self._split(expr)
 
-    def _split(self, expr: sympy.Expr) -> list[Piece]:
+    def _split(self, expr: sympy.Expr) -> list[Fragment]:
         if expr.is_Add:
             return list(self._sum(expr))
         if is_negative(expr):
             return self._join(_sign(True, True), self._factor(negated(expr)))
         if expr.is_Integer:
-            digits, size = f"{Decimal(int(expr)):f}", _DIGITS_PER_PIECE
-            return [self.piece(digits[i : i + size]) for i in range(0, len(digits), size)]
+            digits, size = f"{Decimal(int(expr)):f}", _DIGITS_PER_FRAGMENT
+            return [self.fragment(digits[i : i + size]) for i in range(0, len(digits), size)]
         if expr.is_Rational:
-            top_, bottom = (self._pieces(sympy.Integer(n)) for n in (expr.p, expr.q))
+            top_, bottom = (self._fragments(sympy.Integer(n)) for n in (expr.p, expr.q))
             return self._bracket(top_ + self._join("/", bottom))
         if expr.is_Mul:
             return self._product(expr)
         if expr.is_Pow:
-            return self._bracket(self._pieces(expr.base), "", self.exponent(expr.exp))
+            return self._bracket(self._fragments(expr.base), "", self.exponent(expr.exp))
         if isinstance(expr, ExprWithLimits):
             wrap = self._bracket if expr.function.is_Add and self.brackets_sums else self._wrap
-            return wrap(self._pieces(expr.function), *self.limits(expr))
+            return wrap(self._fragments(expr.function), *self.limits(expr))
         if head := self.head(expr):
-            return self._bracket(self._pieces(expr.args[-1]), head)
-        return [self.piece(self.whole(expr))]
+            return self._bracket(self._fragments(expr.args[-1]), head)
+        return [self.fragment(self.whole(expr))]
 
-    def _sum(self, expr: sympy.Expr) -> Iterator[Piece]:
+    def _sum(self, expr: sympy.Expr) -> Iterator[Fragment]:
         for index, term in enumerate(terms(expr)):
             negative = is_negative(term)
             body = self._factor(negated(term) if negative else term)
@@ -101,42 +104,48 @@ class Style(ABC):
             yield first._replace(keeps=first.width + sum(p.width for p in rest) if index else 0)
             yield from rest
 
-    def _product(self, expr: sympy.Expr) -> list[Piece]:
+    def _product(self, expr: sympy.Expr) -> list[Fragment]:
         negative, front, top, bottom, back = factors(expr)
         parts = [*front, *top, *(sympy.Pow(x, -1, evaluate=False) for x in bottom), *back]
-        pieces: list[Piece] = []
+        fragments: list[Fragment] = []
         while parts:  # As many factors at a time as fit.
             size = len(parts)
             while size > 1 and not self._fits(sympy.Mul(*parts[:size], evaluate=False)):
                 size -= 1
             factor, parts = sympy.Mul(*parts[:size], evaluate=False), parts[size:]
-            if len(pieces) == 1 and pieces[0].width < 10 and isinstance(factor, ExprWithLimits):
+            if (
+                len(fragments) == 1
+                and fragments[0].width < 10
+                and isinstance(factor, ExprWithLimits)
+            ):
                 # A short coefficient is not left alone on its line.
-                pieces = self._join(pieces[0].text + self.times, self._split(factor))
+                fragments = self._join(fragments[0].text + self.times, self._split(factor))
             else:
-                pieces += self._join(self.times if pieces else "", self._factor(factor))
-        return self._join("-", pieces) if negative else pieces
+                fragments += self._join(self.times if fragments else "", self._factor(factor))
+        return self._join("-", fragments) if negative else fragments
 
-    def _factor(self, expr: sympy.Expr) -> list[Piece]:
-        pieces = self._pieces(expr)
-        return self._bracket(pieces) if expr.is_Add else pieces
+    def _factor(self, expr: sympy.Expr) -> list[Fragment]:
+        fragments = self._fragments(expr)
+        return self._bracket(fragments) if expr.is_Add else fragments
 
-    def _bracket(self, pieces: list[Piece], before: str = "", after: str = "") -> list[Piece]:
-        return self._wrap(pieces, before + self.brackets[0], self.brackets[1] + after)
+    def _bracket(
+        self, fragments: list[Fragment], before: str = "", after: str = ""
+    ) -> list[Fragment]:
+        return self._wrap(fragments, before + self.brackets[0], self.brackets[1] + after)
 
-    def _wrap(self, pieces: list[Piece], before: str, after: str) -> list[Piece]:
-        *rest, last = self._join(before, pieces)
-        close = self.piece(after)
+    def _wrap(self, fragments: list[Fragment], before: str, after: str) -> list[Fragment]:
+        *rest, last = self._join(before, fragments)
+        close = self.fragment(after)
         if last.width + close.width > self.width + self.overhang:
             return [*rest, last, close]
         return [*rest, last._replace(text=last.text + close.text, width=last.width + close.width)]
 
-    def _join(self, text: str, pieces: list[Piece]) -> list[Piece]:
+    def _join(self, text: str, fragments: list[Fragment]) -> list[Fragment]:
         """Put `text` in front, on the same line if there is room."""
-        front, first = self.piece(text), pieces[0]
+        front, first = self.fragment(text), fragments[0]
         if front.width + first.width > self.width:
-            return [front, *pieces]
-        return [Piece(front.text + first.text, front.width + first.width), *pieces[1:]]
+            return [front, *fragments]
+        return [Fragment(front.text + first.text, front.width + first.width), *fragments[1:]]
 
 
 def _sign(negative: bool, first: bool) -> str:

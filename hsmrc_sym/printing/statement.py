@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from ..special.integral_form import plain
-from ..special.letter import Letter, Notation, apart_from, free_name, letters
+from ..symbolic.integral_form import plain
+from ..symbolic.notation import Abbreviation, Notation, abbreviations, apart_from, free_name
 from . import latex, text
 from .arrange import signs_outside
 from .glossary import definitions
@@ -57,15 +57,18 @@ def statement(
     given: Mapping[sympy.Symbol, Any] | None = None,
     taken: Iterable[sympy.Symbol] = (),
 ) -> Statement:
-    """Give each letter its "where" line. `given` are numbers to state, `taken` a user's symbols.
+    """Give each abbreviation its "where" line.
 
+    `given` are numbers to state, and `taken` the user's symbols.
     A subscript that is the same at every use is put in, and so dropped.
     """
     equations = [(name, plain(sympy.sympify(meaning))) for name, meaning in [(lhs, rhs), *where]]
-    while found := [letter for _, meaning in equations for letter in letters(meaning)]:
+    while found := [
+        abbreviation for _, meaning in equations for abbreviation in abbreviations(meaning)
+    ]:
         # A notation waits for those whose meanings use it, so that all of its uses are known.
-        notation = max((letter.notation for letter in found), key=_depth)
-        uses = [letter for letter in found if letter.notation == notation]
+        notation = max((abbreviation.notation for abbreviation in found), key=_depth)
+        uses = [abbreviation for abbreviation in found if abbreviation.notation == notation]
         bound = {x for _, e in equations for s in e.atoms(ExprWithLimits) for x in s.variables}
         bound |= {x for name, _ in equations for x in name.args}
         fixed = {
@@ -97,4 +100,4 @@ def _as_text(line: str) -> str:
 
 
 def _depth(notation: Notation) -> int:
-    return 1 + max((_depth(x.notation) for x in notation.meaning.atoms(Letter)), default=0)
+    return 1 + max((_depth(x.notation) for x in notation.meaning.atoms(Abbreviation)), default=0)

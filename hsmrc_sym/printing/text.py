@@ -9,7 +9,7 @@ from sympy.printing.str import StrPrinter
 from ..special.function import SpecialFunction
 from ..symbols import snr
 from .arrange import factors, is_reciprocal, natural
-from .layout import Piece, Style
+from .layout import Fragment, Style
 from .one_line import Arranged
 
 COLUMNS = 80
@@ -58,8 +58,8 @@ class _Text(Style):
     def whole(self, expr: sympy.Expr) -> str:
         return _Printer().doprint(expr)
 
-    def piece(self, text: str) -> Piece:
-        return Piece(text, len(text))
+    def fragment(self, text: str) -> Fragment:
+        return Fragment(text, len(text))
 
     def exponent(self, expr: sympy.Expr) -> str:
         return f"**({self.whole(expr)})"
@@ -90,7 +90,7 @@ def paragraph(text: str, prefix: str = "", width: int = COLUMNS) -> str:
 
 
 def _fold(line: str) -> list[str]:
-    """The last resort, for a piece that has no parts."""
+    """The last resort, for a fragment that has no parts."""
     return (
         [line] if len(line) <= COLUMNS else textwrap.wrap(line, COLUMNS, subsequent_indent=_INDENT)
     )

@@ -13,16 +13,16 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
-from ..distributions.distribution import Distribution
-from ..distributions.gamma_sum import GammaSum
-from ..distributions.general_rayleigh import GeneralRayleigh
 from ..metrics.expression import ExpressionMetric
 from ..metrics.kinks import SCAN, in_mpmath
 from ..metrics.terms import Known, NoClosedForm, known_terms
-from ..multiprecision.settle import settled
+from ..numerics.settle import settled
+from ..patterns.gamma_sum import GammaSum
+from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.over_density import OverDensity
-from ..special.letter import own, spell_out
+from ..symbolic.notation import own, spell_out
 from ..symbols import L, N, gamma, snr
+from ..tree.node import Node
 from . import known_averages
 from .quantity import Outcome, Quantity
 
@@ -89,10 +89,10 @@ class Average(Quantity):
             raise UnsupportedError("whether this average exists depends on N; put in whole numbers")
         return sympy.Add(*(known_averages.average(term, order, scale, snr) for term in self._terms))
 
-    def confirm(self, distribution: Distribution) -> None:
+    def confirm(self, distribution: Node) -> None:
         _confirm(self, distribution)
 
-    def require_finite(self, distribution: Distribution) -> None:
+    def require_finite(self, distribution: Node) -> None:
         """Refuse a metric whose average diverges however low the SNR, or a wrong `rayleigh`."""
         if self.rayleigh is not None:
             self.confirm(GammaSum({Fraction(1): 1}, 1))
@@ -106,17 +106,17 @@ class Average(Quantity):
 
     @cached_property
     def _function(self) -> Callable[[Any], Any]:
-        pieces = self.route.metric.pieces
+        parts = self.route.metric.parts
 
         def at(v: Any) -> Any:
-            return sum(p.sign * p.precise(v, 100) for p in pieces if p.stretch.holds(v)) + mp.zero
+            return sum(p.sign * p.precise(v, 100) for p in parts if p.interval.holds(v)) + mp.zero
 
         return at
 
     @cached_property
     def monotonic(self) -> bool:
-        stretches = [piece.stretch for piece in self.route.metric.pieces]
-        ends = (v + step for s in stretches for v in (s.low, s.high) for step in (-1e-9, 1e-9))
+        intervals = [part.interval for part in self.route.metric.parts]
+        ends = (v + step for s in intervals for v in (s.low, s.high) for step in (-1e-9, 1e-9))
         points = sorted({v + 1e-3 for v in SCAN if v < 16} | {v for v in ends if abs(v) < 700})
         with working(120):
             values = [self._function(mp.mpf(v)) for v in points]
@@ -138,7 +138,7 @@ class Average(Quantity):
     def _whole(self) -> Callable[[Any], Any]:
         return in_mpmath(self.g)
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: self.route.metric.at(amplitude**2)
 
 
@@ -189,7 +189,7 @@ def _terms_of(expr: sympy.Expr) -> list[sympy.Expr]:
 
 
 @lru_cache(maxsize=32)
-def _confirm(quantity: Average, distribution: Distribution) -> None:
+def _confirm(quantity: Average, distribution: Node) -> None:
     sizes = {}
     if distribution.parameters or distribution.obstacle:  # The general form is checked at (4, 3).
         form = GeneralRayleigh(N, L).mixture(lambda m, a: quantity.gamma_average(m, a, snr))

@@ -11,16 +11,16 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..distributions.distribution import Distribution
-from ..distributions.partial_fractions import Term
 from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
-from ..special.constant import as_constant
 from ..special.expint import scaled_e1
-from ..special.finite_sum import Sum
-from ..special.letter import Notation, j, k
+from ..symbolic.constant import as_constant
+from ..symbolic.finite_sum import Sum
+from ..symbolic.notation import Notation, j, k
 from ..symbols import snr
+from ..tree.node import Node
+from ..tree.partial_fractions import Term
 from .lift import Family, Key
 from .quantity import Outcome, Quantity, per_nat
 
@@ -77,7 +77,7 @@ class Capacity(Quantity):
     def unfaded(self, snr: float) -> float:
         return math.log1p(snr) * float(per_nat(self.unit))
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         sent, unit = complex_normal(rng, noise.size), float(per_nat(self.unit))
 
         def observe(amplitude: np.ndarray) -> np.ndarray:
@@ -96,7 +96,7 @@ class Capacity(Quantity):
         for power in map(sympy.Integer, count(1)):
             yield (-1) ** (power - 1) / power * per_nat(self.unit), power
 
-    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         if terms > 1 and (distribution.obstacle or distribution.parameters):
             raise UnsupportedError(
                 "further terms of the capacity at high SNR need partial fractions, with whole "
@@ -118,7 +118,7 @@ def scaled_expint(order: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
     )
 
 
-def _correction(distribution: Distribution, power: int) -> sympy.Expr:
+def _correction(distribution: Node, power: int) -> sympy.Expr:
     """The term in 1/γ̄^power: a residue of the Mellin transform of ln(1 + γ)."""
     plain, logarithmic = [], []
     for weight, scale, order in distribution.terms:

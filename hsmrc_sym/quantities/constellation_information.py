@@ -10,13 +10,13 @@ import numpy as np
 import sympy
 
 from ..base.precision import mp
-from ..routes.metric import Metric, Piece
+from ..modulation.constellation import Constellation
+from ..modulation.signal_set import SignalSet
+from ..routes.interval import SnrInterval
+from ..routes.metric import Metric, SmoothPart
 from ..routes.over_density import OverDensity
-from ..routes.stretch import Stretch
 from ..symbols import gamma
-from .constellation import Constellation
 from .quantity import Outcome, Quantity, per_nat
-from .signal_set import SignalSet
 
 information, equivocation = sympy.Function("I"), sympy.Function("H")
 """At a fixed Es/N0, in nats."""
@@ -95,7 +95,7 @@ class ConstellationInformation(Quantity):
             yield (-1) ** self.lost * self.gain * variance * per_nat(self.unit), sympy.S.One
         yield from super().power_series()
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         """The receiver's doubt is −ln of the probability that it gives to what was sent."""
         copies, layout = self.signals.layout()
         disturbances = [noise] if copies == 1 else [noise.real, noise.imag]
@@ -104,7 +104,7 @@ class ConstellationInformation(Quantity):
             np.arange(noise.size), 1 + noise.size * len(layout.points) // _BLOCK
         )
         unit, ceiling = float(per_nat(self.unit)), float(max(self.limits))
-        least = math.exp(self.route.metric.pieces[0].stretch.low / 2)
+        least = math.exp(self.route.metric.parts[0].interval.low / 2)
 
         def observe(amplitude: np.ndarray) -> np.ndarray:
             doubt, root = np.zeros(noise.size), amplitude * math.sqrt(self.gain)
@@ -121,7 +121,7 @@ class ConstellationInformation(Quantity):
         return observe
 
 
-class _AtFixedSnr(Metric, Piece):
+class _AtFixedSnr(Metric, SmoothPart):
     costly = True
 
     def __init__(self, quantity: ConstellationInformation, lost: bool) -> None:
@@ -134,7 +134,7 @@ class _AtFixedSnr(Metric, Piece):
         return function(self._quantity.gain * gamma) * per_nat(self._quantity.unit)
 
     @property
-    def pieces(self) -> list[Piece]:
+    def parts(self) -> list[SmoothPart]:
         return [self]
 
     def require_bits(self, bits: int) -> None:
@@ -162,15 +162,15 @@ class _BitMetricRate(_AtFixedSnr):
     bounded = False
 
     @cached_property
-    def stretch(self) -> Stretch:  # type: ignore[override]
+    def stretch(self) -> SnrInterval:
         # An error in this end changes the average only in second order.
         excess = self._signals.redundancy
         start = self._signals.curves.inverse(excess) - self._shift
-        return Stretch(mp.mpf(start))
+        return SnrInterval(mp.mpf(start))
 
     def log_size(self, w: np.ndarray) -> np.ndarray:
         # Close to the end the difference would cancel, so there it follows a parabola.
-        v, start = self.stretch.at(w)[0], self.stretch.low
+        v, start = self.interval.at(w)[0], self.interval.low
         ends = super().log_size(start + _CLOSE * np.array([-1.0, 0, 1]))
         slope, bend = (ends[2] - ends[0]) / (2 * _CLOSE), np.diff(ends, 2)[0] / (2 * _CLOSE**2)
         gap = np.logaddexp(0, np.maximum(w, -700))

@@ -13,9 +13,9 @@ import numpy as np
 import sympy
 from sympy import binomial
 
-from ..special.finite_sum import Sum
-from ..special.letter import Notation, g, j, k, m, own
 from ..special.trig import sin, tan
+from ..symbolic.finite_sum import Sum
+from ..symbolic.notation import Notation, g, j, k, m, own
 from .lift import Family, Key
 from .quantity import named_average
 

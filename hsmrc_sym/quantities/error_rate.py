@@ -11,18 +11,18 @@ from itertools import count, pairwise
 import numpy as np
 import sympy
 
-from ..distributions.general_rayleigh import GeneralRayleigh
-from ..distributions.partial_fractions import Term
 from ..fading.model import complex_normal
+from ..modulation.named import Modulation
+from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
-from ..special.letter import Notation, m
 from ..special.trig import sin, tan
+from ..symbolic.notation import Notation, m
 from ..symbols import snr
+from ..tree.partial_fractions import Term
 from . import craig
 from .craig import RIGHT, CraigFamily
-from .modulation import Modulation
-from .quantity import Outcome, Quantity, tail_integral
+from .quantity import Outcome, Quantity, gain_integral
 
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 """{θ: [(coefficient, κ)]}, with θ ≤ π/2."""
@@ -112,7 +112,7 @@ class ErrorRate(Quantity):
     def _float_parts(self) -> list[tuple[float, ...]]:
         return [tuple(map(float, part)) for part in self._parts]
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         if self.modulation.family == "bfsk":  # The other tone's filter hears noise alone.
             other = complex_normal(rng, noise.size)
             return lambda a: (a + noise.real < other.real).astype(float)
@@ -131,9 +131,9 @@ class ErrorRate(Quantity):
             return self.gamma_average(general.branches, sympy.S.One, snr)
         return None
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         if len(self.craig) > 1 and order.is_number and not order.is_Integer:
-            return tail_integral(self.route, order)
+            return gain_integral(self.route, order)
         return sympy.Add(*(c * craig.sine_moment(a, order) / k**order for a, c, k in self._parts))
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:

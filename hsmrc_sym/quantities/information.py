@@ -10,16 +10,16 @@ from itertools import count
 import numpy as np
 import sympy
 
-from ..distributions.partial_fractions import Term
+from ..modulation.named import Modulation
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
 from ..special.beta import beta_j
-from ..special.finite_sum import Sum
-from ..special.letter import Notation, j, k, m
+from ..symbolic.finite_sum import Sum
+from ..symbolic.notation import Notation, j, k, m
 from ..symbols import snr
+from ..tree.partial_fractions import Term
 from .lift import Family, Key
-from .modulation import Modulation
-from .quantity import Outcome, Quantity, per_nat, tail_integral
+from .quantity import Outcome, Quantity, gain_integral, per_nat
 
 
 class BetaFamily(Family):
@@ -119,7 +119,7 @@ class Information(Quantity):
     def unfaded(self, snr: float) -> float:
         return float(self.factor) * _by_definition(float(self.gain) * snr)[0]
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         lost, ceiling = self._doubt(rng, noise), float(self.ceiling)
         return lambda amplitude: ceiling - lost(amplitude)
 
@@ -143,9 +143,9 @@ class Information(Quantity):
         term = (2 * scale * self.gain * snr) ** -k * r ** (j - 2 * k - 1) * beta_j(j + 1, T)
         return self.factor * Sum(_increment(k, term), (k, 0, order - 1))
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         if order.is_number and not order.is_Integer:
-            return -tail_integral(OverTransform((self.rule,)), order)
+            return -gain_integral(OverTransform((self.rule,)), order)
         # It is D_n/p^n at p = 0, where r = T = 1.
         return -self.factor * _increment(order, beta_j(j + 1, 1)) / (2 * self.gain) ** order
 
@@ -182,14 +182,14 @@ class Equivocation(Information):
     def unfaded(self, snr: float) -> float:
         return float(self.factor) * _by_definition(float(self.gain) * snr)[1]
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return self._doubt(rng, noise)
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         return self.ceiling - super().gamma_average(order, scale, snr)
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
-        return -super().tail_average(order)
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
+        return -super().high_snr_gain(order)
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         return ((-c, power) for c, power in super().power_series())

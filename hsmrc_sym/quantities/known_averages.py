@@ -3,9 +3,9 @@
 import sympy
 
 from ..metrics.terms import Known
-from ..special.finite_sum import Sum
-from ..special.letter import own
 from ..special.tricomi import hyperu
+from ..symbolic.finite_sum import Sum
+from ..symbolic.notation import own
 from . import craig
 from .capacity import Capacity, scaled_expint
 

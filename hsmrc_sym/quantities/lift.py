@@ -14,7 +14,7 @@ from itertools import islice
 
 import sympy
 
-from ..distributions.partial_fractions import Term
+from ..tree.partial_fractions import Term
 
 Key = tuple[str, int, int]
 

@@ -8,11 +8,11 @@ from itertools import count
 import numpy as np
 import sympy
 
-from ..distributions.general_rayleigh import GeneralRayleigh
 from ..fading.model import complex_normal
+from ..modulation.named import Modulation
+from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.transform_at import TransformAt
 from ..symbols import snr
-from .modulation import Modulation
 from .quantity import Outcome, Quantity
 
 GAINS = {"dpsk": sympy.S.One, "ncfsk": sympy.S.Half}
@@ -53,13 +53,13 @@ class NoncoherentErrorRate(Quantity):
     def unfaded(self, snr: float) -> float:
         return math.exp(-float(self._gain) * snr) / 2
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         other = complex_normal(rng, noise.size)  # At the symbol before, or on the other tone.
         if self.modulation.family == "dpsk":
             return lambda a: (((a + noise) * (a + other).conj()).real < 0).astype(float)
         return lambda a: (abs(a + noise) < abs(other)).astype(float)
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         return self._gain**-order / 2
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:

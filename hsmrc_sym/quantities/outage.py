@@ -11,17 +11,17 @@ import sympy
 
 from ..base.errors import UnsupportedError, no_numbers
 from ..base.validate import spell, spelled
-from ..distributions.distribution import Distribution
-from ..distributions.general_rayleigh import GeneralRayleigh
-from ..distributions.partial_fractions import Term
+from ..modulation.signal_set import RateThreshold, SignalSet, inverse_information
+from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.below_threshold import BelowThreshold
-from ..special.finite_sum import Sum
-from ..special.letter import Notation, k, numeral
-from ..special.solved import Solved
+from ..symbolic.finite_sum import Sum
+from ..symbolic.notation import Notation, k, numeral
+from ..symbolic.solved import Solved
 from ..symbols import snr
+from ..tree.node import Node
+from ..tree.partial_fractions import Term
 from .lift import Family, Key
 from .quantity import Outcome, Quantity
-from .signal_set import RateThreshold, SignalSet, inverse_information
 
 
 @dataclass(frozen=True)
@@ -114,14 +114,14 @@ class Outage(Quantity):
     def _float_threshold(self) -> float:
         return float(self.threshold)
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (amplitude**2 < self._float_threshold).astype(float)
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         ways = sympy.gamma(order + 1) if order.is_number else sympy.factorial(order)
         return self.threshold**order / ways
 
-    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         if distribution.parameters:
             raise no_numbers(distribution.parameters, whole=True)
         if not (parts := distribution.gamma_terms()):

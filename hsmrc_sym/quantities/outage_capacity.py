@@ -9,9 +9,9 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.validate import spelled
-from ..distributions.distribution import Distribution
 from ..routes.quantile import Quantile
 from ..symbols import snr
+from ..tree.node import Node
 from .quantity import Outcome, Quantity, per_nat
 
 
@@ -47,16 +47,16 @@ class OutageCapacity(Quantity):
     def unfaded(self, snr: float) -> NoReturn:
         raise UnsupportedError("a quantile is no average over the density")
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (
             np.log1p(amplitude**2) / (math.log(2) if self.unit == "bits" else 1)
         )
 
-    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         x = self.route.level(distribution) * snr
         return (sympy.log(x) + _log1p(1 / x, terms - 1)) * per_nat(self.unit)
 
-    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         return _log1p(self.route.level(distribution) * snr, terms) * per_nat(self.unit)
 
 

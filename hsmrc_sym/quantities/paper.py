@@ -9,10 +9,10 @@ from .. import symbols
 from ..base.errors import InputError
 from ..base.types import Scalar
 from ..base.validate import count, decimalise, exact, is_symbolic, shown
-from ..distributions.gamma_sum import MAX_CLOSED_FORM_ORDER
-from ..distributions.partial_fractions import Term
-from ..special.closed_form import closed_form
-from ..special.letter import spell_out
+from ..patterns.gamma_sum import MAX_CLOSED_FORM_ORDER
+from ..symbolic.closed_form import closed_form
+from ..symbolic.notation import spell_out
+from ..tree.partial_fractions import Term
 from .information import BetaFamily
 
 

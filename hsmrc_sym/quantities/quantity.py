@@ -11,15 +11,15 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..distributions.distribution import Distribution
-from ..distributions.general_rayleigh import GeneralRayleigh
-from ..distributions.partial_fractions import Term
-from ..multiprecision.scaled_integral import ScaledIntegral
+from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.over_transform import OverTransform
 from ..routes.route import Route
 from ..routes.rule import x
-from ..special.letter import Notation, g, m
+from ..symbolic.notation import Notation, g, m
+from ..symbolic.scaled_integral import ScaledIntegral
 from ..symbols import snr
+from ..tree.node import Node
+from ..tree.partial_fractions import Term
 
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
@@ -130,7 +130,7 @@ class Quantity(ABC):
         """The distance below the limit at γ̄ = ∞, for a quantity that saturates."""
         return None
 
-    def confirm(self, distribution: Distribution) -> None:
+    def confirm(self, distribution: Node) -> None:
         """Refuse a closed form that is made at run time, if quadrature does not bear it out."""
         return
 
@@ -147,10 +147,10 @@ class Quantity(ABC):
         """The quantity at a fixed Γ, straight from its definition."""
 
     @abstractmethod
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
         """Draw a symbol for each sample of combined CN(0, 1) noise, and say what is observed."""
 
-    def tail_average(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         """How far the average is from its limit at γ̄ = ∞, if M(s) were 1/s^order."""
         raise UnsupportedError(f"there is no high-SNR asymptote of the {self.title}")
 
@@ -158,12 +158,12 @@ class Quantity(ABC):
         """The terms (c, p) of the quantity at a small fixed Γ: its limit plus Σ c·Γ^p."""
         raise UnsupportedError(f"there is no low-SNR asymptote of the {self.title}")
 
-    def high_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         """The limit as γ̄ → ∞, and the first terms after it."""
-        series = distribution.tail_series(terms)
-        return sympy.Add(self.limits[1], *(c * self.tail_average(d) / snr**d for c, d in series))
+        series = distribution.diversity_series(terms)
+        return sympy.Add(self.limits[1], *(c * self.high_snr_gain(d) / snr**d for c, d in series))
 
-    def low_snr(self, distribution: Distribution, terms: int) -> sympy.Expr:
+    def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         """The limit as γ̄ → 0, and the first terms after it."""
         series = islice(((c, p) for c, p in self.power_series() if c != 0), terms)
         return sympy.Add(self.limits[0], *(c * distribution.moment(p) * snr**p for c, p in series))
@@ -182,7 +182,7 @@ def per_nat(unit: str) -> sympy.Expr:
     return 1 / sympy.log(2) if unit == "bits" else sympy.S.One
 
 
-def tail_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
+def gain_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
     """A falling route with 1/s^order in the place of M(s)."""
     return sum(
         coefficient

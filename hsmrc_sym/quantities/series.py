@@ -9,12 +9,12 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..distributions.distribution import Distribution
-from ..distributions.partial_fractions import Term
 from ..routes.over_transform import OverTransform
 from ..routes.rule import t, x
 from ..special.alternating import cut_series
 from ..special.beta import beta_cut, beta_j
+from ..tree.node import Node
+from ..tree.partial_fractions import Term
 from .information import Equivocation, Information
 from .quantity import Quantity
 
@@ -82,13 +82,13 @@ class CutSeries(Quantity):
     def unfaded(self, snr: float) -> NoReturn:
         self._refuse("definition to integrate")
 
-    def transmit(self, rng: np.random.Generator, noise: np.ndarray) -> NoReturn:
+    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> NoReturn:
         self._refuse("simulation")
 
-    def high_snr(self, distribution: Distribution, terms: int) -> NoReturn:
+    def high_snr(self, distribution: Node, terms: int) -> NoReturn:
         self._refuse("asymptote")
 
-    def low_snr(self, distribution: Distribution, terms: int) -> NoReturn:
+    def low_snr(self, distribution: Node, terms: int) -> NoReturn:
         self._refuse("asymptote")
 
     def _refuse(self, what: str) -> NoReturn:

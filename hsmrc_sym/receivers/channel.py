@@ -10,16 +10,16 @@ from sympy.core.function import AppliedUndef
 from ..base.errors import InputError
 from ..base.precision import mp, working
 from ..base.validate import decimalise, shown
-from ..distributions.distribution import Distribution
-from ..distributions.from_psi import FromPsi, X, value_at_zero
 from ..symbols import phi, snr
-from .combiner import Combiner
+from ..tree.from_psi import FromPsi, X, value_at_zero
+from ..tree.node import Node
+from .link import Link
 
 _MEANING = "psi must be E[exp(phi·Γ)] for a combined SNR Γ > 0, such as 1/(1 - phi*snr)"
 
 
 @dataclass(frozen=True)
-class Channel(Combiner):
+class Channel(Link):
     """A channel with the characteristic function `psi` = E[exp(φΓ)], for use like a Receiver.
 
     `psi` is a SymPy expression in the product of `symbols.phi` and `symbols.snr`. A rational one
@@ -43,7 +43,7 @@ class Channel(Combiner):
         _distribution(self.psi)
 
     @property
-    def _distribution(self) -> Distribution:
+    def _distribution(self) -> Node:
         return _distribution(self.psi)
 
     @property
@@ -72,7 +72,7 @@ def _exact(psi: sympy.Expr) -> sympy.Expr:
 
 
 @lru_cache(maxsize=32)
-def _distribution(psi: sympy.Expr) -> Distribution:
+def _distribution(psi: sympy.Expr) -> Node:
     expr = psi.xreplace({phi: X / snr})
     if expr.has(snr) and sympy.simplify(expr.diff(snr)) != 0:
         raise InputError(
@@ -89,7 +89,7 @@ def _distribution(psi: sympy.Expr) -> Distribution:
 def _check_distribution(distribution: FromPsi) -> None:
     """Refuse what is plainly no transform of a distribution. Passing is no proof that it is."""
     with working(400):
-        at_zero = distribution.laplace(mp.ldexp(1, -1000))
+        at_zero = distribution.mgf(mp.ldexp(1, -1000))
         if abs(at_zero - 1) > 1e-100:
             raise InputError(f"psi must be 1 at phi = 0, not {mp.nstr(at_zero, 20)}")
     mean = distribution.rough_mean
@@ -98,9 +98,9 @@ def _check_distribution(distribution: FromPsi) -> None:
     with working(400):
         points = [mp.mpf(1.5) ** k / mean for k in range(-20, 60)]
         z = mp.mpf(1e-20) / mean
-        if mp.re(distribution.laplace(2 * z) - distribution.laplace(z) ** 2) < -1e-90:
+        if mp.re(distribution.mgf(2 * z) - distribution.mgf(z) ** 2) < -1e-90:
             raise InputError(f"{_MEANING}; this one has a negative variance")
-        column = [distribution.laplace(z) for z in points]
+        column = [distribution.mgf(z) for z in points]
         # A transform is completely monotone: its divided differences alternate in sign.
         for order in range(1, 8):
             if not all(hasattr(value, "_mpf_") and value > 0 for value in column):
@@ -109,10 +109,7 @@ def _check_distribution(distribution: FromPsi) -> None:
                 (a - b) / (points[i + order] - points[i])
                 for i, (a, b) in enumerate(pairwise(column))
             ]
-        if (
-            distribution.laplace(mp.mpf(10) ** 200)
-            > distribution.laplace(mp.mpf(10) ** 100) * 1e-20
-        ):
+        if distribution.mgf(mp.mpf(10) ** 200) > distribution.mgf(mp.mpf(10) ** 100) * 1e-20:
             raise InputError(
                 f"{_MEANING}; this one does not vanish as phi → -∞, so Γ is often (nearly) 0"
             )

@@ -8,14 +8,14 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
-from ..distributions.choose import distribution_of
-from ..distributions.distribution import Distribution
-from ..distributions.general_rayleigh import GeneralRayleigh
-from ..distributions.setting import Setting
 from ..fading.model import Fading, complex_normal
 from ..fading.rayleigh import Rayleigh
-from ..special.letter import own
-from .combiner import Combiner
+from ..patterns.choose import distribution_of
+from ..patterns.general_rayleigh import GeneralRayleigh
+from ..patterns.setting import Setting
+from ..symbolic.notation import own
+from ..tree.node import Node
+from .link import Link
 
 COMBINERS = ("mrc", "egc")
 MAX_TRANSMIT = 256
@@ -23,7 +23,7 @@ _RAYLEIGH = Rayleigh()
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Receiver(Combiner):
+class Receiver(Link):
     """A receiver that combines the `selected` strongest of its `branches`, by default all.
 
     `combining` is "mrc", maximal ratio, or "egc", equal gain: Γ = (Σ amplitudes)²/L. Of `transmit`
@@ -89,7 +89,7 @@ class Receiver(Combiner):
         )
 
     @property
-    def _distribution(self) -> Distribution:
+    def _distribution(self) -> Node:
         return distribution_of(self._setting)
 
     @property

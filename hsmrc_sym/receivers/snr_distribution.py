@@ -9,7 +9,7 @@ import numpy as np
 from ..base.errors import InputError, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import exact, real_array, shown
-from ..distributions.distribution import Distribution
+from ..tree.node import Node
 
 
 class _Elementwise:
@@ -37,7 +37,7 @@ class _Elementwise:
 class SnrDistribution:
     """Γ, linear. The relative error is at most 1e-10 wherever a value exceeds 1e-100."""
 
-    def __init__(self, distribution: Distribution, snr: float) -> None:
+    def __init__(self, distribution: Node, snr: float) -> None:
         self._distribution, self._snr = distribution, snr
         self.pdf, self.cdf = _Elementwise(self._pdf, "x"), _Elementwise(self._cdf, "x")
         self.sf, self.ppf = _Elementwise(self._sf, "x"), _Elementwise(self._ppf, "q")
@@ -47,33 +47,33 @@ class SnrDistribution:
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
         """The density at x."""
-        values = self._distribution.profile.pdf(x / self._snr)
+        values = self._distribution.fitted.pdf(x / self._snr)
         if (x == 0).any():
-            nearer, near = self._distribution.profile.pdf(np.array([1e-60, 1e-50]))
+            nearer, near = self._distribution.fitted.pdf(np.array([1e-60, 1e-50]))
             level = math.isclose(near, nearer, rel_tol=1e-11)
             values[x == 0] = nearer if level else math.inf if nearer > near else 0
         return values / self._snr
 
     def _cdf(self, x: np.ndarray) -> np.ndarray:
         """P(Γ ≤ x)."""
-        return self._probability(self._distribution.profile.cdf, x, x > 0)
+        return self._probability(self._distribution.fitted.cdf, x, x > 0)
 
     def _sf(self, x: np.ndarray) -> np.ndarray:
         """P(Γ > x)."""
-        return self._probability(self._distribution.profile.sf, x, x <= 0)
+        return self._probability(self._distribution.fitted.sf, x, x <= 0)
 
     def _probability(
         self, curve: Callable[..., np.ndarray], x: np.ndarray, sure: np.ndarray
     ) -> np.ndarray:
         values, inside = sure * 1.0, (x > 0) & (x < np.inf)
         logs = curve(np.log(x[inside]) - math.log(self._snr))
-        values[inside] = np.where(logs < -self._distribution.profile.floor, 0, np.exp(logs))
+        values[inside] = np.where(logs < -self._distribution.fitted.floor, 0, np.exp(logs))
         return values
 
     def _ppf(self, q: np.ndarray) -> np.ndarray:
         """The x at which the cdf is q; NaN unless 0 ≤ q ≤ 1."""
         values, inside = np.select([q == 0, q == 1], [0, np.inf], np.nan), (q > 0) & (q < 1)
-        values[inside] = self._snr * np.exp(self._distribution.profile.quantile(q[inside]))
+        values[inside] = self._snr * np.exp(self._distribution.fitted.quantile(q[inside]))
         return values
 
 
@@ -93,7 +93,7 @@ class _Step(SnrDistribution):
         return np.where((q >= 0) & (q <= 1), self._snr * self._distribution.rough_mean, np.nan)
 
 
-def frozen(distribution: Distribution, name: str, given: Any) -> SnrDistribution:
+def frozen(distribution: Node, name: str, given: Any) -> SnrDistribution:
     """The distribution at the mean SNR that the argument `name` gives."""
     value = float(exact(name, given))
     snr = value if name == "snr" else 10 ** (min(value, 2000) / 10)

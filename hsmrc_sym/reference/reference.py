@@ -12,12 +12,12 @@ import sympy
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import iv, mp, working
 from ..base.validate import exact, negative_snr, one_snr
-from ..distributions.distribution import STILL_WORKS, Distribution
-from ..multiprecision.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..quantities.quantity import Quantity
-from ..special.closed_form import closed_form
-from ..special.letter import spell_out
+from ..symbolic.closed_form import closed_form
+from ..symbolic.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
+from ..symbolic.notation import spell_out
 from ..symbols import snr as SNR
+from ..tree.node import STILL_WORKS, Node
 
 MAX_DB = 10_000
 _GUARD_BITS = 32
@@ -47,7 +47,7 @@ def bits_for(digits: int) -> int:
 class Reference:
     """High-precision values of one quantity over one distribution."""
 
-    def __init__(self, quantity: Quantity, distribution: Distribution) -> None:
+    def __init__(self, quantity: Quantity, distribution: Node) -> None:
         self._quantity, self._distribution = quantity, distribution
 
     @cached_property

@@ -9,10 +9,10 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
-from ..special.letter import own
+from ..symbolic.intervals import Program
+from ..symbolic.notation import own
 from ..symbols import snr
+from ..tree.node import Node
 from . import rule
 from .bromwich import Bromwich
 from .route import M, Route
@@ -29,7 +29,7 @@ class BelowThreshold(Route):
 
     steep = slow = True
 
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         if distribution and (form := distribution.cdf_form(self.threshold / snr)) is not None:
             return form
         # The inverse Laplace transform of M(s)/s, along Re s = 1/threshold.
@@ -39,22 +39,22 @@ class BelowThreshold(Route):
         transform = M(s) if distribution is None else distribution.psi(-(s * snr))
         return Bromwich(sympy.exp(w) * transform / w, (t, -sympy.oo, sympy.oo)) / (2 * sympy.pi)
 
-    def named_integral(self, distribution: Distribution) -> sympy.Expr:
+    def named_integral(self, distribution: Node) -> sympy.Expr:
         form = distribution.cdf_form(self.threshold / snr)
         return self.integral() if form is None else form
 
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         return distribution.log_cdf(self._limit / snr)
 
-    def require_bits(self, distribution: Distribution, bits: int) -> None:
+    def require_bits(self, distribution: Node, bits: int) -> None:
         distribution.require_bits(bits, of_cdf=True)
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
         x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
         return distribution.cdf(lambda: x.value(mp.prec), bits)
 
-    def sharpness(self, distribution: Distribution) -> float:
+    def sharpness(self, distribution: Node) -> float:
         """The squared mean of Γ over its variance."""
         single = distribution.single_gamma()
         if single and single[1] > _MAX_ORDER:
@@ -62,7 +62,7 @@ class BelowThreshold(Route):
                 f"m × branches must be at most {_MAX_ORDER:,} for an outage probability in "
                 "float64, because the curve is too steep; f.reference works"
             )
-        curvature = distribution.log_laplace(np.array([1e-3 / distribution.rough_mean]))[0] + 1e-3
+        curvature = distribution.log_mgf(np.array([1e-3 / distribution.rough_mean]))[0] + 1e-3
         return 5e-7 / max(curvature, 1e-15)
 
     @cached_property

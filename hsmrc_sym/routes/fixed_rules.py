@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 
 from ..base.precision import lambdify_mp, mp, working
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
+from ..symbolic.intervals import Program
+from ..tree.node import Node
 from .rule import Rule, t
 
 
@@ -44,7 +44,7 @@ def integrate(
     rules: tuple[Rule, ...],
     rising: bool,
     constant: sympy.Expr,
-    distribution: Distribution,
+    distribution: Node,
     snr: np.ndarray,
 ) -> np.ndarray:
     """The route's value if it is rising, and its logarithm if not."""
@@ -59,7 +59,7 @@ def integrate(
         for block in np.array_split(
             members, min(members.size, 1 + members.size * weights.size // 2**14)
         ):
-            logs = distribution.fitted_log_laplace(snr[block, None] * arguments)
+            logs = distribution.fitted_log_mgf(snr[block, None] * arguments)
             if rising:
                 result[block] = (weights * -np.expm1(logs)).sum(axis=1)
             else:

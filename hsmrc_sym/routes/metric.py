@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import sympy
 
-from .stretch import Stretch
+from .interval import SnrInterval
 
 SWITCHES = (sympy.Min, sympy.Max, sympy.Piecewise, sympy.Heaviside, sympy.Abs, sympy.sign)
 """What gives a metric a kink or a step."""
 
 
-class Piece(ABC):
-    """A metric g on a stretch where it is smooth and keeps its sign."""
+class SmoothPart(ABC):
+    """A metric g on an interval where it is smooth and keeps its sign."""
 
-    stretch: Stretch = Stretch()
+    interval: SnrInterval = SnrInterval()
     sign: int = 1
     costly: bool = False
     """Whether each value of `precise` is an integral of its own."""
@@ -43,7 +43,7 @@ class Metric(ABC):
 
     @property
     @abstractmethod
-    def pieces(self) -> Sequence[Piece]:
+    def parts(self) -> Sequence[SmoothPart]:
         """Where it is not 0."""
 
     def require_bits(self, bits: int) -> None:
@@ -53,10 +53,10 @@ class Metric(ABC):
     def log(self, v: np.ndarray, sign: int = 1) -> np.ndarray:
         """The logarithm of the part that has this sign, at the SNRs exp(v)."""
         logs = np.full(v.shape, -np.inf)
-        for piece in self.pieces:
-            members = (v >= piece.stretch.low) & (v < piece.stretch.high)
-            if piece.sign == sign and members.any():
-                logs[members] = piece.log_size(piece.stretch.inverse(v[members]))
+        for part in self.parts:
+            members = (v >= part.interval.low) & (v < part.interval.high)
+            if part.sign == sign and members.any():
+                logs[members] = part.log_size(part.interval.inverse(v[members]))
         return logs
 
     def at(self, snr: np.ndarray) -> np.ndarray:

@@ -10,14 +10,14 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..distributions import integral_forms
-from ..distributions.distribution import Distribution
-from ..fitting.log_fit import peak, reach
-from ..fitting.log_integral import log_integral
-from ..multiprecision.intervals import Program
-from ..multiprecision.trapezoid import trapezoid
+from ..numerics.log_fit import peak, reach
+from ..numerics.log_integral import log_integral
+from ..numerics.precise_integral import trapezoid
+from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
-from .metric import SWITCHES, Metric, Piece
+from ..tree import integral_forms
+from ..tree.node import Node
+from .metric import SWITCHES, Metric, SmoothPart
 from .route import Route
 
 # A reference value is asked with 40 bits to spare. An integral of integrals keeps fewer.
@@ -33,57 +33,57 @@ class OverDensity(Route):
     rising: bool = False
     sign: int = 1
 
-    slow = fitted = True
+    slow = on_density = True
 
     @property
     def monotonic(self) -> bool:  # type: ignore[override]
         return self.metric.bounded
 
     def signed_parts(self) -> list[tuple[int, Route]]:
-        signs = {piece.sign for piece in self.metric.pieces}
+        signs = {part.sign for part in self.metric.parts}
         return [(sign, replace(self, sign=sign)) for sign in sorted(signs)]
 
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         if distribution and distribution.constant is None and distribution.expands:
             return sympy.Integral(self.metric.form * distribution.pdf(), (gamma, 0, sympy.oo))
         return self.named_integral(distribution)
 
-    def named_integral(self, distribution: Distribution | None) -> sympy.Expr:
+    def named_integral(self, distribution: Node | None) -> sympy.Expr:
         if distribution and distribution.constant is not None:
             return self.metric.form.xreplace({gamma: distribution.constant * snr})
         return integral_forms.average(self.metric.form.xreplace({gamma: gamma * snr}))
 
-    def floor(self, distribution: Distribution) -> float:
-        return math.inf if distribution.constant is not None else distribution.profile.floor - 25
+    def floor(self, distribution: Node) -> float:
+        return math.inf if distribution.constant is not None else distribution.fitted.floor - 25
 
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         shift = np.log(snr)
         if distribution.constant is not None:
             logs = self.metric.log(shift + math.log(distribution.rough_mean), self.sign)
         else:
-            pieces = (piece for piece in self.metric.pieces if piece.sign == self.sign)
-            logs = np.logaddexp.reduce([self._log_share(p, distribution, shift) for p in pieces])
+            parts = (part for part in self.metric.parts if part.sign == self.sign)
+            logs = np.logaddexp.reduce([self._log_share(p, distribution, shift) for p in parts])
         return np.exp(logs) if self.rising else logs
 
-    def _log_share(self, piece: Piece, distribution: Distribution, shift: np.ndarray) -> np.ndarray:
-        profile, bounded = distribution.profile, self.metric.bounded
-        start = piece.stretch.inverse(
-            shift + profile.centre, margin=min(1, piece.stretch.width / 2)
+    def _log_share(self, part: SmoothPart, distribution: Node, shift: np.ndarray) -> np.ndarray:
+        profile, bounded = distribution.fitted, self.metric.bounded
+        start = part.interval.inverse(
+            shift + profile.centre, margin=min(1, part.interval.width / 2)
         )
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
-            return _log_integrand(piece, distribution, shift[rows], start[rows] + x)[:, None]
+            return _log_integrand(part, distribution, shift[rows], start[rows] + x)[:, None]
 
         if bounded:
             return log_integral(integrand, shift.size, 760)[:, 0]
-        return _checked_share(piece, distribution, shift, start)
+        return _checked_share(part, distribution, shift, start)
 
-    def require_finite(self, distribution: Distribution, snr: sympy.Expr) -> None:
+    def require_finite(self, distribution: Node, snr: sympy.Expr) -> None:
         if not self.monotonic and distribution.constant is None:
             for _, part in self.signed_parts():
                 part.sample(distribution, np.clip([float(snr)], 1e-100, 1e100))
 
-    def require_bits(self, distribution: Distribution, bits: int) -> None:
+    def require_bits(self, distribution: Node, bits: int) -> None:
         self.metric.require_bits(bits)
         if bits > _MAX_BITS:
             raise UnsupportedError("an integral over the density gives at most 1,000 digits")
@@ -93,7 +93,7 @@ class OverDensity(Route):
                 "Rayleigh fading has one, up to 256 branches. f(snr_db=...) gives 10 to 12 digits."
             )
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
         if distribution.constant is not None and self.metric.form.has(*SWITCHES):
             # At a kink itself, only the expression can say which side holds.
@@ -103,8 +103,8 @@ class OverDensity(Route):
         while True:
             with working(needed + 200):
                 shares = [
-                    piece.sign * _precise_share(piece, distribution, snr, needed)
-                    for piece in self.metric.pieces
+                    part.sign * _precise_share(part, distribution, snr, needed)
+                    for part in self.metric.parts
                 ]
                 total, size = mp.fsum(shares), mp.fsum(shares, absolute=True)
             lost = (mp.mag(size) - mp.mag(total) if total else needed) if size else 0
@@ -115,24 +115,24 @@ class OverDensity(Route):
             needed += lost + 8
 
 
-def _log_integrand(piece: Piece, distribution: Distribution, shift: Any, w: np.ndarray) -> Any:
-    v, slope = piece.stretch.at(w)
-    return piece.log_size(w) + distribution.profile.density(v - shift) + slope
+def _log_integrand(part: SmoothPart, distribution: Node, shift: Any, w: np.ndarray) -> Any:
+    v, slope = part.interval.at(w)
+    return part.log_size(w) + distribution.fitted.density(v - shift) + slope
 
 
 def _checked_share(
-    piece: Piece, distribution: Distribution, shift: np.ndarray, start: np.ndarray
+    part: SmoothPart, distribution: Node, shift: np.ndarray, start: np.ndarray
 ) -> np.ndarray:
     """The same for a metric that may be large anywhere, and whose average may diverge."""
-    density, stretch, edges = distribution.profile.density, piece.stretch, _edges(distribution)
-    low, high = (stretch.inverse(shift + edge) for edge in edges)
+    density, interval, edges = distribution.fitted.density, part.interval, _edges(distribution)
+    low, high = (interval.inverse(shift + edge) for edge in edges)
 
     def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         # Where the density is only rough, the metric is held, so that it cannot outgrow it.
-        v, slope = stretch.at(w := start[rows] + x)
-        held = np.where(stretch.high > shift[rows] + edges[1], np.minimum(w, high[rows]), w)
-        held = np.where(stretch.low < shift[rows] + edges[0], np.maximum(held, low[rows]), held)
-        return (piece.log_size(held) + density(v - shift[rows]) + slope)[:, None]
+        v, slope = interval.at(w := start[rows] + x)
+        held = np.where(interval.high > shift[rows] + edges[1], np.minimum(w, high[rows]), w)
+        held = np.where(interval.low < shift[rows] + edges[0], np.maximum(held, low[rows]), held)
+        return (part.log_size(held) + density(v - shift[rows]) + slope)[:, None]
 
     try:
         logs = log_integral(integrand, shift.size, 760, (-48, 48))[:, 0]
@@ -140,17 +140,17 @@ def _checked_share(
         raise _diverges(shift) from None
     wrong, least = (
         np.zeros(shift.size, bool),
-        np.maximum(logs - 28, 25 - distribution.profile.floor),
+        np.maximum(logs - 28, 25 - distribution.fitted.floor),
     )
     for edge, w in zip(edges, (low, high), strict=True):
-        inside = (shift + edge > stretch.low) & (shift + edge < stretch.high)
-        wrong |= inside & (piece.log_size(w) + density(np.array([edge])) > np.maximum(least, -760))
-    if stretch.high == np.inf and not piece.costly:
+        inside = (shift + edge > interval.low) & (shift + edge < interval.high)
+        wrong |= inside & (part.log_size(w) + density(np.array([edge])) > np.maximum(least, -760))
+    if interval.high == np.inf and not part.costly:
         # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
         before, last = -density(edges[1] - np.array([0.1, 0]))
-        far = max(stretch.low, 0) + 280
+        far = max(interval.low, 0) + 280
         with working(64):
-            growth = float(mp.log(max(mp.log(piece.precise(mp.mpf(far), 20)), 1)))
+            growth = float(mp.log(max(mp.log(part.precise(mp.mpf(far), 20)), 1)))
         wrong |= (
             growth > math.log(last) + 10 * math.log(last / before) * (far - shift - edges[1]) + 5
         )
@@ -160,9 +160,9 @@ def _checked_share(
 
 
 @lru_cache(maxsize=32)
-def _edges(distribution: Distribution) -> list[float]:
+def _edges(distribution: Node) -> list[float]:
     """The ln G beyond which the density is only rough."""
-    profile = distribution.profile
+    profile = distribution.fitted
     ends = (profile.low, profile.high)
     return [reach(profile.density, profile.centre, end, profile.floor) for end in ends]
 
@@ -174,15 +174,15 @@ def _diverges(shift: np.ndarray) -> UnsupportedError:
     )
 
 
-def _precise_share(piece: Piece, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
-    bits = max(bits - _SPARE_BITS, min(bits, 46)) if piece.costly else bits
+def _precise_share(part: SmoothPart, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
+    bits = max(bits - _SPARE_BITS, min(bits, 46)) if part.costly else bits
     if distribution.constant is not None:
         v = mp.log(Program(distribution.constant * snr).value(mp.prec))
-        return piece.precise(v, bits) if piece.stretch.holds(v) else mp.zero
+        return part.precise(v, bits) if part.interval.holds(v) else mp.zero
     shift = mp.log(Program(snr).value(mp.prec))
-    middle = piece.stretch.inverse(np.array([float(shift) + distribution.profile.centre]))[0]
+    middle = part.interval.inverse(np.array([float(shift) + distribution.fitted.centre]))[0]
     points = np.arange(min(middle, 0) - 60, max(middle, 0) + 60, 0.5)
-    centre = peak(lambda w: _log_integrand(piece, distribution, float(shift), w), points)
+    centre = peak(lambda w: _log_integrand(part, distribution, float(shift), w), points)
     largest = -mp.inf
 
     def integrand(t: Any) -> Any:
@@ -191,14 +191,14 @@ def _precise_share(piece: Piece, distribution: Distribution, snr: sympy.Expr, bi
         fall = mp.exp(-t - 4)
         w = centre + t - fall
         with mp.extraprec(int(1.5 * min(abs(w), 2 * bits))):
-            v, slope = piece.stretch.precisely_at(w)
+            v, slope = part.interval.precisely_at(w)
         weight = distribution.density_of_log(v - shift, bits + 16) * slope * (1 + fall)
-        if not piece.costly:
-            return weight * piece.precise(v, bits + 16)
-        size = mp.log(weight) + piece.log_size(np.array([float(w)]))[0]
+        if not part.costly:
+            return weight * part.precise(v, bits + 16)
+        size = mp.log(weight) + part.log_size(np.array([float(w)]))[0]
         largest = max(largest, size)
         if (needed := bits + 10 - int((largest - size) / mp.ln2)) < 30:
             return mp.exp(size)
-        return weight * piece.precise(v, needed)
+        return weight * part.precise(v, needed)
 
     return trapezoid(integrand, bits)

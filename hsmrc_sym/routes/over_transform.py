@@ -7,11 +7,11 @@ import numpy as np
 import sympy
 
 from ..base.precision import mp
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
-from ..multiprecision.scaled_integral import ScaledIntegral
 from ..special.function import SpecialFunction
+from ..symbolic.intervals import Program
+from ..symbolic.scaled_integral import ScaledIntegral
 from ..symbols import snr
+from ..tree.node import Node
 from .fixed_rules import integrate
 from .quadrature import integrate_mp
 from .route import M, Route
@@ -26,7 +26,7 @@ class OverTransform(Route):
     rising: bool = False
     constant: sympy.Expr = sympy.S.Zero
 
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         def mean(s: sympy.Expr) -> sympy.Expr:
             value = M(s) if distribution is None else distribution.psi(-(s * snr))
             return 1 - value if self.rising else value
@@ -38,10 +38,10 @@ class OverTransform(Route):
                 total += coefficient * ScaledIntegral(integrand, (x, rule.lower, sympy.oo))
         return total
 
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         return integrate(self.rules, self.rising, self.constant, distribution, snr)
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
 
         def point() -> Any:

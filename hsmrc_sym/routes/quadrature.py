@@ -10,9 +10,9 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import lambdify_mp, mp, working
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
-from ..multiprecision.trapezoid import trapezoid
+from ..numerics.precise_integral import trapezoid
+from ..symbolic.intervals import Program
+from ..tree.node import Node
 from .rule import Rule, t
 
 # In units of one short multiplication: roughly half an hour.
@@ -23,7 +23,7 @@ def integrate_mp(
     rules: tuple[Rule, ...],
     rising: bool,
     constant: sympy.Expr,
-    distribution: Distribution,
+    distribution: Node,
     point: Callable[[], Any],
     bits: int,
 ) -> Any:
@@ -31,7 +31,7 @@ def integrate_mp(
     with working(64):
         load = point() * distribution.rough_mean
         # 1 − M cancels when M is near 1, and M magnifies the error of its argument by up to |ln M|.
-        lost = max(0, -mp.mag(load) if rising else mp.mag(mp.log(distribution.laplace(point()))))
+        lost = max(0, -mp.mag(load) if rising else mp.mag(mp.log(distribution.mgf(point()))))
     precision = bits + lost + 50
     nodes = sum(len(rule.parts) * bits * (bits / 20 if rule.widens else 4) for rule in rules)
     if nodes * (distribution.size + 300) * (1 + (precision / 600) ** 1.7) > _MAX_WORK:
@@ -53,9 +53,7 @@ def _short_tail(integrand: Callable[[Any], Any], start: int) -> Callable[[Any], 
     return lambda t: integrand(t - (fall := mp.exp(start - t))) * (1 + fall)
 
 
-def _integrand(
-    rule: Rule, rising: bool, distribution: Distribution, snr: Any
-) -> Callable[[Any], Any]:
+def _integrand(rule: Rule, rising: bool, distribution: Node, snr: Any) -> Callable[[Any], Any]:
     node, constants = _lambdified(rule)
     parts = [(coefficient, gain * snr) for coefficient, gain in constants()]
 
@@ -66,7 +64,7 @@ def _integrand(
         spare = 0
         if distribution.approximate and 1e-200 < z < 1e200:
             # Each value is an integral of its own, and a term that is small needs fewer bits.
-            log = float(distribution.log_laplace(np.array([float(z)]))[0])
+            log = float(distribution.log_mgf(np.array([float(z)]))[0])
             size = mp.mag(weight) + log / math.log(2)
             if rising:
                 largest = max(largest, mp.mag(weight * -math.expm1(log)))
@@ -76,7 +74,7 @@ def _integrand(
                 int(min(max(largest - size - 4, 0), mp.prec - 64)) if log > -700 or rising else 0
             )
         with mp.workprec(mp.prec - spare):
-            m = distribution.laplace(z)
+            m = distribution.mgf(z)
         return 1 - m if rising else m
 
     def integrand(at: Any) -> Any:

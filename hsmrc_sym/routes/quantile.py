@@ -9,10 +9,10 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
-from ..special.solved import ROUGH_BITS, Solved, secant
+from ..symbolic.intervals import Program
+from ..symbolic.solved import ROUGH_BITS, Solved, secant
 from ..symbols import snr
+from ..tree.node import Node
 from .route import Route
 
 inverse_cdf = sympy.Function("F_inv")
@@ -22,7 +22,7 @@ inverse_cdf = sympy.Function("F_inv")
 class _Level:
     """The G that has the `probability` below it."""
 
-    distribution: Distribution
+    distribution: Node
     probability: sympy.Rational
 
     @property
@@ -30,7 +30,7 @@ class _Level:
         return inverse_cdf(self.probability)
 
     def solve(self, bits: int) -> Any:
-        distribution, profile = self.distribution, self.distribution.profile
+        distribution, profile = self.distribution, self.distribution.fitted
         goal, rest = float(self.probability), float(1 - self.probability)
         start = float(profile.quantile(np.array([goal]), np.array([rest]))[0])
         if bits <= ROUGH_BITS or not _has_digits(distribution, bits):
@@ -45,7 +45,7 @@ class _Level:
             return mp.exp(secant(gap, start, bits))
 
 
-def _has_digits(distribution: Distribution, bits: int) -> bool:
+def _has_digits(distribution: Node, bits: int) -> bool:
     """False where `evalf` only wants its guard digits, and there are no reference values."""
     try:
         distribution.require_bits(bits, of_cdf=True)
@@ -63,26 +63,26 @@ class Quantile(Route):
     probability: sympy.Rational
     factor: sympy.Expr
 
-    rising = fitted = True
+    rising = on_density = True
 
-    def level(self, distribution: Distribution) -> sympy.Expr:
+    def level(self, distribution: Node) -> sympy.Expr:
         if distribution.constant is not None:
             return distribution.constant
         return Solved(_Level(distribution, self.probability))
 
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         level = self.level(distribution) if distribution else inverse_cdf(self.probability)
         return self.factor * sympy.log(1 + level * snr)
 
     named_integral = integral
 
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         return float(self.factor) * np.log1p(float(self.level(distribution)) * snr)
 
-    def require_bits(self, distribution: Distribution, bits: int) -> None:
+    def require_bits(self, distribution: Node, bits: int) -> None:
         distribution.require_bits(bits, of_cdf=True)
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
         with working(bits + 20):
             level = self.level(distribution)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..distributions.distribution import Distribution
+from ..tree.node import Node
 from .rule import Rule
 
 M = sympy.Function("M")
@@ -24,7 +24,7 @@ class Route(ABC):
     slow: bool = False
     """Whether `precise` costs more than a closed form, even one that is long or cancels deeply."""
 
-    fitted: bool = False
+    on_density: bool = False
     """Whether `sample` rests on the fitted density."""
     monotonic: bool = True
     """Whether the curve is known to run from one of its limits to the other."""
@@ -33,30 +33,30 @@ class Route(ABC):
     """If the quantity is 1 below some Γ and 0 from there on, that Γ."""
 
     @abstractmethod
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         """The route as a SymPy expression, for one distribution or for any."""
 
-    def named_integral(self, distribution: Distribution) -> sympy.Expr:
+    def named_integral(self, distribution: Node) -> sympy.Expr:
         """`integral` for a reader: in M, or in the functions that the distribution defines."""
         return self.integral()
 
     @abstractmethod
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         """The average or its logarithm in float64, at linear SNRs above 0."""
 
     @abstractmethod
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         """The average at an exact SNR, to `bits` bits."""
 
-    def require_bits(self, distribution: Distribution, bits: int) -> None:
+    def require_bits(self, distribution: Node, bits: int) -> None:
         """Refuse at once if `precise` cannot give this many."""
         distribution.require_bits(bits, of_cdf=False)
 
-    def require_finite(self, distribution: Distribution, snr: sympy.Expr) -> None:
+    def require_finite(self, distribution: Node, snr: sympy.Expr) -> None:
         """Refuse an average that diverges at this SNR."""
         return
 
-    def floor(self, distribution: Distribution) -> float:
+    def floor(self, distribution: Node) -> float:
         """Below exp(−floor), `sample` is only rough."""
         return math.inf
 
@@ -64,7 +64,7 @@ class Route(ABC):
         """Signs, and routes whose `sample` is positive, that add up to this one."""
         return [(1, self)]
 
-    def sharpness(self, distribution: Distribution) -> float:
+    def sharpness(self, distribution: Node) -> float:
         """About the inverse square of the relative width over which the curve falls."""
         return 1.0
 

@@ -8,9 +8,9 @@ import numpy as np
 import sympy
 
 from ..base.precision import mp, working
-from ..distributions.distribution import Distribution
-from ..multiprecision.intervals import Program
+from ..symbolic.intervals import Program
 from ..symbols import snr
+from ..tree.node import Node
 from .route import M, Route
 
 
@@ -20,16 +20,16 @@ class TransformAt(Route):
 
     gain: sympy.Rational
 
-    def integral(self, distribution: Distribution | None = None) -> sympy.Expr:
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
         return (M(self.gain) if distribution is None else distribution.psi(-self.gain * snr)) / 2
 
-    def sample(self, distribution: Distribution, snr: np.ndarray) -> np.ndarray:
-        return distribution.fitted_log_laplace(float(self.gain) * snr) - math.log(2)
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
+        return distribution.fitted_log_mgf(float(self.gain) * snr) - math.log(2)
 
-    def precise(self, distribution: Distribution, snr: sympy.Expr, bits: int) -> Any:
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         self.require_bits(distribution, bits)
         point = Program(self.gain * snr)
         with working(64):  # M magnifies the error of its argument by up to |ln M|.
-            lost = max(0, mp.mag(mp.log(distribution.laplace(point.value(64)))))
+            lost = max(0, mp.mag(mp.log(distribution.mgf(point.value(64)))))
         with working(bits + lost + 50):
-            return distribution.laplace(point.value(mp.prec)) / 2
+            return distribution.mgf(point.value(mp.prec)) / 2

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ..formulas.formula import Formula, link_of
+from ..formulas.formula import Formula, parts_of
 from ..printing.text import paragraph
 from .plan import Plan, Values, settings, to_float
 
@@ -179,15 +179,15 @@ def format_version(f: Formula) -> int:
 
 def fading_column(formulas: Sequence[Formula]) -> Callable[[Formula | None], str]:
     """A text table's first cell, or for None its name. It is empty unless the fadings differ."""
-    labels = {str(link_of(f).columns["fading"]) for f in formulas}
+    labels = {str(parts_of(f).columns["fading"]) for f in formulas}
     width = max(map(len, [*labels, "fading"])) + 2 if len(labels) > 1 else 0
-    return lambda f: str(link_of(f).columns["fading"] if f else "fading").ljust(width)[:width]
+    return lambda f: str(parts_of(f).columns["fading"] if f else "fading").ljust(width)[:width]
 
 
 def heading(formulas: Sequence[Formula], *notes: str) -> str:
     """The comment above a text table whose receivers have columns of their own."""
-    title, _, convention = link_of(formulas[0]).caption
-    models = dict.fromkeys(link_of(f).model for f in formulas)
+    title, _, convention = parts_of(formulas[0]).caption
+    models = dict.fromkeys(parts_of(f).model for f in formulas)
     lines = ("; ".join([title, *models]), convention, *notes)
     return "\n".join(paragraph(line, "# ") for line in lines)
 

@@ -21,9 +21,9 @@ from ..base.errors import InputError
 from ..base.ranges import Grid
 from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
 from ..formulas.axis import Axis
-from ..formulas.formula import Formula, link_of
-from ..multiprecision.balls import Balls
+from ..formulas.formula import Formula, parts_of
 from ..reference.reference import decimal, exact_snr
+from ..symbolic.balls import Balls
 
 _KERNEL_BATCH = 4096
 _PLAIN = Axis()
@@ -64,7 +64,7 @@ class Method:
             raise InputError("certify needs digits: say how many are to be proven")
 
     def name(self, f: Formula) -> str:
-        if not link_of(f).distribution.computable:
+        if not parts_of(f).distribution.computable:
             return "estimate"
         return "certified" if self.certify else "reference" if self.digits else "kernel"
 
@@ -84,14 +84,14 @@ class Method:
 
     def snr_db(self, f: Formula, points: Sequence[str]) -> np.ndarray:
         """The mean SNRs per branch at points of the axis."""
-        return np.array([to_float(point) for point in points]) + self.axis.offset_db(link_of(f))
+        return np.array([to_float(point) for point in points]) + self.axis.offset_db(parts_of(f))
 
     def compute(self, batch: Batch, progress: Callable[[int], Any] | None = None) -> list[Values]:
         f, db = batch.formula, self.snr_db(batch.formula, batch.points)
         linear = linear_points(db, None)[2]
         if self.digits:
             columns = [[self._digits(f, point, self.digits) for point in batch.points]]
-        elif self.estimates and not link_of(f).distribution.computable:
+        elif self.estimates and not parts_of(f).distribution.computable:
             # Rounded, so that no thread count or library changes a byte.
             value, error = run_estimate(f, linear, self.estimates, self.seed)
             columns = [
@@ -107,11 +107,11 @@ class Method:
 
     def _digits(self, f: Formula, point: str, digits: int) -> str:
         snr = exact_snr(point, None)
-        if (ratio := self.axis.ratio(link_of(f))) != 1:
+        if (ratio := self.axis.ratio(parts_of(f))) != 1:
             snr = sympy.Mul(ratio, snr, evaluate=False)
         if self.certify:
-            return decimal(link_of(f).reference.certified(snr, digits, Balls()), digits)
-        return decimal(link_of(f).reference.rounded(snr, digits), digits)
+            return decimal(parts_of(f).reference.certified(snr, digits, Balls()), digits)
+        return decimal(parts_of(f).reference.rounded(snr, digits), digits)
 
 
 @dataclass(frozen=True)
@@ -134,17 +134,17 @@ class Plan:
                 exact_snr(point, None)
         if self.method.certify:
             Balls()
-        estimated = [f for f in self.formulas if not link_of(f).distribution.computable]
+        estimated = [f for f in self.formulas if not parts_of(f).distribution.computable]
         samples = (self.method.estimates or SAMPLES) if estimated else None
         object.__setattr__(self, "method", replace(self.method, estimates=samples))
         for f in estimated:
             require_estimable(f)
         for f in self.formulas:
-            self.method.axis.offset_db(link_of(f))
+            self.method.axis.offset_db(parts_of(f))
             if self.method.certify:
-                link_of(f).require_closed_form()
+                parts_of(f).require_closed_form()
             elif self.method.digits:
-                link_of(f).reference.require_digits(self.method.digits)
+                parts_of(f).reference.require_digits(self.method.digits)
             if self.method.samples:
                 run_link(f, np.array(10 ** (min(highest, 1000) / 10)), 2, 0)
 
@@ -190,7 +190,7 @@ def to_float(point: str) -> float:
 
 def settings(f: Formula) -> dict[str, Any]:
     """The columns that say what a formula is."""
-    quantity = link_of(f).quantity
+    quantity = parts_of(f).quantity
     threshold = quantity.threshold_db
     return {
         "unit": f.unit,
@@ -198,6 +198,6 @@ def settings(f: Formula) -> dict[str, Any]:
         "quantity": quantity.name,
         "modulation": quantity.modulation_name,
         "threshold_db": None if threshold is None else spell(threshold),
-        **link_of(f).columns,
+        **parts_of(f).columns,
         **quantity.columns,
     }

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from hsmrc_sym.symbols import snr
 from tests.support import bpsk, error, every_quantity, rician
 
@@ -42,9 +42,9 @@ def test_an_unreachable_target_gives_the_range(target):
 @pytest.mark.parametrize("end", ["high", "low"])
 def test_the_term_that_depends_on_the_snr_is_right(make, rx, end):
     f = make(rx)
-    outage_low = link_of(f).quantity.name == "outage_probability" and end == "low"
+    outage_low = parts_of(f).quantity.name == "outage_probability" and end == "low"
     at = sympy.Integer(10**6) if end == "high" else sympy.Rational(1, 30 if outage_low else 10**10)
-    expr, limit = hs.asymptote(f, end), link_of(f).quantity.limits[end == "high"]
+    expr, limit = hs.asymptote(f, end), parts_of(f).quantity.limits[end == "high"]
     limit = limit if limit.is_finite else 0
     assert not expr.has(sympy.Float)
     gap = sympy.Float(f.reference(snr=at, digits=90 if outage_low else 45), 90) - limit

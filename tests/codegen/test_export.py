@@ -9,7 +9,7 @@ import sympy
 
 import hsmrc_sym as hs
 from hsmrc_sym.codegen import c
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from tests.support import QUANTITIES, bpsk, correlated, error, rician, run_tool, typeset
 
 BIG = hs.Receiver(64, 16)
@@ -75,7 +75,7 @@ def test_code_runs_and_is_right(tmp_path, expected, language):
     table = np.array(language(tmp_path), float).reshape(len(FORMULAS), -1)
     assert np.isnan(table[:, len(INSIDE) :]).all()
     for f, values, row in zip(FORMULAS, table.tolist(), expected, strict=True):
-        limit = 1e-10 if link_of(f).quantity.limits[1] == 0 else 1e-12
+        limit = 1e-10 if parts_of(f).quantity.limits[1] == 0 else 1e-12
         for value, true in zip(values, row, strict=False):
             assert error(value, true) <= limit if true > 1e-300 else 0 <= value <= 1e-300, f
 

@@ -7,8 +7,8 @@ import pytest
 import scipy.io
 
 import hsmrc_sym as hs
-from hsmrc_sym.comparison.columns import Wanted
-from hsmrc_sym.comparison.reader import Source
+from hsmrc_sym.reading.columns import Wanted
+from hsmrc_sym.reading.reader import Source
 
 ROWS = "-10,0.125\n0,0.5\n2.5,0.75\n"
 CLEAN = "snr_db,value\n" + ROWS

@@ -11,10 +11,10 @@ import sympy
 from scipy import stats
 
 import hsmrc_sym as hs
-from hsmrc_sym.distributions.combining import Combining
-from hsmrc_sym.distributions.from_branches import FromBranches
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
+from hsmrc_sym.patterns.combining import Combining
 from hsmrc_sym.symbols import gamma, snr
+from hsmrc_sym.tree.from_branches import FromBranches
 from tests.support import MORE_VALUES, error, every_quantity, rician
 
 
@@ -31,9 +31,9 @@ def test_the_tail_that_nested_quadrature_misses():
 def test_against_exact_transforms_and_poisson_sums(rx):
     exact, fitted = rx._distribution, Combining(rx._setting)
     z = np.logspace(-12, 2, 29)
-    np.testing.assert_allclose(fitted.log_laplace(z), exact.log_laplace(z), rtol=1e-13)
+    np.testing.assert_allclose(fitted.log_mgf(z), exact.log_mgf(z), rtol=1e-13)
     x = exact.rough_mean * np.logspace(-0.9, 0.3, 25)
-    np.testing.assert_allclose(fitted.profile.cdf(np.log(x)), exact.log_cdf(x), atol=1e-11, rtol=0)
+    np.testing.assert_allclose(fitted.fitted.cdf(np.log(x)), exact.log_cdf(x), atol=1e-11, rtol=0)
 
 
 @pytest.mark.parametrize("fading", [hs.Lognormal(8), hs.Rician(100)], ids=repr)
@@ -97,7 +97,7 @@ def test_the_integrals_in_mpmath_against_closed_forms(rx):
     numeric = FromBranches(rx._setting)
     numeric._expansion = "left out"
     errors = hs.bit_error_rate(rx)
-    value = link_of(errors).quantity.route.precise(numeric, sympy.Integer(3), 72)
+    value = parts_of(errors).quantity.route.precise(numeric, sympy.Integer(3), 72)
     assert error(value, errors.reference(snr=3)) < 2.0**-72
 
 
@@ -125,9 +125,9 @@ def test_the_outage_in_mpmath(fading):
         r
         for r in MORE_VALUES
         if (r["snr_db"], r["formula"][:6]) == ("10", "outage")
-        and eval(r["receiver"], vars(hs).copy()) == link_of(f).receiver
+        and eval(r["receiver"], vars(hs).copy()) == parts_of(f).receiver
     )
-    assert error(link_of(f).reference.value(sympy.Integer(10), 40), row["value"]) < 2e-12
+    assert error(parts_of(f).reference.value(sympy.Integer(10), 40), row["value"]) < 2e-12
 
 
 @pytest.mark.parametrize(
@@ -177,10 +177,10 @@ def test_the_integral_is_shown_and_evaluates():
 def test_a_value_does_not_depend_on_what_was_fitted_before():
     setting = hs.Receiver(4, 3, hs.Rician(2))._setting
     first, second, x = Combining(setting), Combining(setting), np.logspace(-2, 1, 12)
-    whole = [first.log_laplace(x), first.profile.cdf(np.log(x))]
+    whole = [first.log_mgf(x), first.fitted.cdf(np.log(x))]
     with ThreadPoolExecutor(4) as pool:
         for curve, expected in zip(
-            [second.log_laplace, lambda p: second.profile.cdf(np.log(p))], whole, strict=True
+            [second.log_mgf, lambda p: second.fitted.cdf(np.log(p))], whole, strict=True
         ):
             assert np.array_equal(
                 np.concatenate(list(pool.map(curve, x[::-1, None]))), expected[::-1]

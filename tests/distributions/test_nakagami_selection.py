@@ -6,7 +6,7 @@ import pytest
 
 import hsmrc_sym as hs
 from hsmrc_sym.base.precision import mp, working
-from hsmrc_sym.distributions.nakagami_selection import NakagamiSelection
+from hsmrc_sym.patterns.nakagami_selection import NakagamiSelection
 from tests.support import error
 
 
@@ -18,11 +18,11 @@ def test_against_the_network_of_stages(branches, selected, m):
     rx = hs.Receiver(branches, selected, hs.Nakagami(m))
     network = getattr(rx._distribution, "_network", rx._distribution)
     distribution, z = NakagamiSelection(network, branches, selected, m), np.logspace(-30, 3, 60)
-    np.testing.assert_allclose(distribution.log_laplace(z), network.log_laplace(z), rtol=3e-15)
-    assert distribution.tail() == network.tail()
+    np.testing.assert_allclose(distribution.log_mgf(z), network.log_mgf(z), rtol=3e-15)
+    assert distribution.diversity() == network.diversity()
     with working(100):
         for point in (mp.mpf(0.01), mp.mpf(10**9), mp.mpc(2, 1)):
-            assert abs(distribution.laplace(point) / network.laplace(point) - 1) < 1e-27
+            assert abs(distribution.mgf(point) / network.mgf(point) - 1) < 1e-27
         outage = hs.outage_probability(rx, threshold_db=0)
         for snr in (mp.mpf(1) / selected, mp.mpf(50)):
             assert (

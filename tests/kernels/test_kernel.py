@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import special
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from hsmrc_sym.kernels.curve import Curve
 from hsmrc_sym.kernels.kernel import Kernel
 from tests.support import X, bpsk, error, every_quantity, single_branch_bits
@@ -28,7 +28,7 @@ CHANNELS = {
 
 
 def fresh_kernel(f):
-    return Kernel(Curve(link_of(f).quantity, link_of(f).distribution))
+    return Kernel(Curve(parts_of(f).quantity, parts_of(f).distribution))
 
 
 def check_against_reference(f, count):
@@ -37,7 +37,7 @@ def check_against_reference(f, count):
     values = f(snr_db=grid)
     visible = grid[values > 1e-300]
     moving = grid[(abs(values - values[0]) > 1e-3) & (abs(values - values[-1]) > 1e-9)]
-    limit = 1e-14 if link_of(f).quantity.name in ("mutual_information", "capacity") else 1e-11
+    limit = 1e-14 if parts_of(f).quantity.name in ("mutual_information", "capacity") else 1e-11
     for db in (visible[0], visible[-1], *np.random.default_rng(1).choice(moving, count)):
         assert error(f(snr_db=db), f.reference(snr_db=db, digits=17)) <= limit, db
 
@@ -75,7 +75,7 @@ def test_the_rules_hold_for_every_fixed_snr():
         hs.capacity(still, unit="nats")(snr=g**0.8 * 1e9), np.log1p(g**0.8 * 1e9), rtol=1e-14
     )
     for f in (hs.equivocation(still), hs.symbol_error_rate(still, "64psk")):
-        expected = [link_of(f).quantity.unfaded(x) for x in 2 * g]
+        expected = [parts_of(f).quantity.unfaded(x) for x in 2 * g]
         np.testing.assert_allclose(f(snr=2 * g), expected, **close)
 
 
@@ -118,7 +118,7 @@ def test_information_rises_with_snr_branches_and_selected(a, b, db, step):
 @every_quantity
 def test_bounds_and_limits(make):
     f = make(hs.Receiver(3, 2))
-    ends = [float(limit) for limit in link_of(f).quantity.limits]
+    ends = [float(limit) for limit in parts_of(f).quantity.limits]
     values = f(snr_db=np.r_[np.arange(-205, 205, 0.01), -1e300, -5000, -3100, 3100, 1e300])
     assert ((min(ends) <= values) & (values <= max(ends))).all()
     assert f(snr_db=[-math.inf, math.inf]).tolist() == f(snr=[0, math.inf]).tolist() == ends
@@ -129,7 +129,7 @@ def test_bounds_and_limits(make):
 @pytest.mark.parametrize("db", [-2900, -300, 199.5, 250, 2500])
 def test_beyond_the_table(make, db):
     f = make(hs.Receiver(1, 1))
-    assert error(f(snr_db=db), f.reference(snr_db=db, digits=17)) <= link_of(f).quantity.tolerance
+    assert error(f(snr_db=db), f.reference(snr_db=db, digits=17)) <= parts_of(f).quantity.tolerance
 
 
 def test_shapes_and_types():

@@ -10,7 +10,7 @@ from derivations import audit, proofs
 from derivations.algebra import DerivationError, is_zero
 from derivations.notation import G, L, N, n, snr
 from derivations.printed import PRINTED
-from hsmrc_sym.distributions.general_rayleigh import GeneralRayleigh
+from hsmrc_sym.patterns.general_rayleigh import GeneralRayleigh
 from tests.support import ROOT, typeset
 
 PAPER = ROOT / "docs" / "paper"

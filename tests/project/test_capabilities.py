@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from tests.support import ROOT
 
 ROWS = re.findall(
@@ -28,10 +28,10 @@ COLUMNS = [
 
 def letters(f):
     tries = {
-        "C": link_of(f).require_closed_form,
+        "C": parts_of(f).require_closed_form,
         "K": lambda: f(snr_db=1),
         # Other tests compute such values, which take up to a minute each.
-        "R": lambda: link_of(f).reference.require_digits(20),
+        "R": lambda: parts_of(f).reference.require_digits(20),
         "S": lambda: hs.simulate(f, snr_db=1, samples=200),
         "E": lambda: hs.estimate(f, snr_db=1, samples=200),
     }

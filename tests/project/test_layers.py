@@ -3,9 +3,9 @@ import ast
 from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
-ORDER = """symbols base special multiprecision fitting fading distributions receivers routes awgn
-metrics quantities reference kernels printing formulas analysis codegen plots tables comparison
-cli"""
+ORDER = """symbols base numerics special symbolic fading densities tree patterns receivers routes
+modulation metrics quantities reference kernels printing formulas analysis codegen plots tables
+reading comparison cli"""
 STAGES = ORDER.split()
 
 

@@ -7,10 +7,10 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.distributions.partial_fractions import Term
-from hsmrc_sym.formulas.formula import link_of
-from hsmrc_sym.special.letter import spell_out
+from hsmrc_sym.formulas.formula import parts_of
+from hsmrc_sym.symbolic.notation import spell_out
 from hsmrc_sym.symbols import snr
+from hsmrc_sym.tree.partial_fractions import Term
 from tests.support import VALUES, bpsk, error, every_quantity, formula_of, row_id, selection_bits
 
 AT_ZERO_DB = [
@@ -32,7 +32,7 @@ def test_evalf_survives_the_cancellation(row):
 
 def test_fifty_digits_of_evalf_at_64_choose_16():
     f = bpsk(64, 16)
-    by_integral = link_of(f).reference.by_integral(sympy.Rational(1, 100), 200)
+    by_integral = parts_of(f).reference.by_integral(sympy.Rational(1, 100), 200)
     assert error(f.expr.evalf(50, subs={snr: sympy.Rational(1, 100)}), by_integral) < 1e-49
 
 
@@ -55,7 +55,7 @@ def test_four_choose_two_is_equation_32():
 
 @every_quantity
 def test_the_lift_is_the_derivative_rule(make):
-    quantity, p = link_of(make(hs.Receiver(1, 1))).quantity, sympy.Symbol("p", positive=True)
+    quantity, p = parts_of(make(hs.Receiver(1, 1))).quantity, sympy.Symbol("p", positive=True)
     one, lifted = (
         spell_out(quantity.closed_form([Term(sympy.S.One, sympy.S.One, m)])) for m in (1, 4)
     )
@@ -67,7 +67,7 @@ def test_the_lift_is_the_derivative_rule(make):
 @every_quantity
 def test_expr_behaves_as_any_expression(make):
     f = make(hs.Receiver(4, 2))
-    expr, value = f.expr, link_of(f).reference.by_integral(sympy.Integer(2), 110)
+    expr, value = f.expr, parts_of(f).reference.by_integral(sympy.Integer(2), 110)
     assert pickle.loads(pickle.dumps(expr)) == expr
     assert error(sympy.lambdify(snr, expr, "numpy")(np.array([[2.0]]))[0, 0], value) < 1e-11
     assert error(sympy.lambdify(snr, expr)(2), value) < 1e-11

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from tests.support import QUANTITIES, error, every_quantity, rician
 
 N, L, snr, gamma = hs.symbols.N, hs.symbols.L, hs.symbols.snr, hs.symbols.gamma
@@ -13,7 +13,7 @@ PAIRS = [(1, 1), (3, 1), (3, 3), (4, 2), (6, 4)]
 
 
 def by_integral(f, at):
-    return link_of(f).reference.by_integral(sympy.sympify(at), 90)
+    return parts_of(f).reference.by_integral(sympy.sympify(at), 90)
 
 
 @every_quantity

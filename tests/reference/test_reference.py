@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.formulas.formula import link_of
+from hsmrc_sym.formulas.formula import parts_of
 from hsmrc_sym.reference.reference import decimal
 from tests.support import bpsk, error, every_quantity, selection_bits
 
@@ -49,7 +49,7 @@ def test_an_equivocation_near_1e_minus_3000():
     "linear", [sympy.Rational(1, 10**10), sympy.Integer(2), sympy.Integer(10**10)]
 )
 def test_the_two_routes_agree(make, linear):
-    reference = link_of(make(hs.Receiver(7, 3))).reference
+    reference = parts_of(make(hs.Receiver(7, 3))).reference
     assert (
         error(reference.by_closed_form(linear, 140), reference.by_integral(linear, 140)) < 2.0**-139
     )

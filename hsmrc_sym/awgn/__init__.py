@@ -1,1 +1,0 @@
-"""The information of a constellation at a fixed SNR, in Gaussian noise."""

@@ -1,0 +1,1 @@
+"""The numerical distribution of sums and selections of independent variables."""

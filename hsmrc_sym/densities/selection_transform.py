@@ -1,0 +1,195 @@
+"""m(z) for the sum of the strongest branches in float64, as an integral over the L-th strongest.
+
+Given that branch at y, each stronger one contributes ∫ f(x)·exp(−zx) dx from y to ∞. Near z = 0
+the same sum is taken for 1 − m, so that neither ever cancels.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..numerics import chebyshev
+from ..numerics.log_fit import MARGIN, LogFit, reach
+from ..numerics.log_integral import log_integral, log_rest, stretched
+from ..numerics.panels import spread
+from .branches import Branches
+from .fitted import FARTHEST, require_unit_mass
+from .order_statistics import Kind, Logs, by_doubling, strongest
+
+# Below this ln(mean·z), 1 − m is mean·z even for a tail as heavy as x^−2.2.
+_LINEAR = -200.0
+_HIGHEST = 640.0
+_FLOOR = 790.0
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class _Parted:
+    """A probability, and the part of it that exp(−zΓ) takes.
+
+    That part is held over z, so that its logarithm stays small and exact.
+    """
+
+    whole: Logs
+    taken: Logs
+    log_z: np.ndarray
+
+    def __add__(self, other: "_Parted") -> "_Parted":
+        return _Parted(self.whole + other.whole, self.taken + other.taken, self.log_z)
+
+    def __mul__(self, other: "_Parted") -> "_Parted":
+        share = np.minimum(self.taken.log + self.log_z - self.whole.log, 0)
+        left = Logs(self.whole.log + log_rest(share))
+        return _Parted(
+            self.whole * other.whole, self.taken * other.whole + left * other.taken, self.log_z
+        )
+
+    def __rmul__(self, whole: int) -> "_Parted":
+        return _Parted(whole * self.whole, whole * self.taken, self.log_z)
+
+    __pow__ = by_doubling
+
+
+class SelectionTransform:
+    """ln m(z), fitted in ln z as it is needed."""
+
+    def __init__(self, branches: Branches) -> None:
+        self.branches = branches
+        self._floor = min(_FLOOR, branches.branch.floor - MARGIN)
+
+    def __call__(self, z: np.ndarray) -> np.ndarray:
+        near, far = self._fits
+        with np.errstate(divide="ignore", over="ignore"):
+            w, values = np.log(z), np.empty(z.shape)
+        if (small := w < near.high).any():
+            share = np.exp(near(np.maximum(w[small], near.low)))
+            values[small] = np.log1p(-z[small] * self.mean * share)
+        if not small.all():
+            values[~small] = far(np.minimum(w[~small], 2 * _HIGHEST))
+        return values
+
+    @cached_property
+    def mean(self) -> float:
+        # A power of two, so that z is exact.
+        z = 2.0 ** round((_LINEAR - self.branches.level) / math.log(2))
+        return float(np.exp(self._integrate(np.array([z]), True)[0] - self._log_mass))
+
+    def support(self, log_z: float, depth: float) -> tuple[float, float, float]:
+        """The ln y between which the integrand of m(z) is within exp(−depth) of its peak, and the
+        last ln x that its inner integrals need."""
+        branches, z = self.branches, np.array([math.exp(min(max(log_z, -_HIGHEST), _HIGHEST))])
+        v = -np.logaddexp(-branches.level, log_z - math.log(branches.count)) + np.arange(-8, 9) / 2
+        # The levels are looked at all at once, over a range that is widened or narrowed to fit.
+        for _ in range(60):
+            values = self._given(v, z, False)[:, 0]
+            first, last = np.flatnonzero(values > values.max() - depth)[[0, -1]]
+            if 0 < first < last - 4 and last < v.size - 1:
+                break
+            span = v[-1] - v[0]
+            low = v[first - 1] if first else v[0] - span
+            v = np.linspace(low, v[last + 1] if last < v.size - 1 else v[-1] + span / 4, 33)
+        low, high = v[first - 1], v[last + 1]
+        if branches.selected == 1:
+            return low, high, high
+
+        def rest(u: np.ndarray) -> np.ndarray:
+            return branches.branch.sf(u - max(branches.shifts)) - _loads(u, z)[:, 0]
+
+        top = v[np.argmax(values)]
+        typical = self._above(
+            np.array([top - max(branches.shifts)]), z * math.exp(max(branches.shifts)), False
+        )
+        needed = depth + math.log(branches.count) - typical[0, 0] + math.exp(top) * z[0]
+        return low, high, max(high, reach(rest, top, FARTHEST, needed))
+
+    @cached_property
+    def _fits(self) -> tuple[LogFit, LogFit]:
+        """ln((1 − m)/(mean·z)) up to z = 1/mean, and ln m from there on."""
+        middle = -math.log(self.mean)
+
+        def sample(w: np.ndarray, taken: bool) -> np.ndarray:
+            panels = np.exp(w).reshape(-1, chebyshev.SIZE)
+            logs = np.concatenate([self._integrate(z, taken) for z in panels]) - self._log_mass
+            return logs + middle if taken else logs
+
+        return (
+            LogFit(lambda w: sample(w, True), spread(middle, middle + _LINEAR, middle, 2), _FLOOR),
+            LogFit(
+                lambda w: sample(w, False), spread(middle, middle, _HIGHEST, 2, 0.75), self._floor
+            ),
+        )
+
+    @cached_property
+    def _log_mass(self) -> float:
+        """Dividing by the fitted mass removes an error that N branches would multiply."""
+        branches = self.branches
+
+        def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
+            return branches.level_density(branches.level + v)[:, None]
+
+        mass = float(log_integral(integrand, 1, _FLOOR)[0, 0])
+        require_unit_mass(mass)
+        return mass
+
+    def _integrate(self, z: np.ndarray, taken: bool) -> np.ndarray:
+        """ln m, or ln((1 − m)/z), at z that are near each other."""
+        branches = self.branches
+        start = -np.logaddexp(-branches.level, np.log(z).mean() - math.log(branches.count))
+
+        def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
+            blocks = np.array_split(start + v, 1 + v.size // _BLOCK)
+            return np.concatenate([self._given(levels, z, taken) for levels in blocks])
+
+        return log_integral(integrand, 1, self._floor)[0]
+
+    def _given(self, v: np.ndarray, z: np.ndarray, taken: bool) -> np.ndarray:
+        """The integrand at the levels ln y = v, with a column for each z."""
+        kinds = []
+        for shift, size in self.branches.shifts.items():
+            at, below, sf = (role[:, None] for role in self.branches.roles(v - shift))
+            load, scaled = _loads(v, z), z * math.exp(shift)
+            above = self._above(v - shift, scaled, taken) if self.branches.selected > 1 else sf
+            if not taken:
+                kinds.append(Kind(size, Logs(at - load), Logs(below), Logs(above - load)))
+                continue
+            nothing, lost = np.full(below.shape, -np.inf), _taken(v, z)
+            above = np.logaddexp(sf + lost, above + shift - load)
+            parts = ((at, at + lost), (below, nothing), (sf, above))
+            kinds.append(Kind(size, *(_Parted(Logs(a), Logs(b), np.log(z)) for a, b in parts)))
+        total = strongest(kinds, self.branches.selected)
+        return total.taken.log if taken else total.log
+
+    def _above(self, v: np.ndarray, z: np.ndarray, taken: bool) -> np.ndarray:
+        """ln ∫ f(y + t)·exp(−zt) dt, or the same with (1 − exp(−zt))/z."""
+        branch = self.branches.branch
+        typical = np.logaddexp(v, -np.logaddexp(-branch.centre, np.log(z).mean())) - 1
+
+        def integrand(rows: np.ndarray, s: np.ndarray) -> np.ndarray:
+            s, slope = stretched(s)
+            t = typical[rows] + s
+            x = np.logaddexp(v[rows], t)
+            weight = (branch.density(x) + (t - x) + slope)[:, None]
+            values = _taken(t, z) if taken else _loads(t, -z)
+            values += weight
+            return values
+
+        return log_integral(integrand, v.size, branch.floor - MARGIN, (-10, 3))
+
+
+def _loads(u: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """z·exp(u), held where it stays finite."""
+    most = min(690, 570 - math.log(abs(z).max()))
+    return np.multiply.outer(np.exp(np.minimum(u, most)), z)
+
+
+def _taken(u: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """ln((1 − exp(−zx))/z) at x = exp(u)."""
+    u = np.minimum(u, 200 - math.log(z.max()))  # From there on it is 1/z.
+    load = _loads(np.maximum(u, -400 - math.log(z.max())), -z)
+    values = np.expm1(load)
+    values /= load
+    np.log(values, out=values)
+    values += u[:, None]
+    return values

@@ -1,1 +1,0 @@
-"""Distributions of the combined SNR. None knows what is sent."""

@@ -1,1 +1,0 @@
-"""Interpolation and quadrature in float64, for any function."""

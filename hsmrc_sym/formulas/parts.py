@@ -1,0 +1,176 @@
+"""What stands behind a `Formula`, as the rest of the package sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.core.function import AppliedUndef
+
+from ..base.errors import UnsupportedError, no_numbers
+from ..kernels.curve import Curve, tolerance
+from ..kernels.kernel import Kernel
+from ..kernels.signed import Signed
+from ..kernels.step import Step
+from ..patterns.general_rayleigh import GeneralRayleigh
+from ..quantities.quantity import CONVENTIONS, UNITS, Quantity
+from ..receivers.link import Link
+from ..reference.reference import Reference, exact_snr
+from ..symbolic.closed_form import closed_form
+from ..symbolic.integral_form import IntegralForm
+from ..symbolic.notation import apart_from, spell_out
+from ..symbols import snr
+from ..tree.node import STILL_WORKS, Node
+
+AnyKernel = Kernel | Signed | Step
+
+
+@dataclass(frozen=True)
+class FormulaParts:
+    """A quantity over a receiver. `parts_of` gives that of a formula."""
+
+    receiver: Link
+    quantity: Quantity
+
+    @property
+    def distribution(self) -> Node:
+        return self.receiver._distribution
+
+    @property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        """The user's symbols."""
+        return self.distribution.parameters | self.quantity.parameters
+
+    def require_numbers(self) -> None:
+        if sizes := self.distribution.parameters:
+            raise no_numbers(sizes, whole=True)
+        if self.parameters:
+            raise no_numbers(self.parameters, whole=False)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the average has a closed form, however long."""
+        return not self.quantity.obstacle and self.distribution.rational
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why no closed form can be written out; None if one can."""
+        return self.quantity.obstacle or self.distribution.obstacle
+
+    def require_closed_form(self) -> None:
+        if self.obstacle:
+            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+
+    @cached_property
+    def reference(self) -> Reference:
+        self.require_numbers()
+        self.distribution.require_computable()
+        return _reference(self)
+
+    @cached_property
+    def kernel(self) -> AnyKernel:
+        self.require_numbers()
+        self.distribution.require_computable()
+        return _kernel(self)
+
+    @cached_property
+    def expr(self) -> sympy.Expr:
+        """The closed form, or else an integral."""
+        distribution, quantity = self.distribution, self.quantity
+        distribution.require_computable()
+        if self.closed and not self.parameters:
+            return self.reference.closed_form
+        if self.closed:
+            quantity.confirm(distribution)
+        if self.closed and isinstance(distribution, GeneralRayleigh):
+            mixture = distribution.mixture(lambda m, scale: quantity.gamma_average(m, scale, snr))
+            textbook = quantity.textbook(distribution)
+            return self.finished(mixture if textbook is None else textbook)
+        if self.closed:
+            return self.finished(quantity.closed_form(distribution.terms))
+        form = quantity.route.integral(distribution)
+        if self.parameters:
+            return self.finished(form)
+        return IntegralForm(form, self, snr) if form.has(sympy.Integral, AppliedUndef) else form
+
+    def finished(self, expr: sympy.Expr) -> sympy.Expr:
+        """An expression as it is handed to a user."""
+        return closed_form(apart_from(spell_out(expr), self.parameters))
+
+    def rough(self, x: Any) -> Any:
+        """The value in float64 at linear SNRs."""
+        return self.kernel.many("snr", x)
+
+    def precise(self, x: sympy.Expr, bits: int) -> Any:
+        """The value at one exact linear SNR."""
+        return self.reference.value(exact_snr(None, x), bits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FormulaParts, (self.receiver, self.quantity)
+
+    @property
+    def tolerance(self) -> float:
+        """The relative error that the kernel promises."""
+        return tolerance(self.quantity, self.distribution)
+
+    @property
+    def fitted(self) -> bool:
+        """Whether the kernel rests on fits of densities, and so promises less."""
+        return self.distribution.approximate or self.quantity.route.on_density
+
+    @property
+    def general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
+        """The receiver with letters for N and L, and their numbers; None unless equal Rayleigh."""
+        return self.receiver._general
+
+    @property
+    def model(self) -> str:
+        """The receiver in words, without N and L."""
+        return self.receiver._model
+
+    @property
+    def description(self) -> str:
+        """The whole receiver in words."""
+        return self.receiver._description
+
+    @property
+    def columns(self) -> dict[str, object]:
+        """How a result table names the receiver."""
+        return self.receiver._columns
+
+    @property
+    def caption(self) -> list[str]:
+        """What is computed, for which receiver, and under which convention."""
+        quantity = self.quantity
+        unit = f", in {quantity.unit}" if quantity.unit in UNITS else ""
+        return [
+            f"{quantity.title[0].upper()}{quantity.title[1:]}{unit}",
+            self.description,
+            f"SNR: {CONVENTIONS[quantity.noise]}",
+        ]
+
+    @property
+    def paths(self) -> int:
+        """The channel gains that one sample of `draw` takes."""
+        return self.receiver._paths
+
+    def draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
+        return self.receiver._draw(rng, samples)
+
+
+# Equal links share their work, so a worker process fits each kernel once.
+@lru_cache(maxsize=32)
+def _reference(parts: FormulaParts) -> Reference:
+    return Reference(parts.quantity, parts.distribution)
+
+
+@lru_cache(maxsize=16)
+def _kernel(parts: FormulaParts) -> AnyKernel:
+    constant, limit = parts.distribution.constant, parts.quantity.route.threshold
+    if constant is not None and limit is not None:
+        return Step(limit / constant)
+    if not parts.quantity.route.monotonic:
+        return Signed(parts.quantity, parts.distribution)
+    return Kernel(Curve(parts.quantity, parts.distribution))

@@ -1,1 +1,0 @@
-"""Many-digit arithmetic, quadrature and Laplace inversion, for any function."""

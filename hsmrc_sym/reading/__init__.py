@@ -1,0 +1,1 @@
+"""Read somebody's curve from a file."""

@@ -1,0 +1,1 @@
+"""SymPy objects that keep their digits when they are evaluated, lambdified or pickled."""
