@@ -1,8 +1,6 @@
 """Design questions: the SNR that a target needs, and how a curve begins and ends."""
 
-import math
-from collections.abc import Callable
-
+import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
@@ -10,11 +8,13 @@ from ..base.precision import mp, working
 from ..base.types import Scalar
 from ..base.validate import choice, count, exact, shown
 from ..formulas.formula import Formula, parts_of
+from ..numerics.roots import root
 from ..quantities.quantity import UNITS
 from ..reference.reference import MAX_DB, exact_snr
 from ..symbolic.intervals import Program
 
 _ACCURACY_DB = 2e-10
+_BOUNDS = -MAX_DB, MAX_DB
 _MAX_TERMS = 50
 
 
@@ -43,13 +43,13 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     sign = 1 if limits[0] < limits[1] else -1
     level, blur = float(goal), 2 * parts_of(f).tolerance
     # A fit of densities is right to fewer digits, and so is the SNR found from it.
-    margin = _ACCURACY_DB * (2500 if parts_of(f).fitted else 1)
-    db = _bisect(lambda x: sign * (f(snr_db=x) - level) > 0, 0.0, 4.0)
-    if db is not None and abs(level) > 1e-290:
+    margin = _ACCURACY_DB * (2500 if parts_of(f).on_density else 1)
+    db = root(lambda x: sign * (f(snr_db=x) - level), 0.0, 4.0, _ACCURACY_DB / 10, _BOUNDS)
+    if abs(db) < MAX_DB and abs(level) > 1e-290:
         before, after = (sign * (f(snr_db=db + s * margin) - level) / abs(level) for s in (-1, 1))
         if before < -blur and after > blur:
             return db
-    return _solve_precisely(f, goal, sign, db if db is not None and abs(db) < 1000 else 0.0)
+    return _solve_precisely(f, goal, sign, db if abs(db) < 1000 else 0.0)
 
 
 def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
@@ -62,35 +62,22 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
         bits = 64 + max(0, mp.mag(Program(goal).value(20)) - nearest)
     level = Program(goal).value(bits)
 
-    def passed(db: float) -> bool:
-        value = parts_of(f).reference.value(exact_snr(db, None), bits)
-        return bool(value > level if sign > 0 else value < level)
+    def gap(db: np.ndarray) -> np.ndarray:
+        value = parts_of(f).reference.value(exact_snr(db[0], None), bits)
+        with working(bits):
+            return np.array(
+                [float(sign * mp.asinh(mp.ldexp(value - level, bits - 64) / abs(level or 1)))]
+            )
 
     try:
-        db = _bisect(passed, start, 1e-6)
+        db = root(gap, start, 1e-3, _ACCURACY_DB / 10, _BOUNDS)
     except UnsupportedError as error:
         raise UnsupportedError(
             f"the curve is too flat or too low at this target for float64, and {error}"
         ) from None
-    if db is None:
+    if abs(db) == MAX_DB:
         raise UnsupportedError(f"target needs an SNR beyond ±{MAX_DB:,} dB")
     return db
-
-
-def _bisect(passed: Callable[[float], bool], start: float, step: float) -> float | None:
-    """Where `passed` turns true, searching outwards from `start`; None if beyond ±MAX_DB."""
-    low = high = start
-    downwards = passed(start)
-    while passed(low) if downwards else not passed(high):
-        if max(-low, high) >= MAX_DB:
-            return None
-        edge = max(-MAX_DB, low - step) if downwards else min(MAX_DB, high + step)
-        low, high = (edge, low) if downwards else (high, edge)
-        step *= 2 if step >= 1 else 32
-    for _ in range(max(0, math.ceil(math.log2((high - low) / (_ACCURACY_DB / 10))))):
-        middle = (low + high) / 2
-        low, high = (low, middle) if passed(middle) else (middle, high)
-    return (low + high) / 2
 
 
 def asymptote(f: Formula, end: str, terms: int = 1) -> sympy.Expr:

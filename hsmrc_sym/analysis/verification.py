@@ -16,6 +16,7 @@ from ..numerics.precise_integral import trapezoid
 from ..reference.reference import exact_snr
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
+from ..tree.needs import Need
 from .estimation import SAMPLES, run_estimate
 from .simulation import run_link
 
@@ -44,24 +45,22 @@ class Check(NamedTuple):
 def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterator[Check]:
     """Check each route at SNRs in dB, against the closed form or else the best route there is."""
     parts, exact = parts_of(f), {point: exact_snr(point, None) for point in points}
-    if not parts.distribution.computable:
+    if not parts.has_kernel:
         yield from _by_estimates(f, points, samples, seed)
         return
-    obstacle, route = parts.obstacle, parts.quantity.route
-    bits = _FEWER_BITS if obstacle and parts.fitted else _BITS
+    no_form, route = parts.lacks(Need.PARTIAL_FRACTIONS), parts.quantity.route
+    bits = _FEWER_BITS if no_form and parts.on_density else _BITS
     name = "integral over the density" if route.on_density else INTEGRAL
     closed = cache(lambda point: parts.reference.by_closed_form(exact[point], bits))
     integral = cache(lambda point: parts.reference.by_integral(exact[point], bits))
-    truth: Callable[[str], Any] = integral if obstacle else closed
+    truth: Callable[[str], Any] = integral if no_form else closed
 
     def kernel(point: str) -> float:
         return f(snr_db=float(point))
 
-    try:
-        route.require_bits(parts.distribution, bits)
-        refusal = None
-    except UnsupportedError as error:
-        refusal, truth = _skipped(name, error), kernel
+    if why := route.lacks_digits(parts.distribution, bits):
+        truth = kernel
+    refusal = Check(name, note=f"skipped: {why}") if why else None
 
     def relative(
         route: Callable[[str], Any], other: Callable[[str], Any]
@@ -73,15 +72,15 @@ def verify(f: Formula, points: Sequence[str], samples: int, seed: int) -> Iterat
 
         return error
 
-    least = 1e-100 if parts.fitted else 1e-290
+    least = 1e-100 if parts.on_density else 1e-290
     visible = [point for point in points if truth(point) > least]
     underflow = f"every value on the grid is below {least:g}"
     if refusal:
         yield Check("kernel", note="the baseline, as there are no reference values")
     else:
         yield _worst("kernel", relative(kernel, truth), visible, parts.tolerance, underflow)
-    if obstacle:
-        yield Check(CLOSED_FORM, note=f"skipped: {obstacle}")
+    if no_form:
+        yield Check(CLOSED_FORM, note=f"skipped: {no_form}")
         yield refusal or Check(name, note="the baseline, as there is no closed form")
     else:
         yield _worst(CLOSED_FORM, relative(closed, integral), points, 1e-22)

@@ -48,7 +48,7 @@ def export(f: Formula, language: str, *, name: str | None = None) -> str:
     if back_end.reserved(name) or name in called(code):
         raise InputError(f"name must not be a word that {language} or this code uses, as {name} is")
     accuracy = "1e-12" if parts_of(f).tolerance <= 1e-12 else "1e-10"
-    least = "1e-100" if parts_of(f).fitted else "1e-300"
+    least = "1e-100" if parts_of(f).on_density else "1e-300"
     header += [
         f"snr_db is in dB. From -{LIMIT_DB} to {LIMIT_DB} dB the relative error is at most "
         f"{accuracy} wherever the value exceeds {least}. Outside that range the result is NaN.",

@@ -78,7 +78,7 @@ def recipe(f: Formula) -> Quadrature | Fit:
             )
             for rule in route.plain_rules
         ]
-        scales, orders = distribution.scales.tolist(), distribution.orders.tolist()
+        scales, orders = distribution.in_float64.tolist()
         return Quadrature(loops, route.rising, log_factor(), scales, orders, ceiling)
     edges, forms, rows = [float(-LIMIT_DB)], list[int](), list[list[float]]()
     for edge, form, series in kernel.panels_within(LIMIT_DB):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..formulas.formula import parts_of
+from ..numerics.roots import peak
 from .causes import Reading
 from .judge import Judge
 
@@ -52,9 +53,5 @@ def _slopes(db: np.ndarray, values: np.ndarray, truth: np.ndarray) -> list[str]:
 
 def _least(function: Callable[[float], float], radius: float) -> float:
     """Where a function is least, on ever finer grids around 0."""
-    centre = 0.0
-    for _ in range(6):
-        steps = sorted(np.linspace(-1, 1, 21), key=abs)
-        centre = min((centre + radius * step for step in steps), key=function)
-        radius /= 8
-    return centre
+    points = np.array(sorted(np.linspace(-radius, radius, 21), key=abs))
+    return peak(lambda x: -np.array(list(map(function, x.tolist()))), points, rounds=9)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numerics.roots import root
 from ..quantities.quantity import UNITS
 from . import digits, scatter
 from .scatter import Shape
@@ -39,15 +40,14 @@ class Judge(ABC):
 
         Half the range of the factors that match is the bias that shows one time in two.
         """
-        edges = []
-        for sign in (1, -1):
-            low, high = NEGLIGIBLE / 10, 3.0
-            while high > 1.03 * low:
-                middle = math.sqrt(low * high)
-                matches = self(truth * math.exp(sign * middle)).matches
-                low, high = (middle, high) if matches else (low, middle)
-            edges.append(high)
-        return math.expm1(1.5 * sum(edges) / 2)
+
+        def edge(sign: int) -> float:
+            def fails(log: np.ndarray) -> np.ndarray:
+                return np.array([0.5 - self(truth * math.exp(sign * math.exp(log[0]))).matches])
+
+            return math.exp(root(fails, -4.0, 2, 0.015, (math.log(NEGLIGIBLE / 10), math.log(3))))
+
+        return math.expm1(1.5 * (edge(1) + edge(-1)) / 2)
 
 
 class ByTolerance(Judge):

@@ -1,54 +1,64 @@
-"""Independent branches that differ only in power, of which the strongest are added."""
+"""Independent branches, of which the strongest are added, and the level of the last of those."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ..numerics.log_fit import peak, reach
-from .fitted import FARTHEST, FittedDistribution
-from .order_statistics import Kind, Logs, strongest
+from ..numerics.log_fit import MARGIN
+from ..numerics.log_integral import Scan
+from ..numerics.logs import Logs
+from ..numerics.panels import spread
+from ..numerics.roots import peak, reach
+from .fitted import FARTHEST, FittedDistribution, with_tails
+from .order_statistics import Kind, strongest
 
 
 class Branches:
-    """Each has the profile `branch`, shifted by the logarithm of its power: {shift: how many}."""
+    """`kinds` has each distribution, and how many branches have it."""
 
-    def __init__(
-        self, branch: FittedDistribution, shifts: Mapping[float, int], selected: int
-    ) -> None:
-        self.branch, self.shifts, self.selected = branch, dict(shifts), selected
-        self.count = sum(shifts.values())
+    def __init__(self, kinds: Sequence[tuple[FittedDistribution, int]], selected: int) -> None:
+        self.kinds, self.selected = kinds, selected
+        self.count = sum(size for _, size in kinds)
+        self.floor = min(branch.floor for branch, _ in kinds) - MARGIN
+        self.scan = Scan.widest(*(branch.scan for branch, _ in kinds))
 
     def level_density(self, v: np.ndarray) -> np.ndarray:
         """The log density of v = ln y, for the L-th strongest branch y."""
-        kinds = [
-            Kind(size, *map(Logs, self.roles(v - shift))) for shift, size in self.shifts.items()
-        ]
+        kinds = [Kind(size, *map(Logs, self.roles(branch, v))) for branch, size in self.kinds]
         return strongest(kinds, self.selected).log
 
-    def roles(self, v: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The logarithms of a branch's density, cdf and sf; 0 for a role that no branch has."""
-        branch, unused = self.branch, np.zeros(v.shape)
+    def roles(self, branch: FittedDistribution, v: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The logarithms of a branch's density, cdf and survival; 0 for a role that none has."""
+        unused = np.zeros(v.shape)
         below = branch.cdf(v) if self.selected < self.count else unused
-        return branch.density(v), below, branch.sf(v) if self.selected > 1 else unused
+        return branch.density(v), below, branch.survival(v) if self.selected > 1 else unused
 
     @cached_property
     def level(self) -> float:
         """About the likeliest ln y."""
-        if self.count == 1:
-            return self.branch.centre + min(self.shifts)
-        shifts = sorted(shift for shift, size in self.shifts.items() for _ in range(size))
-        start = self.branch.centre + shifts[-self.selected]
-        for _ in range(40):
-            best = peak(self.level_density, start + np.arange(-4, 5) / 4)
-            if abs(best - start) < 0.9:
+        start = sorted(x.centre for x, size in self.kinds for _ in range(size))[-self.selected]
+        steps = 4 + int(4 * self.scan.reach)
+        for _ in range(80 * (self.count > 1)):
+            before, start = (
+                start,
+                peak(self.level_density, start + np.arange(-steps, steps + 1) / 4),
+            )
+            if abs(start - before) < 0.9:
                 break
-            start = best
-        return best
+        return start
 
     def level_range(self, depth: float) -> tuple[float, float]:
         """The ln y between which its log density is above −depth."""
-        low, high = (
-            reach(self.level_density, self.level, end, depth) for end in (-FARTHEST, FARTHEST)
-        )
-        return low, high
+
+        def highest(v: np.ndarray, side: int) -> np.ndarray:  # A valley is not the end.
+            ahead = np.arange(0, self.scan.reach + self.scan.step / 2, self.scan.step)
+            return self.level_density(v + side * ahead).max(keepdims=True)
+
+        low = reach(lambda v: highest(v, -1), self.level, -FARTHEST, depth)
+        return low, reach(lambda v: highest(v, 1), self.level, FARTHEST, depth)
+
+    def of_level(self) -> FittedDistribution:
+        """The distribution of the L-th strongest branch alone."""
+        edges = spread(self.level, *self.level_range(self.floor), 1, 0.5)
+        return with_tails(self.level_density, self.level, edges, self.floor, self.scan)

@@ -13,15 +13,14 @@ S and the chances p_n hold the integral over the shared part. They are fitted in
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
 from ..numerics import chebyshev
 from ..numerics.log_fit import LogFit
-from ..numerics.log_integral import log_integral, log_shares, stretched
-from ..numerics.panels import Panels, local, spread
-from ..numerics.poisson import log_poisson
+from ..numerics.log_integral import gauss_legendre, log_integral, sinh_map
+from ..numerics.logs import log_poisson, log_shares
+from ..numerics.panels import Panels, spread
 from .fitted import FittedDistribution, with_tails
 
 MAX_BRANCHES, MAX_CORRELATION = 32, 0.95
@@ -41,7 +40,7 @@ class Equicorrelated:
         self._panels = Panels(spread(0, 0, last, 1.5, 1), self._build)
 
     def fitted(self) -> FittedDistribution:
-        """Of the sum over the mean SNR of a branch."""
+        """The distribution of the sum, in units of the mean SNR of a branch."""
         centre = math.log(self._selected / self._scattered)
         low = centre - (_FLOOR + 60) / self._branches - 4
         edges = spread(centre, low, math.log(self._farthest), 1.5, 1)
@@ -49,13 +48,13 @@ class Equicorrelated:
         return with_tails(density, centre, edges, _FLOOR).mapped(1, math.log(self._scattered))
 
     def _log_density(self, u: np.ndarray) -> np.ndarray:
-        """Of u = ln x."""
+        """The logarithm of the density of ln x at the points u."""
         L, front = self._selected, u - np.exp(u) / self._sigma
         if L == 1:
             return front + self._log_terms(u, None)
 
         def integrand(rows: np.ndarray, t: np.ndarray) -> np.ndarray:
-            s, slope = stretched(t)
+            s, slope = sinh_map(t)
             share, rest = log_shares(s)
             log_y = u[rows] - math.log(L) + share
             terms = self._log_terms(log_y, u[rows] + rest - math.log(self._z))
@@ -66,15 +65,15 @@ class Equicorrelated:
     def _log_terms(self, log_y: np.ndarray, log_mean: np.ndarray | None) -> np.ndarray:
         """ln S(y), plus that of the sum over n with the Poisson mean exp(log_mean)."""
         root = np.exp(log_y / 2)
-        edges, series, index = self._panels.cover(root)
-        basis, logs = chebyshev.basis(local(edges, index, root)), np.empty(root.size)
-        for i in np.unique(index):
-            members = np.flatnonzero(index == i)
-            logs[members] = basis[members] @ series[i][:, 0]
+        logs = np.empty(root.size)
+        for series, members, places in self._panels.groups(root):
+            basis = chebyshev.basis(places)
+            logs[members] = basis @ series[:, 0]
             if log_mean is not None:
-                members = members[np.argsort(log_mean[members])]
-                for block in np.array_split(members, 1 + members.size // _BLOCK):
-                    logs[block] += self._log_sum(basis[block], series[i][:, 1:], log_mean[block])
+                order = np.argsort(log_mean[members])
+                for block in np.array_split(order, 1 + order.size // _BLOCK):
+                    rows = members[block]
+                    logs[rows] += self._log_sum(basis[block], series[:, 1:], log_mean[rows])
         return logs + (self._branches - self._selected) * log_y
 
     def _log_sum(self, basis: np.ndarray, series: np.ndarray, log_mean: np.ndarray) -> np.ndarray:
@@ -96,8 +95,8 @@ class Equicorrelated:
         rows = [self._at(root) for root in middle + radius * chebyshev.NODES]
         size = max(map(len, rows))
         values = np.array([np.pad(row, (0, size - row.size)) for row in rows])
-        series = chebyshev.fit_columns(values)
-        errors, allowed = abs(series[-4:]).max(axis=0), 1e-13 * (1 + middle / 10)
+        series = chebyshev.fit(values)
+        errors, allowed = chebyshev.error(series), 1e-13 * (1 + middle / 10)
         right = (
             errors[0] <= allowed and (errors[1:] <= allowed * values[:, 1:].max(initial=0)).all()
         )
@@ -111,7 +110,7 @@ class Equicorrelated:
         alive = scan[logs > logs.max() - 40]
         low, high = max(alive[0] - 0.3, 0), alive[-1] + 0.3
         count = math.ceil((high - low) * math.sqrt(2 * N) / 7)
-        nodes, weights = _gauss()
+        nodes, weights = gauss_legendre(20)
         a = (low + (high - low) / count * (np.arange(count)[:, None] + nodes)).ravel()
         logs, excess = self._given_shared(a, root, with_excess=L > 1)
         shares = np.exp(logs - logs.max()) * np.tile(weights, count) * (high - low) / count
@@ -143,9 +142,15 @@ def _chances(a: np.ndarray, b: float) -> tuple[np.ndarray, np.ndarray]:
     """Poisson chances of the means a² and b², over the counts that matter for either."""
     first, last = max(min(a[0], b) - _WIDE, 0) ** 2, (max(a[-1], b) + _WIDE) ** 2
     counts = np.arange(int(first), int(last) + 1)
-    own, other = (
-        np.exp(np.maximum(log_poisson(counts, 2 * np.log(x)), -600)) for x in (a[:, None], b)
+    # About a mean c² in the middle, the logarithms differ by a term that is linear in the count.
+    c = a[a.size // 2]
+    rise, middle, other = (
+        2 * np.log1p((a - c) / c)[:, None],
+        *log_poisson(counts, 2 * np.log([[c], [b]])),
     )
+    own = rise * (counts - c * c) + middle
+    own += c * c * rise - ((a - c) * (a + c))[:, None]
+    own, other = (np.exp(np.maximum(x, -600, out=x), out=x) for x in (own, other))
     return own, other
 
 
@@ -167,9 +172,3 @@ def _mixed_power(chances: np.ndarray, power: int, shares: np.ndarray) -> np.ndar
 
 def _fft_size(least: float) -> int:
     return min(f * 2 ** max(0, math.ceil(math.log2(least / f))) for f in (2, 3, 5))
-
-
-@cache
-def _gauss() -> tuple[np.ndarray, np.ndarray]:
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    return (nodes + 1) / 2, weights / 2

@@ -1,7 +1,7 @@
-"""A distribution in float64, right in both tails: the logarithms of its density, cdf and sf."""
+"""A distribution in float64, right in both tails: its density, cdf and survival in logarithms."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -10,16 +10,19 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..numerics.log_fit import MARGIN, LogFit, peak, reach
-from ..numerics.log_integral import log_integral, log_rest
+from ..numerics.log_fit import MARGIN, LogFit
+from ..numerics.log_integral import ONE_PEAK, Scan, log_integral
+from ..numerics.logs import log_rest
 from ..numerics.panels import spread
-
-Curve = Callable[[np.ndarray], np.ndarray]
+from ..numerics.roots import Curve, peak, reach, root
 
 # Each fit loses MARGIN, and some dozens may be built on each other before float64 ends at 745.
-BRANCH_FLOOR = 3300.0
+BRANCH_FLOOR = 1500.0
 FARTHEST = 1100.0
 """The largest |ln x| that is fitted."""
+
+Peak = tuple[float, float]
+"""The place of a peak of the density of ln x, and its width."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +30,15 @@ class FittedDistribution:
     """Functions of u = ln x. They are only rough below −floor, and so outside `low` to `high`."""
 
     density: Curve
-    """Of u, and so x times that of x."""
+    """The logarithm of the density of u, which is x times that of x."""
     cdf: Curve
-    sf: Curve
+    survival: Curve
     centre: float
     low: float
     high: float
     floor: float
+    scan: Scan = ONE_PEAK
+    """Where an integral over u must look, so as to miss none of the density's peaks."""
 
     def pdf(self, x: np.ndarray) -> np.ndarray:
         """The density of x itself, for any real x."""
@@ -44,54 +49,69 @@ class FittedDistribution:
                 values[inside] = np.where(logs < -self.floor, 0, np.exp(logs - u))
         return values
 
-    def quantile(self, q: np.ndarray, rest: np.ndarray | None = None) -> np.ndarray:
-        """The u at which the cdf is q, for 0 < q < 1. `rest` is 1 − q, if that is known better."""
-        goal = (
-            np.log(q)
-            if rest is None
-            else np.where(q < 0.5, np.log(q), np.log1p(-rest.clip(0, 0.5)))
-        )
-        if (goal < -self.floor).any():
+    def quantile(self, q: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        """The u at which the cdf is q and the survival function is `rest`, for 0 < q < 1."""
+        if (np.log(q) < -self.floor).any():
             raise UnsupportedError(f"q must be above {math.exp(-self.floor):.0e} on this channel")
-        # Near 1, the logarithm of the cdf is −sf, and so keeps the upper tail as well.
-        low, high, step = np.full(q.size, self.centre), np.full(q.size, self.centre), 0.25
-        while (rise := self.cdf(high) < goal).any() | (fall := self.cdf(low) > goal).any():
-            low, high, step = low - step * fall, high + step * rise, step * 1.5
-        for _ in range(64):
-            above = self.cdf(middle := (low + high) / 2) > goal
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        return (low + high) / 2
+        odds, start = np.log(q) - np.log(rest), np.full(q.size, self.centre)
+        return root(lambda u: self.cdf(u) - self.survival(u) - odds, start, 0.25, 1e-17)
+
+    def log_mean(self, log_weight: Curve, start: float | None = None) -> float:
+        """ln E[w(u)] for a positive function w. With `start`, u is only taken from there on."""
+
+        def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
+            distance, slope = (v, 0) if start is None else half_line(v)
+            u = (self.centre if start is None else start) + distance
+            return (self.density(u) + log_weight(u) + slope)[:, None]
+
+        return float(log_integral(integrand, 1, self.floor, scan=self.scan)[0, 0])
 
     def mapped(self, slope: float, shift: float) -> "FittedDistribution":
-        """The profile of slope·u + shift."""
+        """The distribution of slope·u + shift. A negative slope exchanges the tails."""
 
         def moved(curve: Curve, plus: float = 0) -> Curve:
             return lambda u: curve((u - shift) / slope) + plus
 
-        curves = moved(self.density, -math.log(slope)), moved(self.cdf), moved(self.sf)
-        centre, low, high = (slope * u + shift for u in (self.centre, self.low, self.high))
-        return FittedDistribution(*curves, centre, low, high, self.floor)
+        size, tails = abs(slope), [moved(self.cdf), moved(self.survival)][:: 1 if slope > 0 else -1]
+        low, high = sorted(slope * u + shift for u in (self.low, self.high))
+        step = self.scan.step if size >= 1 or self.scan == ONE_PEAK else self.scan.step / 2
+        return FittedDistribution(
+            moved(self.density, -math.log(size)),
+            tails[0],
+            tails[1],
+            slope * self.centre + shift,
+            low,
+            high,
+            self.floor,
+            Scan(self.scan.reach * size, step),
+        )
+
+
+def half_line(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A distance above 0 for each real v, and the logarithm of its slope."""
+    v = np.maximum(v, -6)  # From there on the slope is below exp(−400).
+    s = v - np.exp(-v)
+    distance = np.logaddexp(0, s)
+    return distance, s - distance + np.logaddexp(0, -v)
 
 
 def with_tails(
-    density: Curve, centre: float, edges: np.ndarray, floor: float
+    density: Curve, centre: float, edges: np.ndarray, floor: float, scan: Scan = ONE_PEAK
 ) -> FittedDistribution:
-    """A profile from its density. Each tail is integrated from its own end; `centre` parts them."""
+    """A distribution from its density. Each tail is integrated from its own end up to `centre`."""
 
-    def tail(direction: int) -> LogFit:
+    def fit(direction: int) -> LogFit:
         def sample(u: np.ndarray) -> np.ndarray:
             def integrand(rows: np.ndarray, v: np.ndarray) -> np.ndarray:
-                s = v - np.exp(-v)
-                distance = np.logaddexp(0, s)
-                slope = s - distance + np.logaddexp(0, -v)
+                distance, slope = half_line(v)
                 return (density(u[rows] + direction * distance) + slope)[:, None]
 
-            return log_integral(integrand, u.size, floor - MARGIN, (-4, 1))
+            return log_integral(integrand, u.size, floor - MARGIN, (-4, 1), scan)
 
         own = edges[direction * (edges - centre) > 0]
         return LogFit(sample, np.sort(np.r_[centre, own]), floor - MARGIN)
 
-    tails = {direction: tail(direction) for direction in (-1, 1)}
+    tails = {direction: fit(direction) for direction in (-1, 1)}
 
     @cache
     def check() -> None:
@@ -101,45 +121,60 @@ def with_tails(
         check()
         return tails[direction](u)
 
-    cdf, sf = _both_ways({side: partial(checked, side) for side in tails}, centre)
-    return FittedDistribution(
-        density, cdf, sf, centre, float(edges[0]), float(edges[-1]), floor - MARGIN
-    )
+    cdf, survival = _both_ways({side: partial(checked, side) for side in tails}, centre)
+    ends = float(edges[0]), float(edges[-1])
+    return FittedDistribution(density, cdf, survival, centre, *ends, floor - MARGIN, scan)
 
 
-def of_density(density: Callable[[Any], Any]) -> FittedDistribution:
-    """The profile of a density that mpmath can evaluate."""
+def in_logarithms(density: Callable[[Any], Any]) -> Curve:
+    """From a density of x in mpmath to the logarithm of that of u = ln x in float64."""
 
     def sample(u: np.ndarray) -> np.ndarray:
         with working(80):
             return np.array([float(mp.log(density(mp.exp(x))) + x) for x in u.tolist()])
 
-    centre = peak(sample, np.arange(-30.0, 31, 2))
-    low, high = (reach(sample, centre, end, BRANCH_FLOOR) for end in (-FARTHEST, FARTHEST))
-    edges = spread(centre, low, high)
-    return with_tails(LogFit(sample, edges, BRANCH_FLOOR), centre, edges, BRANCH_FLOOR)
+    return sample
+
+
+def of_density(density: Callable[[Any], Any], peaks: Sequence[Peak] = ()) -> FittedDistribution:
+    """Fit a density that mpmath can evaluate. If it has several peaks, the largest comes first."""
+    sample = in_logarithms(density)
+    places = [place for place, _ in peaks] or [peak(sample, np.arange(-30.0, 31, 2))]
+    low, high = (
+        reach(sample, start, end, BRANCH_FLOOR)
+        for start, end in ((min(places), -FARTHEST), (max(places), FARTHEST))
+    )
+    centre, scan, edges = places[0], ONE_PEAK, [spread(places[0], low, high, 1, 0.5)]
+    if len(peaks) > 1:
+        edges += [spread(u, max(low, u - 16 * w), min(high, u + 16 * w), 2 * w) for u, w in peaks]
+        # The changes of variable of some integrals widen their steps away from the centre.
+        step = min(1, 4 * min(width for _, width in peaks) / (1 + np.ptp(places) / 8))
+        scan = Scan(np.ptp(places) + 3, 2.0 ** math.floor(math.log2(step)))
+    cuts = np.unique(np.concatenate(edges))
+    cuts = cuts[np.diff(cuts, prepend=-np.inf) > 1e-5]
+    return with_tails(LogFit(sample, cuts, BRANCH_FLOOR), centre, cuts, BRANCH_FLOOR, scan)
 
 
 def of_samples(
-    sample: Callable[[str, float], float], centre: float, floor: float
+    sample: Callable[[str, np.ndarray], np.ndarray], centre: float, floor: float
 ) -> FittedDistribution:
-    """The profile whose "density", "cdf" and "sf" at x are sample(kind, x), which may be −inf."""
+    """Fit the logarithms sample(kind, u) of the "density", "cdf" and "survival" function."""
 
     def fit(kind: str, low: float, high: float) -> LogFit:
         def values(u: np.ndarray) -> np.ndarray:
-            logs = np.array([sample(kind, x) for x in np.exp(u).tolist()])
-            return np.where(np.isfinite(logs), logs, -floor - MARGIN - abs(u - centre))
+            logs = sample(kind, u)
+            return np.where(np.isfinite(logs), logs, -floor - 55 - abs(u - centre))
 
         edges = np.r_[spread(centre, low, centre, 1, 0.5), spread(centre, centre, high, 0.5, 0.25)]
         return LogFit(values, np.unique(edges), floor)
 
     low, high = centre - 640, centre + 640
-    cdf, sf = _both_ways({-1: fit("cdf", low, centre), 1: fit("sf", centre, high)}, centre)
-    return FittedDistribution(fit("density", low, high), cdf, sf, centre, low, high, floor)
+    tails = _both_ways({-1: fit("cdf", low, centre), 1: fit("survival", centre, high)}, centre)
+    return FittedDistribution(fit("density", low, high), *tails, centre, low, high, floor)
 
 
-def _both_ways(tails: Mapping[int, Curve], centre: float) -> list[Curve]:
-    """The cdf and the sf, from the cdf below `centre` (−1) and the sf above it (1)."""
+def _both_ways(tails: Mapping[int, Curve], centre: float) -> tuple[Curve, Curve]:
+    """The cdf and the survival function, from the first below `centre` and the second above it."""
 
     def probability(direction: int, u: np.ndarray) -> np.ndarray:
         values, upper = np.empty(u.shape), u > centre
@@ -149,7 +184,7 @@ def _both_ways(tails: Mapping[int, Curve], centre: float) -> list[Curve]:
                 values[members] = direct if side == direction else log_rest(direct)
         return values
 
-    return [partial(probability, direction) for direction in (-1, 1)]
+    return partial(probability, -1), partial(probability, 1)
 
 
 def require_unit_mass(log_mass: float) -> None:

@@ -6,14 +6,11 @@ takes only sums and products, so one function serves for transforms, densities a
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
-
-import numpy as np
 
 
 class Kind(NamedTuple):
-    """`count` like branches, and the factor that one contributes in each role."""
+    """`size` like branches, and the factor that one contributes in each role."""
 
     size: int
     at: Any
@@ -44,28 +41,15 @@ def strongest(kinds: Sequence[Kind], selected: int) -> Any:
     return sums[selected - 1, True]
 
 
-@dataclass(frozen=True)
-class Logs:
-    """Positive numbers, held as their logarithms."""
-
-    log: np.ndarray
-
-    def __add__(self, other: "Logs") -> "Logs":
-        return Logs(np.logaddexp(self.log, other.log))
-
-    def __mul__(self, other: "Logs") -> "Logs":
-        return Logs(self.log + other.log)
-
-    def __rmul__(self, whole: int) -> "Logs":
-        return Logs(self.log + math.log(whole))
-
-    def __pow__(self, power: int) -> "Logs":
-        return Logs(self.log * power)
-
-
-def by_doubling(base: Any, power: int) -> Any:
-    """base**power, in about log2(power) products."""
-    if power == 1:
-        return base
-    half = by_doubling(base, power // 2)
-    return half * half * base if power % 2 else half * half
+def below_level(kinds: Sequence[Kind], rank: int) -> Any:
+    """The chance that fewer than `rank` branches are above the level. Nothing cancels."""
+    sums: list[Any] = [1]
+    for size, _, below, above in kinds:
+        own = [
+            math.comb(size, k) * below ** (size - k) * above**k for k in range(min(size + 1, rank))
+        ]
+        sums = [
+            sum(x * sums[total - k] for k, x in enumerate(own) if 0 <= total - k < len(sums))
+            for total in range(min(rank, len(sums) + size))
+        ]
+    return sum(sums)

@@ -1,166 +1,160 @@
-"""Selection to some dozens of digits: the integrals over the L-th strongest branch, in mpmath."""
+"""The transform of the sum of the strongest branches to some dozens of digits.
+
+One sweep over Gauss–Legendre panels in ln y gives every inner integral, as each is the one before
+plus a little. Two rules of different order must agree.
+"""
 
 import math
-from collections.abc import Mapping
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..fading.model import Fading
-from ..numerics.gauss import gauss_rule
-from ..numerics.inversion import invert, saddle_point
-from ..numerics.precise_integral import trapezoid
+from ..numerics.cumulative import gauss_rule
+from ..numerics.inversion import Line
+from ..numerics.wide import Wide, decay, turns
+from .fitted import FittedDistribution
 from .order_statistics import Kind, strongest
 from .selection_transform import SelectionTransform
 
-Grid = tuple[float, int, int]
-"""The width of a panel, its number of nodes, and the precision."""
+Precise = Callable[[str, np.ndarray, int], np.ndarray]
+"""A branch's "density" or "cdf" at an array of ln x, to some bits."""
 
-_NARROWEST = 2.0**-12
-_exp = np.frompyfunc(mp.exp, 1, 1)
+_NARROWEST, _WIDEST = 2.0**-14, 32.0
+# Values that are held at once.
+_BLOCK = 2**16
+_RADIANS_PER_NODE = 1.1
+_FLOAT64_BITS = 36
 
 
-class PreciseTransform:
-    """m(z) for real z, from the density alone.
+class _Panel(NamedTuple):
+    low: float
+    width: float
+    size: int
+    precision: int
 
-    One sweep down a grid of Gauss–Legendre panels in ln y gives every inner integral, as each is
-    the one before plus a little. Two rules of different order must agree.
-    """
+    @property
+    def nodes(self) -> np.ndarray:
+        return gauss_rule(self.size, self.precision).nodes * self.width + self.low
 
-    def __init__(
-        self, fading: Fading, powers: Mapping[Fraction, int], rough: SelectionTransform
-    ) -> None:
-        self._fading, self._powers, self._rough = fading, powers, rough
-        self._branches = rough.branches
-        remember = lru_cache(maxsize=2**14)
-        self._nodes, self._density = remember(self._place), remember(self._sample)
-        self._mass, self._cdf = remember(self._weigh), remember(self._cumulate)
-        self._start = remember(self._mass_below)
-        self._widths: dict[tuple[int, int], float] = {}
-        self._latest = 1.0
 
-    def __call__(self, z: Any, bits: int) -> Any:
-        size = 6 * math.ceil(bits / 36)  # Rounded up, so that different z meet the same nodes.
-        log_z = float(mp.log(z))
-        # The error of a rule changes slowly with z, so one check serves its neighbours.
-        key = size, round(2 * log_z)
-        ends = self._rough.support(log_z, 0.7 * bits + 6)
+class _Grid(NamedTuple):
+    """The nodes in a panel, its usual width, the range of ln y, and the last ln x above that."""
 
-        def sweep(width: float, nodes: int) -> Any:
-            return self._sweep(z, (width, nodes, mp.prec), *(math.floor(e / width) for e in ends))
+    size: int
+    width: float
+    low: float
+    high: float
+    last: float
 
-        with working(6 * size + 30):
-            if key in self._widths:
-                return sweep(self._widths[key], size + 4)
-            width = min(2 * self._latest, 2)
-            while width >= _NARROWEST:
-                rough, fine = sweep(width, size), sweep(width, size + 4)
-                if abs(rough - fine) <= mp.ldexp(fine, -bits):
-                    self._widths[key] = self._latest = width
-                    return fine
-                width /= 2
-        raise UnsupportedError(
-            "the integral over the branches does not converge; f(snr_db=...) works"
+
+class PreciseSelection:
+    """m(z) on a line, for the branches of `rough`, whose values to many digits `precise` gives."""
+
+    def __init__(self, precise: Sequence[Precise], rough: SelectionTransform) -> None:
+        self._precise, self._rough, self._branches = precise, rough, rough.branches
+        remember = lru_cache(maxsize=2**12)
+        self._nodes, self._sample = remember(_place), remember(self._evaluate)
+        self._support, self._widths = remember(rough.support), dict[tuple[int, int], float]()
+
+    def __call__(self, line: Line) -> np.ndarray:
+        bits, cell = 12 * math.ceil(line.bits / 12), math.floor(2 * mp.log(line.shift))
+        size, depth, real = (
+            9 * math.ceil(bits / 36),
+            0.7 * bits + 6,
+            line._replace(size=1, bits=bits),
         )
+        # The range, and the error of a rule, change slowly with z, so neighbours share them.
+        low, ends = self._support((cell + 1) / 2, depth)[0], self._support(cell / 2, depth)[1:]
+        with working(4 * size + 40):
+            if (bits, cell) not in self._widths:
+                self._widths[bits, cell] = self._widest(real, _Grid(size, 2, low, *ends))
+            grid = _Grid(size, self._widths[bits, cell], low, *ends)
+            if line.size == 1:
+                return self._sweep(real, grid)
+        # An inversion also needs the part that exp(−zx) has made small.
+        high, last = np.minimum(self._support(-600, depth)[1:], float(mp.log(line.cut)))
+        with working(32 * math.ceil(mp.prec / 32)):
+            return self._sweep(line, _Grid(size, grid.width, min(low, high - 1), high, last))
 
-    def _sweep(self, z: Any, grid: Grid, low: int, high: int, last: int) -> Any:
-        width, size, _ = grid
-        rule, selected = gauss_rule(size, mp.prec), self._branches.selected
-        total, after = mp.zero, dict.fromkeys(self._powers, mp.zero)
-        for k in range(last, low - 1, -1):
-            decay, kinds = _exp(self._nodes(grid, k) * -z), []
-            for power, number in self._powers.items():
-                at, above, below = self._density(grid, k, power) * decay, None, None
-                if selected > 1:
-                    above = rule.to_end(at, width) + after[power] if k <= high else None
-                    after[power] += rule.whole(at, width)
-                if selected < self._branches.count and k <= high:
-                    below = self._cdf(grid, k, power)
-                kinds.append(Kind(number, at, below, above))
-            if k <= high:
-                total += rule.whole(strongest(kinds, selected), width)
+    def _widest(self, line: Line, grid: _Grid) -> float:
+        """The width of panel at which a finer rule changes nothing."""
+        latest = next(reversed(self._widths.values()), 1)
+        width = min(2, 2 * latest, 2 ** math.floor(math.log2(grid.high - grid.low) - 1))
+        while width >= _NARROWEST:
+            grids = (grid._replace(size=grid.size + more, width=width) for more in (0, 4))
+            (value,), (finer,) = (self._sweep(line, x) for x in grids)
+            if abs(value - finer) <= mp.ldexp(finer, -line.bits):
+                return width
+            width /= 2
+        raise UnsupportedError("the integral over the branches does not converge to these digits")
+
+    def _layout(self, line: Line, grid: _Grid) -> Iterator[_Panel]:
+        """Panels that grow below all that happens, and that follow the waves of exp(−zx)."""
+        centres = (x.centre - x.scan.reach for x, _ in self._branches.kinds)
+        quiet = min(-float(mp.log(line.shift)), grid.high - 4, *centres)
+
+        def too_wide(edge: float, width: float) -> bool:
+            if edge % width or width > grid.width * max(1, (quiet - edge - width) / 3):
+                return True
+            # At a level y, the L selected branches turn together.
+            turning = min(self._branches.selected * (x := mp.exp(edge + width)), max(x, line.cut))
+            return width * turning * line.step * (line.size - 1) > _RADIANS_PER_NODE * grid.size
+
+        edge = math.floor(grid.low / grid.width) * grid.width
+        while edge < grid.last:
+            width = _WIDEST
+            while too_wide(edge, width):
+                width /= 2
+            yield _Panel(edge, width, grid.size, mp.prec)
+            edge += width
+
+    def _sweep(self, line: Line, grid: _Grid) -> np.ndarray:
+        panels, branches = list(self._layout(line, grid)), self._branches
+        bits = [self._bits(line, branch, panels) for branch, _ in branches.kinds]
+        after: list[Wide | None] = [None] * len(bits)
+        total, chunk = np.zeros(line.size, object), max(1, _BLOCK // (grid.size * line.size))
+        for last in range(len(panels), 0, -chunk):
+            some = panels[max(0, last - chunk) : last]
+            x, weights, exact = zip(*map(self._nodes, some), strict=True)
+            factor, kinds = decay(Wide.stack(x), line.shift), []
+            if line.size > 1:
+                factor *= turns(np.concatenate(exact) * -line.step, line.size)
+            for k, (_, count) in enumerate(branches.kinds):
+                at = Wide.stack([self._sample(k, "density", p, bits[k][p]) for p in some]) * factor
+                below = above = None
+                if branches.selected < branches.count:
+                    below = Wide.stack([self._sample(k, "cdf", p, bits[k][p]) for p in some])
+                if branches.selected > 1:
+                    rule = gauss_rule(grid.size, mp.prec)
+                    above, after[k] = rule.to_end(at, [p.width for p in some], after[k])
+                kinds.append(Kind(count, at, below, above))
+            total += (strongest(kinds, branches.selected) * Wide.stack(weights)).total()
         return total
 
-    def _place(self, grid: Grid, k: int) -> np.ndarray:
-        return _exp((gauss_rule(grid[1], mp.prec).nodes + k) * grid[0])
+    def _bits(
+        self, line: Line, branch: FittedDistribution, panels: list[_Panel]
+    ) -> dict[_Panel, int]:
+        """A branch's mass counts at most by its share of that branch's own transform."""
+        edges = np.array([p.low + p.width for p in panels])
+        cdf, loads = branch.cdf(edges), np.exp(np.minimum(edges + float(mp.log(line.shift)), 700))
+        bits = np.clip(line.bits + 1.4 * (cdf - (cdf - loads).max()), 18, line.bits)
+        bits = 12 * np.ceil((bits + 6 + self._branches.count.bit_length()) / 12)
+        return dict(zip(panels, map(int, bits), strict=True))
 
-    def _sample(self, grid: Grid, k: int, power: Fraction) -> np.ndarray:
-        scaled = self._nodes(grid, k) * power.denominator / power.numerator
-        return np.array([x * self._fading.density_at(x) for x in scaled])
-
-    def _weigh(self, grid: Grid, k: int, power: Fraction) -> Any:
-        return gauss_rule(grid[1], mp.prec).whole(self._density(grid, k, power), grid[0])
-
-    def _cumulate(self, grid: Grid, k: int, power: Fraction) -> np.ndarray:
-        rule, width = gauss_rule(grid[1], mp.prec), grid[0]
-        first = 8 * (
-            min(k, math.floor((self._branches.branch.centre + math.log(power)) / width)) // 8
-        )
-        before = mp.fsum(self._mass(grid, j, power) for j in range(first, k))
-        before += self._start(first * width, power, mp.prec)
-        return rule.to_end(self._density(grid, k, power)[::-1], width)[::-1] + before
-
-    def _mass_below(self, edge: float, power: Fraction, bits: int) -> Any:
-        top = mp.exp(edge) * power.denominator / power.numerator
-
-        def integrand(t: Any) -> Any:
-            distance = mp.exp(t - mp.exp(-t))
-            x = top * mp.exp(-distance)
-            return x * self._fading.density_at(x) * distance * (1 + mp.exp(-t))
-
-        return trapezoid(integrand, bits - 24)
+    def _evaluate(self, k: int, kind: str, panel: _Panel, bits: int) -> Wide:
+        if bits <= _FLOAT64_BITS:
+            fitted = self._branches.kinds[k][0]
+            logs = getattr(fitted, kind)(panel.nodes.astype(float))
+            if logs.max() > -600:
+                return Wide.of(list(map(mp.exp, logs.tolist())))
+        return Wide.of(self._precise[k](kind, panel.nodes, bits))
 
 
-def selection_cdf(
-    fading: Fading, powers: Mapping[Fraction, int], selected: int, x: Any, bits: int, rough: float
-) -> Any:
-    """P(sum < x) for a model that knows `beyond`, given about the likeliest ln y in `rough`.
-
-    At each level y of the L-th strongest, the transform of the others' excess is inverted.
-    """
-    end, largest = x / selected, [mp.zero]
-    middle = min(0, rough - mp.log(end))
-
-    def integrand(t: Any) -> Any:
-        odds = mp.exp(middle + 2 * mp.sinh(t / 2))
-        y, room = end / (1 + 1 / odds), x / (1 + odds)
-        slope, roles = mp.cosh(t / 2) * y / (1 + odds), list[Any]()
-        with mp.extraprec(2 * bits + 100):  # More than the inversion will ask for.
-            for power, size in powers.items():
-                p = mp.mpf(power.numerator) / power.denominator
-                beyond = fading.beyond(y / p)
-                roles.append((size, fading.density_at(y / p) / p, _below(fading, y / p), beyond, p))
-
-        def transform(z: Any) -> Any:
-            kinds = [
-                Kind(n, at, below, selected > 1 and above(z * p))
-                for n, at, below, above, p in roles
-            ]
-            return strongest(kinds, selected)
-
-        if selected == 1:
-            return slope * transform(0)
-        # A node that matters less needs fewer bits, and its bound tells how much it can matter.
-        bound = slope * mp.exp(saddle_point(transform, room)[1])
-        spare = max(0, mp.mag(largest[0]) - mp.mag(bound)) if largest[0] else 0
-        if spare > bits + 14:
-            return bound
-        value = slope * invert(transform, lambda: room, max(8, bits + 4 - spare))
-        largest[0] = max(largest[0], value)
-        return value
-
-    with working(bits + 40):
-        return trapezoid(integrand, bits)
-
-
-def _below(fading: Fading, y: Any) -> Any:
-    """P(SNR < y), with as many more bits as 1 − P(SNR > y) loses."""
-    lost = max(0, -mp.mag(y * fading.density_at(y))) if y < 1 else 0
-    with mp.extraprec(lost + 10):
-        beyond = fading.beyond(y)
-        assert beyond is not None
-        return 1 - beyond(mp.zero).real
+def _place(panel: _Panel) -> tuple[Wide, Wide, np.ndarray]:
+    """A panel's values of x, its weights, and x again in mpmath."""
+    x = np.array(list(map(mp.exp, panel.nodes)))
+    return Wide.of(x), Wide.of(gauss_rule(panel.size, panel.precision).weights * panel.width), x

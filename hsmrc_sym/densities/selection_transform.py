@@ -11,12 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics import chebyshev
-from ..numerics.log_fit import MARGIN, LogFit, reach
-from ..numerics.log_integral import log_integral, log_rest, stretched
+from ..numerics.log_fit import MARGIN, LogFit
+from ..numerics.log_integral import Scan, log_integral, sinh_map
+from ..numerics.logs import Logs, log_rest
 from ..numerics.panels import spread
+from ..numerics.roots import reach
+from ..numerics.wide import by_doubling
 from .branches import Branches
-from .fitted import FARTHEST, require_unit_mass
-from .order_statistics import Kind, Logs, by_doubling, strongest
+from .fitted import FARTHEST, FittedDistribution, require_unit_mass
+from .order_statistics import Kind, strongest
 
 # Below this ln(mean·z), 1 − m is mean·z even for a tail as heavy as x^−2.2.
 _LINEAR = -200.0
@@ -57,7 +60,7 @@ class SelectionTransform:
 
     def __init__(self, branches: Branches) -> None:
         self.branches = branches
-        self._floor = min(_FLOOR, branches.branch.floor - MARGIN)
+        self._floor = min(_FLOOR, branches.floor - MARGIN)
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
         near, far = self._fits
@@ -77,10 +80,14 @@ class SelectionTransform:
         return float(np.exp(self._integrate(np.array([z]), True)[0] - self._log_mass))
 
     def support(self, log_z: float, depth: float) -> tuple[float, float, float]:
-        """The ln y between which the integrand of m(z) is within exp(−depth) of its peak, and the
-        last ln x that its inner integrals need."""
+        """The range of ln y in which the integrand of m(z) is within exp(−depth) of its peak.
+
+        The third number is the last ln x that its inner integrals need.
+        """
         branches, z = self.branches, np.array([math.exp(min(max(log_z, -_HIGHEST), _HIGHEST))])
-        v = -np.logaddexp(-branches.level, log_z - math.log(branches.count)) + np.arange(-8, 9) / 2
+        v = -np.logaddexp(-branches.level, log_z - math.log(branches.count))
+        steps = int((4 + branches.scan.reach) / branches.scan.step * 2)
+        v = v + np.arange(-steps, steps + 1) * branches.scan.step / 2
         # The levels are looked at all at once, over a range that is widened or narrowed to fit.
         for _ in range(60):
             values = self._given(v, z, False)[:, 0]
@@ -89,20 +96,23 @@ class SelectionTransform:
                 break
             span = v[-1] - v[0]
             low = v[first - 1] if first else v[0] - span
-            v = np.linspace(low, v[last + 1] if last < v.size - 1 else v[-1] + span / 4, 33)
+            v = np.linspace(
+                low, v[last + 1] if last < v.size - 1 else v[-1] + span / 4, max(v.size, 33)
+            )
         low, high = v[first - 1], v[last + 1]
         if branches.selected == 1:
             return low, high, high
 
-        def rest(u: np.ndarray) -> np.ndarray:
-            return branches.branch.sf(u - max(branches.shifts)) - _loads(u, z)[:, 0]
+        top, last = v[np.argmax(values)], high
+        above = max(self._above(x, np.array([top]), z, False)[0, 0] for x, _ in branches.kinds)
+        needed = depth + math.log(branches.count) - above + math.exp(top) * z[0]
+        for branch, _ in branches.kinds:
 
-        top = v[np.argmax(values)]
-        typical = self._above(
-            np.array([top - max(branches.shifts)]), z * math.exp(max(branches.shifts)), False
-        )
-        needed = depth + math.log(branches.count) - typical[0, 0] + math.exp(top) * z[0]
-        return low, high, max(high, reach(rest, top, FARTHEST, needed))
+            def rest(u: np.ndarray, branch: FittedDistribution = branch) -> np.ndarray:
+                return branch.survival(u) - _loads(u, z)[:, 0]
+
+            last = max(last, reach(rest, top, FARTHEST, needed))
+        return low, high, last
 
     @cached_property
     def _fits(self) -> tuple[LogFit, LogFit]:
@@ -129,7 +139,7 @@ class SelectionTransform:
         def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
             return branches.level_density(branches.level + v)[:, None]
 
-        mass = float(log_integral(integrand, 1, _FLOOR)[0, 0])
+        mass = float(log_integral(integrand, 1, self._floor, scan=branches.scan)[0, 0])
         require_unit_mass(mass)
         return mass
 
@@ -142,32 +152,34 @@ class SelectionTransform:
             blocks = np.array_split(start + v, 1 + v.size // _BLOCK)
             return np.concatenate([self._given(levels, z, taken) for levels in blocks])
 
-        return log_integral(integrand, 1, self._floor)[0]
+        return log_integral(integrand, 1, self._floor, scan=branches.scan)[0]
 
     def _given(self, v: np.ndarray, z: np.ndarray, taken: bool) -> np.ndarray:
         """The integrand at the levels ln y = v, with a column for each z."""
         kinds = []
-        for shift, size in self.branches.shifts.items():
-            at, below, sf = (role[:, None] for role in self.branches.roles(v - shift))
-            load, scaled = _loads(v, z), z * math.exp(shift)
-            above = self._above(v - shift, scaled, taken) if self.branches.selected > 1 else sf
+        for branch, size in self.branches.kinds:
+            at, below, survival = (role[:, None] for role in self.branches.roles(branch, v))
+            load = _loads(v, z)
+            above = self._above(branch, v, z, taken) if self.branches.selected > 1 else survival
             if not taken:
                 kinds.append(Kind(size, Logs(at - load), Logs(below), Logs(above - load)))
                 continue
             nothing, lost = np.full(below.shape, -np.inf), _taken(v, z)
-            above = np.logaddexp(sf + lost, above + shift - load)
-            parts = ((at, at + lost), (below, nothing), (sf, above))
+            above = np.logaddexp(survival + lost, above - load)
+            parts = ((at, at + lost), (below, nothing), (survival, above))
             kinds.append(Kind(size, *(_Parted(Logs(a), Logs(b), np.log(z)) for a, b in parts)))
         total = strongest(kinds, self.branches.selected)
         return total.taken.log if taken else total.log
 
-    def _above(self, v: np.ndarray, z: np.ndarray, taken: bool) -> np.ndarray:
+    def _above(
+        self, branch: FittedDistribution, v: np.ndarray, z: np.ndarray, taken: bool
+    ) -> np.ndarray:
         """ln ∫ f(y + t)·exp(−zt) dt, or the same with (1 − exp(−zt))/z."""
-        branch = self.branches.branch
+        end = math.ceil(3 * math.asinh(branch.scan.reach / 3))
         typical = np.logaddexp(v, -np.logaddexp(-branch.centre, np.log(z).mean())) - 1
 
         def integrand(rows: np.ndarray, s: np.ndarray) -> np.ndarray:
-            s, slope = stretched(s)
+            s, slope = sinh_map(s)
             t = typical[rows] + s
             x = np.logaddexp(v[rows], t)
             weight = (branch.density(x) + (t - x) + slope)[:, None]
@@ -175,7 +187,9 @@ class SelectionTransform:
             values += weight
             return values
 
-        return log_integral(integrand, v.size, branch.floor - MARGIN, (-10, 3))
+        return log_integral(
+            integrand, v.size, branch.floor - MARGIN, (-10, 3 + end), Scan(0, branch.scan.step)
+        )
 
 
 def _loads(u: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The chances start far below 1e-308, so they are carried times 2^HEADROOM.
 HEADROOM = 960
 
 # Events × moves: about ten seconds.

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Set
+from copy import copy
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
@@ -15,6 +16,7 @@ from ..base.errors import InputError
 from ..base.precision import lambdify_mp
 from ..base.types import Scalar
 from ..base.validate import MAX_BRANCHES, rational, shown, spell
+from ..densities.fitted import FittedDistribution, of_density
 from ..symbols import gamma
 
 Powers: TypeAlias = Iterable[Scalar] | None
@@ -75,9 +77,19 @@ class Fading(ABC):
         """(a, d), if the density starts as a·γ^(d−1). d is the diversity order of one branch."""
         return None
 
-    def beyond(self, y: Any) -> Callable[[Any], Any] | None:
-        """z → ∫ f(y + t)·exp(−zt) dt over t > 0 in mpmath, if that is known for complex z."""
-        return None
+    def simplest(self) -> "Fading":
+        """One independent branch with the power 1. Models that are the same give the same."""
+        other = copy(self)
+        vars(other)["powers"] = None
+        return other
+
+    def powers_of(self, branches: int) -> tuple[Fraction, ...]:
+        """The power of each branch."""
+        return self.powers or (Fraction(1),) * branches
+
+    def fitted(self) -> FittedDistribution:
+        """The density and both tails in float64."""
+        return of_density(self.density_at)
 
     def density_at(self, x: Any) -> Any:
         """The density at the precision of the private mpmath context."""

@@ -1,17 +1,13 @@
 """Nakagami-m fading."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy
 
-from ..base.precision import mp
 from ..base.types import Scalar
 from ..base.validate import rational
-from ..numerics.incomplete_gamma import scaled_upper_gamma
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
@@ -46,11 +42,6 @@ class Nakagami(Fading):
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         m = sympy.sympify(self.m)
         return power(m, m) / gamma_function(m), m
-
-    def beyond(self, y: Any) -> Callable[[Any], Any]:
-        m = mp.mpf(self.m.numerator) / self.m.denominator
-        front = (m * y) ** m * mp.exp(-m * y) / mp.gamma(m)
-        return lambda z: front * scaled_upper_gamma(m, (m + z) * y)
 
 
 def gamma_density(order: Fraction) -> sympy.Expr:

@@ -1,15 +1,12 @@
 """Rayleigh fading."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from ..base.precision import mp
 from ..base.types import Scalar
 from ..symbols import gamma
 from .correlation import Correlation, as_correlation
@@ -52,7 +49,7 @@ class Rayleigh(Fading):
         """
         known = vars(self).setdefault("_modes", {}) if self.correlation else {}
         if branches not in known:
-            powers = np.array(self.powers or [1] * branches, float)
+            powers = np.array(self.powers_of(branches), float)
             if not self.correlation:
                 return powers, np.eye(branches)
             covariance = self.correlation.in_float64(branches) * np.sqrt(np.outer(powers, powers))
@@ -105,6 +102,5 @@ class Rayleigh(Fading):
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.S.One, sympy.S.One
 
-    def beyond(self, y: Any) -> Callable[[Any], Any]:
-        decay = mp.exp(-y)
-        return lambda z: decay / (1 + z)
+    def simplest(self) -> Fading:
+        return Rayleigh()

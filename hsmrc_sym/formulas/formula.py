@@ -25,6 +25,7 @@ from ..quantities.quantity import Quantity
 from ..quantities.series import MAX_TERMS, CutSeries
 from ..receivers.link import Link
 from ..reference.reference import exact_snr
+from ..tree.needs import Need
 from ..tree.partial_fractions import warn_of_cancellation
 from . import presentation
 from .axis import Axis
@@ -161,9 +162,11 @@ class Formula:
     def _repr_latex_(self) -> str:
         parts, distribution = self._parts, self._parts.distribution
         long = parts.closed and not parts.general
-        if long and (distribution.obstacle or len(distribution.terms) > _MAX_SHOWN_TERMS):
+        if long and (
+            distribution.lacks(Need.PARTIAL_FRACTIONS) or len(distribution.terms) > _MAX_SHOWN_TERMS
+        ):
             note = "Shown as an integral, because of its size; M(s) = E[exp(-sΓ)]"
-        elif not distribution.computable:
+        elif not parts.has_kernel:
             note = "This receiver's distribution has no formula; hs.estimate gives values"
         else:
             return presentation.result(parts).captioned(parts.caption)

@@ -18,10 +18,11 @@ from ..quantities.quantity import CONVENTIONS, UNITS, Quantity
 from ..receivers.link import Link
 from ..reference.reference import Reference, exact_snr
 from ..symbolic.closed_form import closed_form
-from ..symbolic.integral_form import IntegralForm
+from ..symbolic.integral_form import DEFAULT_BITS, IntegralForm
 from ..symbolic.notation import apart_from, spell_out
 from ..symbols import snr
-from ..tree.node import STILL_WORKS, Node
+from ..tree.needs import STILL_WORKS, Need
+from ..tree.node import Node
 
 AnyKernel = Kernel | Signed | Step
 
@@ -48,37 +49,41 @@ class FormulaParts:
         if self.parameters:
             raise no_numbers(self.parameters, whole=False)
 
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        """Why the formula cannot meet a need, or None if it can. Every refusal comes from here."""
+        return self.quantity.lacks(need, self.distribution, bits)
+
+    def require(self, need: Need) -> None:
+        if why := self.lacks(need):
+            raise UnsupportedError(f"{why}. {STILL_WORKS}" if self.has_kernel else f"{why}.")
+
     @property
     def closed(self) -> bool:
         """Whether the average has a closed form, however long."""
-        return not self.quantity.obstacle and self.distribution.rational
+        return not self.lacks(Need.RATIONAL)
 
     @property
-    def obstacle(self) -> str | None:
-        """Why no closed form can be written out; None if one can."""
-        return self.quantity.obstacle or self.distribution.obstacle
-
-    def require_closed_form(self) -> None:
-        if self.obstacle:
-            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+    def has_kernel(self) -> bool:
+        """Whether there are values other than estimates and simulations."""
+        return not self.lacks(Need.TRANSFORM)
 
     @cached_property
     def reference(self) -> Reference:
         self.require_numbers()
-        self.distribution.require_computable()
+        self.require(Need.TRANSFORM)
         return _reference(self)
 
     @cached_property
     def kernel(self) -> AnyKernel:
         self.require_numbers()
-        self.distribution.require_computable()
+        self.require(Need.TRANSFORM)
         return _kernel(self)
 
     @cached_property
     def expr(self) -> sympy.Expr:
         """The closed form, or else an integral."""
         distribution, quantity = self.distribution, self.quantity
-        distribution.require_computable()
+        self.require(Need.TRANSFORM)
         if self.closed and not self.parameters:
             return self.reference.closed_form
         if self.closed:
@@ -103,7 +108,9 @@ class FormulaParts:
         return self.kernel.many("snr", x)
 
     def precise(self, x: sympy.Expr, bits: int) -> Any:
-        """The value at one exact linear SNR."""
+        """The value at one exact linear SNR. `evalf()` does not wait minutes for guard digits."""
+        if bits <= DEFAULT_BITS and (why := self.lacks(Need.QUICK_DIGITS)):
+            raise UnsupportedError(why)
         return self.reference.value(exact_snr(None, x), bits)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -115,9 +122,9 @@ class FormulaParts:
         return tolerance(self.quantity, self.distribution)
 
     @property
-    def fitted(self) -> bool:
+    def on_density(self) -> bool:
         """Whether the kernel rests on fits of densities, and so promises less."""
-        return self.distribution.approximate or self.quantity.route.on_density
+        return bool(self.lacks(Need.EXACT_TRANSFORM)) or self.quantity.route.on_density
 
     @property
     def general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:

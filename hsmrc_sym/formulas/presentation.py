@@ -8,19 +8,23 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..patterns.general_rayleigh import GeneralRayleigh
-from ..printing.statement import Equation, Statement, statement
+from ..printing.statement import Statement, statement
 from ..quantities.quantity import named_average, per_nat
 from ..routes.route import M
 from ..symbolic.notation import own
 from ..symbols import snr
-from ..tree.integral_forms import f_G
+from ..tree import written
+from ..tree.needs import Need
 from ..tree.node import Node
+from ..tree.partial_fractions import X
+from ..tree.written import f_G
 from .parts import FormulaParts
 
 # An expansion of more terminal lines than this gives way to its sum, if that is shorter.
 _SHORT = 8
 # With more partial fractions than this it is sure to.
 _FEW = 16
+S = own("s", positive=True)
 
 
 def result(parts: FormulaParts, expand: bool = False) -> Statement:
@@ -80,9 +84,10 @@ def shorter(
 def integral(parts: FormulaParts) -> Statement:
     """The average as the integral that is computed."""
     form = parts.quantity.named_route.named_integral(parts.distribution)
-    where = [transform(parts)] if form.has(M) else []
+    steps, psi = transform(parts) if form.has(M) else ([], None)
+    where = [(M(S), psi(-(S * snr))), *(step[1:] for step in steps[::-1])] if psi else []
     given: dict[sympy.Symbol, int] = {}
-    if sympy.Tuple(form, *(meaning for _, meaning in where)).has(f_G):
+    if form.has(f_G):
         distribution = parts.distribution
         if parts.general and _is_long(distribution):
             distribution, given = parts.general
@@ -91,12 +96,23 @@ def integral(parts: FormulaParts) -> Statement:
 
 
 def _is_long(distribution: Node) -> bool:
-    return bool(distribution.parameters or distribution.obstacle or len(distribution.terms) > _FEW)
+    return bool(
+        distribution.parameters
+        or distribution.lacks(Need.PARTIAL_FRACTIONS)
+        or len(distribution.terms) > _FEW
+    )
 
 
-def transform(parts: FormulaParts) -> Equation:
-    s = own("s", positive=True)
-    return M(s), parts.distribution.named_psi(-(s * snr))
+def transform(
+    parts: FormulaParts,
+) -> tuple[list[written.Definition], Callable[[sympy.Expr], sympy.Expr]]:
+    """The functions that Ψ_Γ is written in, and Ψ_Γ itself at any φγ̄."""
+    distribution, names = parts.distribution, written.Definitions()
+    if not distribution.lacks(Need.CLOSED_TRANSFORM):
+        return [], distribution.psi
+    form = distribution.transform_form(X, names)
+    steps = distribution.definitions() if form.has(f_G) else written.needed(form, names.steps)
+    return steps, lambda x: form.xreplace({X: x})
 
 
 def _lines(shown: Statement) -> int:

@@ -14,8 +14,8 @@ from ..printing.statement import Statement, statement
 from ..routes.route import M
 from ..symbolic.notation import g, m
 from ..symbols import gamma, phi, snr
-from ..tree.integral_forms import f_G
 from ..tree.node import Average, Node
+from ..tree.written import f_G
 from . import presentation
 from .parts import FormulaParts
 
@@ -95,13 +95,15 @@ def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
     result = parts.expr
     if not parts.closed:
         form = quantity.named_route.named_integral(distribution)
-        if sympy.Tuple(form, result).has(f_G):
-            yield from (plain(*definition) for definition in distribution.definitions())
+        steps, psi = presentation.transform(parts)
+        yield from (plain(*x) for x in (distribution.definitions() if form.has(f_G) else steps))
         if not form.has(f_G):
-            psi = distribution.named_psi(phi * snr)
-            yield step(_FIRST, statement(_PSI, psi), parts.receiver.characteristic_function())
+            shown = statement(_PSI, psi(phi * snr), taken=parts.parameters)
+            yield step(_FIRST, shown, parts.receiver.characteristic_function())
         if form.has(M):
-            yield plain("Transform of the combined SNR", *presentation.transform(parts))
+            yield plain(
+                "Transform of the combined SNR", M(presentation.S), psi(-(presentation.S * snr))
+            )
         yield step("The average", statement(quantity.symbol, form, taken=parts.parameters), result)
         return
     yield summed(_FIRST, _PSI, lambda distribution: distribution.psi(phi * snr))

@@ -12,6 +12,7 @@ from ..base.precision import working
 from ..quantities.quantity import Quantity
 from ..routes.route import Route
 from ..symbolic.intervals import Program
+from ..tree.needs import Need
 from ..tree.node import Node
 
 # Beyond this SNR the nodes of the rules would overflow, and every curve is a straight line.
@@ -38,7 +39,7 @@ def from_db(db: np.ndarray) -> np.ndarray:
 
 def tolerance(quantity: Quantity, distribution: Node) -> float:
     """The relative error that a kernel promises."""
-    if distribution.approximate:
+    if distribution.lacks(Need.EXACT_TRANSFORM):
         return 1e-12 if quantity.tolerance <= 1e-12 else 1e-10
     return quantity.tolerance
 

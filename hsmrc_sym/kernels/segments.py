@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..numerics import chebyshev
+from ..numerics.panels import Panels
 from .curve import Curve, Form, from_db
 
 SEGMENT_DB = 4
@@ -26,35 +27,38 @@ class Panel(NamedTuple):
 def fit_segment(curve: Curve, start: float) -> list[Panel]:
     """Pieces of one form that cover SEGMENT_DB from `start`."""
     form = Form(curve.forms(from_db(np.array([start])))[0])
-    return _fit(curve, form, start + SEGMENT_DB / 2, SEGMENT_DB / 2)
+
+    def build(middles: np.ndarray, radii: np.ndarray) -> list[Panel | None]:
+        return [
+            _fit(curve, form, *panel)
+            for panel in zip(middles.tolist(), radii.tolist(), strict=True)
+        ]
+
+    return Panels(np.array([start, start + SEGMENT_DB], float), build).cover()[1]
 
 
-def _fit(curve: Curve, form: Form, middle: float, radius: float) -> list[Panel]:
+def _fit(curve: Curve, form: Form, middle: float, radius: float) -> Panel | None:
     centre = from_db(np.array([middle]))
     if form != Form.PLAIN and curve.monotonic:
         # A logarithm falls with the SNR, so the two ends can show that it is as good as constant.
         first, last = curve.sample(form, centre * 10 ** (np.array([-radius, radius]) / 10))
         if first < curve.negligible(form):
-            return [Panel(middle, radius, form, np.array([-800.0]))]
+            return Panel(middle, radius, form, np.array([-800.0]))
         if curve.steep and last > -1e-14:
-            return [Panel(middle, radius, form, np.zeros(1))]
+            return Panel(middle, radius, form, np.zeros(1))
     y = curve.sample(form, centre * 10 ** (radius * chebyshev.NODES / 10))
     if not curve.monotonic and y.max() < curve.negligible(form):
-        return [Panel(middle, radius, form, np.array([-800.0]))]
+        return Panel(middle, radius, form, np.array([-800.0]))
     if y.min() > -1000:
         coefficients = chebyshev.fit(y)
-        scale = {Form.PLAIN: y.min(), Form.LOG: 1, Form.SHORTFALL: math.exp(-max(y.max(), -7))}[
-            form
-        ]
-        if chebyshev.converged(coefficients, scale * curve.tolerance / 10):
-            return [Panel(middle, radius, form, coefficients)]
+        scales = {Form.PLAIN: y.min(), Form.LOG: 1, Form.SHORTFALL: math.exp(-max(y.max(), -7))}
+        if chebyshev.error(coefficients) <= scales[form] * curve.tolerance / 10:
+            return Panel(middle, radius, form, coefficients)
     if radius < _NARROWEST_DB:
         raise UnsupportedError(
             f"the curve is too steep near {middle:.2f} dB for a float64 kernel; use f.reference"
         )
-    return [
-        p for side in (-1, 1) for p in _fit(curve, form, middle + side * radius / 2, radius / 2)
-    ]
+    return None
 
 
 def evaluate(panels: Sequence[Panel], db: np.ndarray, offset: np.ndarray | float = 0) -> np.ndarray:

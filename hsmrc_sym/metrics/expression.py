@@ -9,8 +9,9 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
-from ..numerics.log_fit import LogFit, reach
+from ..numerics.log_fit import LogFit
 from ..numerics.panels import spread
+from ..numerics.roots import reach
 from ..numerics.settle import settled
 from ..routes.interval import SnrInterval
 from ..routes.metric import Metric, SmoothPart
@@ -34,9 +35,10 @@ class ExpressionMetric(Metric):
         found = smooth_parts(self._expr)
         return [_Smooth(low, high, form) for low, high, form in found if form != 0]
 
-    def require_bits(self, bits: int) -> None:
+    def lacks_digits(self, bits: int) -> str | None:
         if len(self.parts) > 1 and bits > BITS - 220:
-            raise UnsupportedError("an integral of this metric gives at most 100 digits")
+            return "an integral of this metric gives at most 100 digits"
+        return None
 
 
 class _Smooth(SmoothPart):

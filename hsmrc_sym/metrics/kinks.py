@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import lambdify_mp, mp, working
+from ..numerics.roots import root
 from ..numerics.settle import settled
 from ..routes.metric import SWITCHES
 from ..symbols import gamma
@@ -84,14 +86,14 @@ def smooth_parts(expr: sympy.Expr) -> list[tuple[Any, Any, sympy.Expr]]:
     ends = [-mp.inf, mp.inf]
     for inner in dict.fromkeys([*switches(expr), *_features(expr), expr]):
         found = [
-            root
+            zero
             for low, high in (pairwise(ends) if inner.has(*SWITCHES) else [(-mp.inf, mp.inf)])
-            for root in _roots(branch(inner, {gamma: between(low, high)}), low, high, ends)
+            for zero in _roots(branch(inner, {gamma: between(low, high)}), low, high, ends)
         ]
         with working(BITS):
-            for root in found:
-                if all(abs(root - end) > mp.ldexp(1, -100) for end in ends):
-                    ends = sorted([*ends, root])
+            for zero in found:
+                if all(abs(zero - end) > mp.ldexp(1, -100) for end in ends):
+                    ends = sorted([*ends, zero])
         if len(ends) > _MAX_KINKS:
             raise UnsupportedError(f"g may have at most {_MAX_KINKS} kinks and changes of sign")
     return [(a, b, branch(expr, {gamma: between(a, b)})) for a, b in pairwise(ends)]
@@ -102,7 +104,7 @@ def _roots(expr: sympy.Expr, low: Any, high: Any, known: list[Any]) -> list[Any]
     if not expr.has(gamma) or expr.is_nonnegative or expr.is_nonpositive:
         return []
     if expr.is_Mul:
-        return [root for factor in expr.args for root in _roots(factor, low, high, known)]
+        return [zero for factor in expr.args for zero in _roots(factor, low, high, known)]
     with working(BITS):
         if expr.is_polynomial(gamma) and sympy.Poly(expr, gamma).domain in (sympy.ZZ, sympy.QQ):
             exact = (x for x in sympy.Poly(expr, gamma).real_roots() if x > 0)
@@ -112,7 +114,9 @@ def _roots(expr: sympy.Expr, low: Any, high: Any, known: list[Any]) -> list[Any]
     function = real_function(expr)
     with working(30):
         signs = [(v, sign) for v in points if (sign := mp.sign(function(v)))]
-    return [_refine(function, a, b) for (a, one), (b, other) in pairwise(signs) if one != other]
+    return [
+        _refine(function, a, b, one) for (a, one), (b, other) in pairwise(signs) if one != other
+    ]
 
 
 def in_mpmath(expr: sympy.Expr) -> Callable[[Any], Any]:
@@ -138,19 +142,12 @@ def real_function(expr: sympy.Expr) -> Callable[[Any], Any]:
     return at
 
 
-def _refine(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
-    """By halving, and then by the secant. A pole is left where the halving puts it."""
-    with working(30):
-        first = mp.sign(function(low))
-        for _ in range(130):
-            middle = mp.ldexp(mp.fadd(low, high, prec=BITS), -1)
-            if not (sign := mp.sign(function(middle))):
-                return middle
-            low, high = (middle, high) if sign == first else (low, middle)
+def _refine(function: Callable[[Any], Any], low: Any, high: Any, sign: int) -> Any:
+    """The zero or the pole between two points, at the first of which the function has the sign."""
+
+    def gap(v: np.ndarray) -> np.ndarray:
+        with working(60):  # `function` is right in relative terms, which is all that steps need.
+            return np.array([-sign * function(v[0])])
+
     with working(BITS):
-        a, b = low, high
-        for _ in range(4):
-            if (at_a := function(a)) == (at_b := function(b)):
-                break
-            a, b = b, b - at_b * (b - a) / (at_b - at_a)
-        return b if low <= b <= high else low
+        return root(gap, low, high - low, mp.ldexp(1, 20 - BITS), (low, high))

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..base.precision import mp, working
 from ..numerics.log_fit import LogFit
-from ..numerics.log_integral import log_rest
+from ..numerics.logs import log_rest
 from ..numerics.panels import spread
+from ..numerics.roots import root
 from . import in_float, precise
 from .layout import BITS, Layout
 
@@ -62,8 +63,10 @@ class Curves:
             gaps = [self.log(np.array([float(v)]), side)[0] for side in (True, False)]
             bits = max(20, bits + math.ceil((gaps[0] - gaps[1]) / math.log(2)))
         with working(max(bits + 60, mp.prec)):
-            root = mp.exp(v / 2)
-            rest = mp.fsum(n * precise.equivocation(p, root, bits) for n, p in self._exact_parts)
+            amplitude = mp.exp(v / 2)
+            rest = mp.fsum(
+                n * precise.equivocation(p, amplitude, bits) for n, p in self._exact_parts
+            )
             return rest if lost else self.entropy - rest
 
     def inverse(self, nats: Any) -> float:
@@ -71,24 +74,15 @@ class Curves:
         with working(BITS):
             lost = bool(2 * nats > self.entropy)
             goal = float(mp.log(self.entropy - nats if lost else nats))
-        low = high = self._middle
-
-        def above(v: float) -> bool:
-            return bool(self.log(np.array([v]), lost)[0] > goal) != lost
-
-        while above(low) or not above(high):
-            low, high = low - above(low), high + (not above(high))
-        for _ in range(60):
-            low, high = (low, middle) if above(middle := (low + high) / 2) else (middle, high)
-        return low
+        return root(lambda v: (-1) ** lost * (self.log(v, lost) - goal), self._middle, 1, 1e-16)
 
     def _rest(self, log: np.ndarray) -> np.ndarray:
         return self._log_entropy + log_rest(log - self._log_entropy)
 
     def _sample(self, upper: bool, v: float) -> float:
         one = in_float.log_equivocation if upper else in_float.log_information
-        root = math.exp(max(v, _LINEAR) / 2)
-        logs = [math.log(n) + one(layout, root) for n, layout in self._parts]
+        amplitude = math.exp(max(v, _LINEAR) / 2)
+        logs = [math.log(n) + one(layout, amplitude) for n, layout in self._parts]
         return float(np.logaddexp.reduce(logs)) + min(v - _LINEAR, 0)
 
     @cached_property

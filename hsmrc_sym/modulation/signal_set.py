@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..base.errors import InputError, UnsupportedError
+from ..base.errors import InputError
 from ..base.precision import mp, working
 from ..base.validate import spelled
-from ..symbolic.solved import ROUGH_BITS, secant
+from ..numerics.roots import polish
+from ..symbolic.solved import ROUGH_BITS
 from .constellation import Constellation
 from .curves import Curves, Parts
 from .layout import BITS, Layout
@@ -106,11 +107,10 @@ class SignalSet:
     def most_digits(self) -> int:
         return 50 if self.curves.on_lines else 20
 
-    def require_bits(self, bits: int) -> None:
+    def lacks_digits(self, bits: int) -> str | None:
         if bits > self.most_digits * math.log2(10) + 42:
-            raise UnsupportedError(
-                f"reference values for {self.name} have at most {self.most_digits} digits"
-            )
+            return f"reference values for {self.name} have at most {self.most_digits} digits"
+        return None
 
 
 @lru_cache(maxsize=16)
@@ -142,5 +142,7 @@ def _threshold(equation: RateThreshold, precisely: bool) -> Any:
         lost, v = 2 * nats > curves.entropy, curves.inverse(nats)
         goal = curves.entropy - nats if lost else nats
         if precisely:
-            v = secant(lambda v: mp.log(curves.precise(v, lost, bits) / goal), v, bits)
+            v = polish(
+                lambda v: (-1) ** lost * mp.log(curves.precise(v, lost, bits) / goal), v, bits
+            )
         return mp.exp(v)

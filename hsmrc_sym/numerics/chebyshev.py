@@ -1,28 +1,41 @@
-"""Chebyshev interpolation on [−1, 1]. No result depends on the size of a batch."""
+"""Chebyshev interpolation on [−1, 1] in float64. No result depends on the size of a batch."""
 
 import numpy as np
 
 SIZE = 24
 # Rounded so that a node is exact after a shift and a scaling by a power of two.
 NODES = np.round(np.cos(np.pi * (np.arange(SIZE) + 0.5) / SIZE) * 2**40) / 2**40
-_BASIS = np.polynomial.chebyshev.chebvander(NODES, SIZE - 1)
-_INVERSE = _BASIS.T * np.r_[1, np.full(SIZE - 1, 2)][:, None] / SIZE
+# Products this small run on one thread in every BLAS, and so round alike everywhere.
+_BLOCK = 384
+
+
+def basis(u: np.ndarray) -> np.ndarray:
+    """The polynomials at each point, one row per point."""
+    rows, twice = np.empty((SIZE, u.size)), 2 * u
+    rows[0], rows[1] = 1, u
+    for k in range(2, SIZE):
+        np.multiply(twice, rows[k - 1], out=rows[k])
+        rows[k] -= rows[k - 2]
+    return rows.T
+
+
+_BASIS = basis(NODES)
+INVERSE = np.linalg.inv(_BASIS)
+"""From the values at NODES to the coefficients."""
 
 
 def fit(values: np.ndarray) -> np.ndarray:
-    """The coefficients of the polynomial with these values at NODES."""
+    """The coefficients of the polynomial with these values at NODES, for each column."""
     middle = values[SIZE // 2]
-    coefficients = (_INVERSE * (values - middle)).sum(axis=1)
-    # The rounded nodes make the transform slightly inexact; one refinement removes that.
-    residual = values - middle - (_BASIS * coefficients).sum(axis=1)
-    coefficients += (_INVERSE * residual).sum(axis=1)
+    coefficients = INVERSE @ (values - middle)
+    coefficients += INVERSE @ (values - middle - _BASIS @ coefficients)
     coefficients[0] += middle
     return coefficients
 
 
-def converged(coefficients: np.ndarray, tolerance: float) -> bool:
-    """Whether the series has died away. False if it holds a NaN."""
-    return bool(np.abs(coefficients[-4:]).max() <= tolerance)
+def error(coefficients: np.ndarray) -> np.ndarray:
+    """How far each column's series is from having died away. NaN if it holds a NaN."""
+    return abs(coefficients[-4:]).max(axis=0)
 
 
 def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.ndarray:
@@ -36,20 +49,13 @@ def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.
     return coefficients[0][rows] + (u * b1 - b2)
 
 
-def fit_columns(values: np.ndarray) -> np.ndarray:
-    """`fit` for each column of a matrix."""
-    middle = values[SIZE // 2]
-    coefficients = _INVERSE @ (values - middle)
-    coefficients += _INVERSE @ (values - middle - _BASIS @ coefficients)
-    coefficients[0] += middle
-    return coefficients
-
-
-def basis(u: np.ndarray) -> np.ndarray:
-    """The polynomials at each point, one row per point."""
-    rows, twice = np.empty((SIZE, u.size)), 2 * u
-    rows[0], rows[1] = 1, u
-    for k in range(2, SIZE):
-        np.multiply(twice, rows[k - 1], out=rows[k])
-        rows[k] -= rows[k - 2]
-    return rows.T
+def product(rows: np.ndarray, matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """rows @ matrix, with each row rounded alike however many there are."""
+    out = np.empty((len(rows), matrix.shape[1])) if out is None else out
+    for first in range(0, len(rows), _BLOCK):
+        block = rows[first : first + _BLOCK]
+        if len(block) == 1:  # A single row would go to another routine.
+            out[first] = (block[[0, 0]] @ matrix)[0]
+        else:
+            np.matmul(block, matrix, out=out[first : first + _BLOCK])
+    return out

@@ -1,7 +1,9 @@
-"""Many integrals of positive functions at once, in logarithms, so that no tail underflows."""
+"""The float64 integrator: many integrals of positive functions at once, in logarithms."""
 
 import math
 from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,86 +14,110 @@ Integrand = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 # exp(−38) of the largest term cannot change a float64 sum.
 _NEGLIGIBLE = 38.0
-_MAX_REACH, _MAX_HALVINGS, _MAX_NODES = 4000, 24, 2**15
+_MAX_REACH, _MAX_HALVINGS = 4000, 26
+# With more new nodes than this in a row, its halving goes on only where it is needed.
+_MANY_NODES, _MAX_PANELS = 600, 4000
 _LN2 = math.log(2)
 
 
+class Scan(NamedTuple):
+    """Where to look for further peaks: how far beyond the usual span, and in which steps."""
+
+    reach: float = 0
+    step: float = 1
+
+    @staticmethod
+    def widest(*scans: "Scan") -> "Scan":
+        return Scan(max(scan.reach for scan in scans), min(scan.step for scan in scans))
+
+
+ONE_PEAK = Scan()
+
+
 def log_integral(
-    integrand: Integrand, rows: int, floor: float, span: tuple[int, int] = (-3, 3)
+    integrand: Integrand,
+    rows: int,
+    floor: Any,
+    span: tuple[int, int] = (-3, 3),
+    scan: Scan = ONE_PEAK,
 ) -> np.ndarray:
     """ln ∫ exp(integrand) over the real line, by the trapezoid rule.
 
     The nodes start at the whole numbers of `span`, and spread until the integrand is negligible.
     A span from 0 is for an even integrand. Then the step is halved, only where the integrand
-    matters, until the sum stops changing. A result well below −floor is only rough. No row depends
+    matters, until the sum stops changing. A result below −floor is only rough. No row depends
     on another.
     """
-    first, values = _scan(integrand, rows, span)
-    count = values.shape[1]
-    owner, points = np.repeat(np.arange(rows), count), np.tile(first + np.arange(count), rows)
-    values, starts = values.reshape(rows * count, -1), np.arange(rows) * count
-    if even := span[0] == 0:
-        values[starts] -= _LN2
-    total, low, high = _survey(values, owner, points, starts, 1.0)
-    low, high = np.maximum(low, first), np.minimum(high, first + count - 1)
-    active, change, step = np.arange(rows), np.full(total.shape, np.inf), 1.0
+    even, step = span[0] == 0, scan.step
+    ends = (span[0] - scan.reach) * (not even) / step, (span[1] + scan.reach) / step
+    places, values = _scan(integrand, rows, math.floor(ends[0]), math.ceil(ends[1]), step)
+    owner, starts = np.repeat(np.arange(rows), places.size), np.arange(rows) * places.size
+    values = values.reshape(owner.size, -1)
+    values[starts] -= _LN2 * even
+    total, low, high = _survey(values, owner, np.tile(places, rows), starts, step)
+    low, high = np.maximum(low, places[0]), np.minimum(high, places[-1])
+    active, change = np.arange(rows), np.full(total.shape, np.inf)
     for _ in range(_MAX_HALVINGS):
         counts = np.rint((high - low) / step).astype(int)
-        if counts.max() > _MAX_NODES:
-            break
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(active.size), counts)
         points = low[owner] + (np.arange(owner.size) - starts[owner] + 0.5) * step
-        between, left, right = _survey(
-            integrand(active[owner], points), owner, points, starts, step
-        )
+        values = integrand(active[owner], points)
+        between, left, right = _survey(values, owner, points, starts, step)
         before, change = change, abs(between - total[active])
         total[active] = refined = np.logaddexp(between, total[active]) - _LN2
-        size = abs(refined)
+        low, high = np.maximum(low, left), np.minimum(high, right)
         # Two rough sums can agree by chance, so the two before them must be close as well.
-        close = (change < 3e-4 * size) & (before < 1e-2 * size)
-        rough = (refined < -floor - 15) & (close | (step < 2**-8))
+        rough = (refined < -floor - 12) & ((before < 1e-2 * abs(refined)) | (step < 2**-8))
         # Each halving gains more digits than the last, so the next change is below this one's
         # square over the one before.
         foreseen = (change < 1e-9) & (change**2 < 1e-14 * np.minimum(before, 1e-4)) & (step < 1)
-        going = ~((change <= 1e-12 + 4e-14 * size) | foreseen | rough).all(axis=1)
+        settled = change <= np.where(rough, 3e-4 * abs(refined), _allowed(refined, floor))
+        going = ~(settled | foreseen | (rough & (step < 2**-8))).all(axis=1)
+        for i in np.flatnonzero(going & (high - low > _MANY_NODES / 2 * step) & (step < 0.2)):
+            edges = np.linspace(low[i], high[i], math.ceil((high[i] - low[i]) / step / 8))
+            total[active[i]], going[i] = _by_panels(integrand, active[i], edges, floor), False
         if not going.any():
             return total + _LN2 * even
-        active, change, step = active[going], change[going], step / 2
-        low, high = np.maximum(low, left)[going], np.minimum(high, right)[going]
+        active, change, low, high = active[going], change[going], low[going], high[going]
+        step /= 2
     raise not_smooth()
 
 
 def not_smooth() -> UnsupportedError:
     return UnsupportedError(
-        "an integral over the density does not converge in float64: the density has a jump, a "
-        "kink, too narrow a peak or too heavy a tail. A smooth density that is positive everywhere "
-        "works."
+        "an integral or a fit does not converge in float64: the density has a jump, a kink, too "
+        "narrow a peak or too heavy a tail. A smooth density that is positive everywhere works."
     )
 
 
-def _scan(integrand: Integrand, rows: int, span: tuple[int, int]) -> tuple[int, np.ndarray]:
-    """The first whole number, and the values from there on by row, point and column."""
+def _allowed(total: np.ndarray, floor: Any) -> np.ndarray:
+    """The change of an integral's logarithm that counts as none."""
+    return 1e-12 + 4e-14 * abs(total) + np.exp(-5 - np.maximum(floor + total, 0))
 
-    def block(which: np.ndarray, points: np.ndarray) -> np.ndarray:
-        flat = integrand(np.repeat(which, points.size), np.tile(points * 1.0, which.size))
-        return flat.reshape(which.size, points.size, -1)
 
-    first, last = span
-    values = block(np.arange(rows), np.arange(first, last + 1))
+def _scan(
+    integrand: Integrand, rows: int, first: int, last: int, step: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points out to where all is negligible, and the values by row, point and column."""
+
+    def block(which: np.ndarray, start: int, count: int) -> np.ndarray:
+        points = step * np.arange(start, start + count, dtype=float)
+        flat = integrand(np.repeat(which, count), np.tile(points, which.size))
+        return flat.reshape(which.size, count, -1)
+
+    values = block(np.arange(rows), first, last + 1 - first)
+    top = values.max(axis=1)
     for end in (-1, 0) if first else (-1,):
-        more = 2
-        while (alive := (values[:, end] > values.max(axis=1) - _NEGLIGIBLE).any(axis=1)).any():
-            if last - first > _MAX_REACH:
+        more = 1
+        while (alive := (values[:, end] > top - _NEGLIGIBLE).any(axis=1)).any():
+            if (last - first) * step > _MAX_REACH:
                 raise not_smooth()
             added = np.full((rows, more, values.shape[2]), -np.inf)
-            if end:
-                added[alive] = block(np.flatnonzero(alive), np.arange(last + 1, last + more + 1))
-                values, last = np.concatenate([values, added], axis=1), last + more
-            else:
-                added[alive] = block(np.flatnonzero(alive), np.arange(first - more, first))
-                values, first = np.concatenate([added, values], axis=1), first - more
-            more += more // 2
-    return first, values
+            added[alive] = block(np.flatnonzero(alive), last + 1 if end else first - more, more)
+            values = np.concatenate([values, added] if end else [added, values], axis=1)
+            first, last = (first, last + more) if end else (first - more, last)
+            top, more = np.maximum(top, added.max(axis=1)), more + 1 + more // 3
+    return step * np.arange(first, last + 1, dtype=float), values
 
 
 def _survey(
@@ -101,35 +127,63 @@ def _survey(
     top = np.maximum.reduceat(values, starts)
     if not np.isfinite(top).all():
         raise not_smooth()
-    values -= top.repeat(np.diff(starts, append=owner.size), axis=0)
-    hidden = np.zeros(owner.size, bool)
-    if step > 0.2:  # A second, narrow peak can hide between coarse nodes.
-        logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
-        middle, left, right = logs[1:-1], logs[:-2], logs[2:]
-        peaks = (middle > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
-        high_enough = middle + (2 * middle - left - right) / 4 > -_NEGLIGIBLE
-        hidden[1:-1] = peaks & high_enough & (owner[:-2] == owner[2:])
+    values -= top.take(owner, axis=0)
+    # A second, narrow peak can hide between the nodes.
+    logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
+    middle, left, right = logs[1:-1], logs[:-2], logs[2:]
+    peaks = (middle > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
+    high_enough = middle + (2 * middle - left - right) / 4 > -_NEGLIGIBLE
     terms = np.exp(np.maximum(values, -100, out=values), out=values)
-    total = top + np.log(step * np.add.reduceat(terms, starts))
-    alive = hidden | (np.einsum("ij->i", terms) > math.exp(-_NEGLIGIBLE))
+    alive = np.einsum("ij->i", terms) > math.exp(-_NEGLIGIBLE)
+    alive[1:-1] |= peaks & high_enough & (owner[:-2] == owner[2:])
     low = np.minimum.reduceat(np.where(alive, points, np.inf), starts)
     high = np.maximum.reduceat(np.where(alive, points, -np.inf), starts)
-    return total, low - step, high + step
+    return top + np.log(step * np.add.reduceat(terms, starts)), low - step, high + step
 
 
-def stretched(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _by_panels(integrand: Integrand, row: int, edges: np.ndarray, floor: Any) -> np.ndarray:
+    """One row's integrals on Gauss–Legendre panels, each halved until its halves agree with it.
+
+    A cliff in a broad integrand, as where a steady branch meets a fading one, costs this some
+    hundreds of nodes and the trapezoid rule tens of thousands.
+    """
+    places, weights = gauss_legendre(10)
+
+    def sums(lows: np.ndarray, width: float) -> np.ndarray:
+        points = (lows[:, None] + width * places).ravel()
+        values = integrand(np.full(points.size, row), points).reshape(lows.size, places.size, -1)
+        top = np.maximum(values.max(axis=1), -1e300)
+        terms = np.exp(np.maximum(values - top[:, None], -100)) * weights[:, None]
+        return top + np.log(width * terms.sum(axis=1))
+
+    lows, width = edges[:-1], edges[1] - edges[0]
+    coarse = sums(lows, width)
+    done = np.full(coarse.shape[1], -np.inf)
+    for _ in range(_MAX_HALVINGS):
+        lows, width = np.r_[lows, lows + width / 2], width / 2
+        halves = sums(lows, width)
+        fine = np.logaddexp(*np.split(halves, 2))
+        total = np.logaddexp(done, np.logaddexp.reduce(fine))
+        # The halves are far more accurate than their distance from the whole panel.
+        error = abs(np.expm1(-abs(fine - coarse))) * np.exp(np.maximum(fine, coarse) - total)
+        going = ((error > _allowed(total, floor) / 10) & (total > -floor - 12)).any(axis=1)
+        if not going.any():
+            return total
+        if going.sum() > _MAX_PANELS:
+            break
+        done = np.logaddexp.reduce([done, *fine[~going]])
+        lows, coarse = lows[np.tile(going, 2)], halves[np.tile(going, 2)]
+    raise not_smooth()
+
+
+@cache
+def gauss_legendre(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes and weights on [0, 1]."""
+    places, weights = np.polynomial.legendre.leggauss(size)
+    return (places + 1) / 2, weights / 2
+
+
+def sinh_map(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A change of variable that shortens exponential tails, and the logarithm of its slope."""
     v = np.clip(v, -60, 60) / 3
     return 3 * np.sinh(v), np.log(np.cosh(v))
-
-
-def log_shares(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The logarithms of two shares that sum to 1 and are in the ratio exp(s)."""
-    both = np.log1p(np.exp(-abs(s)))
-    return np.minimum(s, 0) - both, np.minimum(-s, 0) - both
-
-
-def log_rest(log: np.ndarray) -> np.ndarray:
-    """ln(1 − p) from ln p."""
-    with np.errstate(divide="ignore"):
-        return np.where(log > -_LN2, np.log(-np.expm1(log)), np.log1p(-np.exp(log)))

@@ -11,13 +11,13 @@ from sympy.polys.matrices import DomainMatrix
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..fading.rayleigh import Rayleigh
-from ..tree.from_psi import FromPsi, X
-from ..tree.partial_fractions import Term
+from ..tree.from_psi import FromPsi
+from ..tree.needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, Need
+from ..tree.partial_fractions import Term, X
 from .gamma_sum import GammaSum
 
 MAX_CLOSED = 12
 _BITS = 400
-_MAX_BITS = 210
 
 
 class CorrelatedSum(GammaSum):
@@ -26,19 +26,36 @@ class CorrelatedSum(GammaSum):
     The eigenvalues of a small matrix are found to many digits, and those of a large one in float64.
     """
 
-    approximate = True
-
     def __init__(self, fading: Rayleigh, branches: int) -> None:
         assert fading.correlation
         self._entries, values = fading.correlation.exactly(branches), fading.modes(branches)[0]
-        self._powers = [sympy.sympify(p) for p in fading.powers or [1] * branches]
+        self._powers = [sympy.sympify(p) for p in fading.powers_of(branches)]
         self._typed = fading.correlation.exact and self._entries is not None
         self._cut = not self._typed and values.size < branches
         scales = [Fraction(x) for x in values.tolist()]
         if self._entries is not None:
             scales = self._eigenvalues(branches if self._typed else values.size)
-        super().__init__(Counter(scales), branches)
-        self.rational = bool(self._by_determinant and self._by_determinant.rational)
+        super().__init__(tuple(Counter(scales).items()), branches, None)
+        self._key = CorrelatedSum, fading, branches
+
+    def __repr__(self) -> str:
+        return f"CorrelatedSum{self._key[1:]}"
+
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        if need is Need.EXACT_TRANSFORM:
+            return "the eigenvalues of the correlation are rounded"
+        if need is Need.DIGITS and self._entries is None:
+            return "there are no reference values for a correlation matrix of more than 32 branches"
+        if need is Need.DIGITS and bits > MAX_NESTED_BITS:
+            return f"reference values for this correlation have at most {MAX_NESTED_DIGITS} digits"
+        why = super().lacks(need, bits)
+        return why and (
+            "there is no closed form, as the eigenvalues of the correlation are known only as "
+            f"numbers; a matrix of fractions or short decimals has one, up to {MAX_CLOSED} branches"
+        )
+
+    def _is_rational(self) -> bool:
+        return bool(self._by_determinant and not self._by_determinant.lacks(Need.RATIONAL))
 
     def _eigenvalues(self, most: int) -> list[Fraction]:
         assert self._entries is not None
@@ -64,15 +81,6 @@ class CorrelatedSum(GammaSum):
         coefficients = (sympy.expand(matrix.domain.to_sympy(c)) for c in matrix.charpoly())
         return FromPsi(1 / sympy.factor(sympy.Add(*(c * X**k for k, c in enumerate(coefficients)))))
 
-    @property
-    def obstacle(self) -> str | None:
-        if self.rational:
-            return None
-        return (
-            "there is no closed form, as the eigenvalues of the correlation are known only as "
-            f"numbers; a matrix of fractions or short decimals has one, up to {MAX_CLOSED} branches"
-        )
-
     def _expand(self) -> tuple[Term, ...]:
         assert self._by_determinant
         return self._by_determinant.terms
@@ -80,7 +88,7 @@ class CorrelatedSum(GammaSum):
     def psi(self, x: sympy.Expr) -> sympy.Expr:
         if self._by_determinant:
             return self._by_determinant.psi(x)
-        return sympy.Mul(*((1 - self._number(a) * x) ** -n for a, n in self.poles.items()))
+        return sympy.Mul(*((1 - self._number(a) * x) ** -n for a, n in self.poles))
 
     def _number(self, value: Any) -> sympy.Expr:
         return sympy.sympify(value).evalf(15 if self._entries is None else 50)
@@ -91,7 +99,7 @@ class CorrelatedSum(GammaSum):
     def power_sum(self, power: int) -> sympy.Expr:
         if power == 1:
             return sympy.Add(*self._powers)
-        if self._by_determinant and (power > 0 or self.orders.sum() == self.branches):
+        if self._by_determinant and (power > 0 or self.in_float64[1].sum() == self.branches):
             return sympy.expand(((self._entries * sympy.diag(*self._powers)) ** power).trace())
         return self._number(super().power_sum(power))
 
@@ -106,12 +114,3 @@ class CorrelatedSum(GammaSum):
             return 1 / polynomial.LC(), sympy.Integer(polynomial.degree())
         gain, order = super().diversity()
         return self._number(gain), order
-
-    def require_bits(self, bits: int, of_cdf: bool) -> None:
-        if self._entries is None:
-            raise UnsupportedError(
-                "there are no reference values for a correlation matrix of more than 32 branches. "
-                "f(snr_db=...) gives 10 to 12 digits."
-            )
-        if bits > _MAX_BITS:
-            raise UnsupportedError("reference values for this correlation have at most 50 digits")

@@ -1,6 +1,7 @@
 """Selection among equal Rayleigh branches, with N or L or both left as symbols."""
 
-from typing import Any, NoReturn
+from dataclasses import dataclass
+from typing import NoReturn
 
 import sympy
 from sympy import binomial, factorial
@@ -8,18 +9,28 @@ from sympy import binomial, factorial
 from ..base.errors import no_numbers
 from ..symbolic.finite_sum import Product, Sum
 from ..symbolic.notation import ell, m, n
+from ..tree.exact import Exact
 from ..tree.node import Average
-from .pole_sums import PoleProduct, exponential_series
+from ..tree.series import exponential_series
 
 ONE = sympy.S.One
 
 
-class GeneralRayleigh(PoleProduct):
+@dataclass(frozen=True, eq=False)
+class GeneralRayleigh(Exact):
     """(6): a pole of order L at the scale 1, and a simple one at L/n for each n from L + 1 to N."""
 
-    def __init__(self, branches: Any, selected: Any) -> None:
-        self.branches, self.selected = sympy.sympify(branches), sympy.sympify(selected)
-        self.parameters = frozenset(self.branches.free_symbols | self.selected.free_symbols)
+    branches: sympy.Expr
+    selected: sympy.Expr
+    plain = None
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            branches=sympy.sympify(self.branches), selected=sympy.sympify(self.selected)
+        )
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.power_sum(1), self.power_sum(2)
 
     def psi(self, x: sympy.Expr) -> sympy.Expr:
         N, L = self.branches, self.selected
@@ -72,11 +83,7 @@ class GeneralRayleigh(PoleProduct):
     def gamma_terms(self) -> None:
         return None
 
-    @property
-    def expands(self) -> bool:
-        return True
-
     def _no_numbers(self, *_: object, **__: object) -> NoReturn:
         raise no_numbers(self.parameters, whole=True)
 
-    log_mgf = mgf = _expand = _no_numbers
+    exact_log_mgf = mgf = _expand = _no_numbers

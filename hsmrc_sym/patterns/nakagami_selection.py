@@ -6,7 +6,8 @@ transform is one integral over y of positive terms, however many states the netw
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import accumulate, count, repeat
@@ -18,8 +19,10 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
+from ..densities.uniformization import HEADROOM
 from ..numerics.precise_integral import trapezoid
-from ..tree.node import HEADROOM, Node
+from ..tree.exact import Exact
+from ..tree.needs import Need
 from ..tree.partial_fractions import Term
 from .phase_type import PhaseType
 
@@ -30,44 +33,38 @@ _MAX_STATES = 50_000
 _FLOOR = -1150.0
 
 
-class NakagamiSelection(Node):
+@dataclass(init=False, eq=False)
+class NakagamiSelection(Exact):
     """The distribution of `network`, for sizes at which that is slow."""
 
-    size = 30_000
-    slow_to_expand = True
+    network: PhaseType
+    cost = 30_000
 
-    def __init__(self, network: PhaseType, branches: int, selected: int, m: int) -> None:
-        self._network, self._n, self._l, self._m = network, branches, selected, m
-        self._front = branches * math.comb(branches - 1, selected - 1)
+    def __init__(self, network: PhaseType) -> None:
+        self.network, self.plain = network, network.plain
+        ((_, self._m, self._n),), self._l = network.chains, network.selected
+        self._front = self._n * math.comb(self._n - 1, self._l - 1)
         self._node = lru_cache(maxsize=2**14)(self._compute_node)
 
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        return self.network.lacks(need, bits)
+
     def psi(self, x: sympy.Expr) -> sympy.Expr:
-        return self._network.psi(x)
+        return self.network.psi(x)
 
     def _expand(self) -> tuple[Term, ...]:
-        return self._network.terms
-
-    def _too_large(self) -> str | None:
-        return self._network.obstacle
+        return self.network.terms
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        if self._network.states > _MAX_STATES:
+        if self.network.states > _MAX_STATES:
             raise UnsupportedError(
                 "branches is too large for exact moments of selection with this m (the limits are "
                 "64 for m = 3, 30 for m = 4); f(snr_db=...) and f.reference(...) work"
             )
-        return self._network.moments()
+        return self.network.moments()
 
     def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
-        # P(SNR < y) → y^m/m! for each branch that is left out.
-        m, left_out = self._m, self._n - self._l
-        lowest = m * (left_out + 1)
-        total = sum(
-            odds * Fraction(math.factorial(lowest + used - 1), self._l ** (lowest + used))
-            for used, odds in enumerate(self._odds)
-        )
-        gain = total * self._front * m ** (m * self._n + 1) / math.factorial(m) ** (left_out + 1)
-        return sympy.sympify(gain), sympy.Integer(m * self._n)
+        return self.network.plain.diversity()
 
     def _compute_node(self, t: float, bits: int) -> tuple[Any, Any, list[Any]]:
         """At y = exp(t): the density of t, y, and the chances of 1 … m phases being left."""
@@ -97,10 +94,10 @@ class NakagamiSelection(Node):
             start = self._peak - mp.log(1 + w.real * self._l / self._n)
             return unit * trapezoid(integrand, bits, start=int(start / unit))
 
-    def cdf(self, point: Callable[[], Any], bits: int) -> Any:
+    def cdf(self, x: Any, bits: int) -> Any:
         others = self._l - 1
         with working(bits + 60):
-            end = point() * self._m / self._l
+            end = x * self._m / self._l
             odds = [mp.mpf(c.numerator) / c.denominator for c in self._odds]
 
             def integrand(t: Any) -> Any:
@@ -119,7 +116,7 @@ class NakagamiSelection(Node):
         with working(80):
             return max((k / 16 for k in range(-64, 80)), key=lambda t: self._node(t, 80)[0])
 
-    def log_mgf(self, z: np.ndarray) -> np.ndarray:
+    def exact_log_mgf(self, z: np.ndarray) -> np.ndarray:
         log_weights, y, chances = self._grid
         weights, left = np.exp(log_weights), np.arange(1, self._m + 1)
         result = np.full(z.size, _FLOOR)

@@ -6,8 +6,10 @@ level spends an exponential time in each state, so Γ is a mixture of sums of ex
 recursion over the states then has positive terms only.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -17,6 +19,8 @@ import sympy
 
 from ..base.precision import mp
 from ..densities.uniformization import Stages, uniformize
+from ..tree.exact import Exact
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term, as_terms, expansion
 
@@ -24,7 +28,6 @@ from ..tree.partial_fractions import Term, as_terms, expansion
 MAX_EXPANSION_WORK = 5_000_000
 
 State = tuple[int, ...]
-Moves = Callable[[State], Iterable[tuple[Fraction, State]]]
 Weights = dict[tuple[Fraction, int], Fraction]
 T = TypeVar("T")
 
@@ -36,22 +39,50 @@ class Stage(NamedTuple):
     exits: list[tuple[Fraction, int]]
 
 
-class PhaseType(Node):
+@dataclass(frozen=True, eq=False)
+class PhaseType(Exact):
     """The sum of the `selected` strongest branches.
 
-    A state counts the live branches of each kind, and `moves` gives its (rate, next state) pairs.
-    All paths from `start` to the empty state must be equally long.
+    Each of `chains` is a kind of branch: the rate of its phases, their number, and how many
+    branches there are. A state counts the live branches in each phase of each kind.
     """
 
-    def __init__(self, start: State, moves: Moves, selected: int, states: int, terms: int) -> None:
-        self._start, self._moves, self._selected = start, moves, selected
-        self.states, self.size = states, 20 * states
-        self._work = states * terms
+    chains: tuple[tuple[Fraction, int, int], ...]
+    selected: int
+    plain: Node
+
+    @property
+    def states(self) -> int:
+        return math.prod(math.comb(size + m, m) for _, m, size in self.chains)
+
+    @property
+    def cost(self) -> int:
+        return 20 * self.states
+
+    @property
+    def _work(self) -> int:
+        """The states times the terms of the partial fractions."""
+        (_, m, size), *others = self.chains
+        return self.states * (self.states if others else (m - 1) * size * (size + 1) // 2 + size)
+
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        if need is Need.QUICK_FRACTIONS and self.slow_to_expand:
+            return "the partial fractions take many seconds"
+        return super().lacks(need, bits)
+
+    def _moves(self, state: State) -> Iterator[tuple[Fraction, State]]:
+        """The rate at which each next state follows."""
+        phases = [(rate, phase + 1 < m) for rate, m, _ in self.chains for phase in range(m)]
+        for i, (rate, goes_on) in enumerate(phases):
+            if state[i]:
+                after = [*state, 0]
+                after[i], after[i + 1] = after[i] - 1, after[i + 1] + goes_on
+                yield state[i] * rate, tuple(after[:-1])
 
     @cached_property
     def _layers(self) -> list[list[Stage]]:
         layers: list[list[Stage]] = []
-        states = {self._start: 0}
+        states = {tuple(size * (phase == 0) for _, m, size in self.chains for phase in range(m)): 0}
         while any(next(iter(states))):
             following: dict[State, int] = {}
             layers.append([])
@@ -59,7 +90,7 @@ class PhaseType(Node):
                 moves = list(self._moves(state))
                 total = sum((rate for rate, _ in moves), Fraction(0))
                 exits = [(r / total, following.setdefault(to, len(following))) for r, to in moves]
-                layers[-1].append(Stage(min(sum(state), self._selected) / total, exits))
+                layers[-1].append(Stage(min(sum(state), self.selected) / total, exits))
             states = following
         return layers
 
@@ -73,7 +104,7 @@ class PhaseType(Node):
     def psi(self, x: sympy.Expr) -> sympy.Expr:
         return expansion(self.terms, x)
 
-    def log_mgf(self, z: np.ndarray) -> np.ndarray:
+    def exact_log_mgf(self, z: np.ndarray) -> np.ndarray:
         return np.concatenate([self._log_mgf(b) for b in np.array_split(z, 1 + z.size // 96)])
 
     def _log_mgf(self, z: np.ndarray) -> np.ndarray:

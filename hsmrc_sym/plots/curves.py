@@ -50,7 +50,7 @@ def plot(
     # All is computed first, so that a refusal leaves no empty figure behind.
     curves, simulated = [], []
     for f in many:
-        offset, computable = axis.offset_db(parts_of(f)), parts_of(f).distribution.computable
+        offset, computable = axis.offset_db(parts_of(f)), parts_of(f).has_kernel
         curves.append(
             (f(snr_db=db + offset),) if computable else estimate(f, snr_db=db + offset, seed=seed)
         )

@@ -17,11 +17,12 @@ from ..metrics.expression import ExpressionMetric
 from ..metrics.kinks import SCAN, in_mpmath
 from ..metrics.terms import Known, NoClosedForm, known_terms
 from ..numerics.settle import settled
-from ..patterns.gamma_sum import GammaSum
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..patterns.rules import gamma_sum
 from ..routes.over_density import OverDensity
 from ..symbolic.notation import own, spell_out
 from ..symbols import L, N, gamma, snr
+from ..tree.needs import Need
 from ..tree.node import Node
 from . import known_averages
 from .quantity import Outcome, Quantity
@@ -56,7 +57,7 @@ class Average(Quantity):
         return frozenset(self.g.free_symbols - {gamma})
 
     @property
-    def obstacle(self) -> str | None:
+    def no_closed_form(self) -> str | None:
         if self.rayleigh is None and self._terms is None:
             return "there is no closed form of this metric, unless rayleigh= gives one branch's"
         return None
@@ -95,8 +96,8 @@ class Average(Quantity):
     def require_finite(self, distribution: Node) -> None:
         """Refuse a metric whose average diverges however low the SNR, or a wrong `rayleigh`."""
         if self.rayleigh is not None:
-            self.confirm(GammaSum({Fraction(1): 1}, 1))
-        if distribution.computable and not (self.parameters or distribution.parameters):
+            self.confirm(gamma_sum({Fraction(1): 1}, 1))
+        if not (distribution.lacks(Need.TRANSFORM) or self.parameters or distribution.parameters):
             self.route.require_finite(distribution, sympy.Rational(1, 10**6))
 
     @cached_property
@@ -191,9 +192,11 @@ def _terms_of(expr: sympy.Expr) -> list[sympy.Expr]:
 @lru_cache(maxsize=32)
 def _confirm(quantity: Average, distribution: Node) -> None:
     sizes = {}
-    if distribution.parameters or distribution.obstacle:  # The general form is checked at (4, 3).
+    if distribution.parameters or distribution.lacks(
+        Need.PARTIAL_FRACTIONS
+    ):  # The general form is checked at (4, 3).
         form = GeneralRayleigh(N, L).mixture(lambda m, a: quantity.gamma_average(m, a, snr))
-        sizes, distribution = {N: 4, L: 3}, GammaSum({Fraction(1): 3, Fraction(3, 4): 1}, 4)
+        sizes, distribution = {N: 4, L: 3}, gamma_sum({Fraction(1): 3, Fraction(3, 4): 1}, 4)
     else:
         form = quantity.closed_form(distribution.terms)
     form = spell_out(form).subs(sizes).doit() if sizes else spell_out(form)

@@ -25,7 +25,7 @@ class BlockErrorRate(Quantity):
     symbol = sympy.Symbol("P_block")
     tolerance = 1e-10
     limits = sympy.S.One, sympy.S.Zero
-    obstacle = "there is no closed form of the block error rate"
+    no_closed_form = "there is no closed form of the block error rate"
 
     @property
     def bits_per_symbol(self) -> sympy.Expr:

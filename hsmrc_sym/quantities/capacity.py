@@ -19,8 +19,10 @@ from ..symbolic.constant import as_constant
 from ..symbolic.finite_sum import Sum
 from ..symbolic.notation import Notation, j, k
 from ..symbols import snr
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term
+from ..tree.series import mean_log
 from .lift import Family, Key
 from .quantity import Outcome, Quantity, per_nat
 
@@ -97,14 +99,14 @@ class Capacity(Quantity):
             yield (-1) ** (power - 1) / power * per_nat(self.unit), power
 
     def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
-        if terms > 1 and (distribution.obstacle or distribution.parameters):
+        if terms > 1 and (distribution.lacks(Need.PARTIAL_FRACTIONS) or distribution.parameters):
             raise UnsupportedError(
                 "further terms of the capacity at high SNR need partial fractions, with whole "
                 "numbers for N and L; terms=1 works"
             )
         further = (_correction(distribution, power) for power in count(1))
         total = sympy.Add(*islice(filter(None, further), terms - 1))
-        return (sympy.log(snr) + distribution.mean_log() + total) * per_nat(self.unit)
+        return (sympy.log(snr) + mean_log(distribution) + total) * per_nat(self.unit)
 
 
 def scaled_expint(order: sympy.Expr, p: sympy.Expr) -> sympy.Expr:

@@ -57,7 +57,7 @@ class ConstellationInformation(Quantity):
         return self.signals.columns
 
     @property
-    def obstacle(self) -> str:
+    def no_closed_form(self) -> str:
         return "there is no closed form of the information beyond BPSK and QPSK"
 
     @property
@@ -137,8 +137,8 @@ class _AtFixedSnr(Metric, SmoothPart):
     def parts(self) -> list[SmoothPart]:
         return [self]
 
-    def require_bits(self, bits: int) -> None:
-        self._signals.require_bits(bits)
+    def lacks_digits(self, bits: int) -> str | None:
+        return self._signals.lacks_digits(bits)
 
     def log_size(self, w: np.ndarray) -> np.ndarray:
         return self._signals.curves.log(w + self._shift, self._lost) + self._unit
@@ -162,7 +162,7 @@ class _BitMetricRate(_AtFixedSnr):
     bounded = False
 
     @cached_property
-    def stretch(self) -> SnrInterval:
+    def interval(self) -> SnrInterval:  # type: ignore[override]
         # An error in this end changes the average only in second order.
         excess = self._signals.redundancy
         start = self._signals.curves.inverse(excess) - self._shift

@@ -18,6 +18,7 @@ from ..symbolic.finite_sum import Sum
 from ..symbolic.notation import Notation, k, numeral
 from ..symbolic.solved import Solved
 from ..symbols import snr
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term
 from .lift import Family, Key
@@ -127,7 +128,8 @@ class Outage(Quantity):
         if not (parts := distribution.gamma_terms()):
             raise UnsupportedError(
                 "the low-SNR asymptote of the outage needs partial fractions, and "
-                f'{distribution.obstacle}. The "high" asymptote and f(snr_db=...) work.'
+                f"{distribution.lacks(Need.PARTIAL_FRACTIONS)}. "
+                'The "high" asymptote and f(snr_db=...) work.'
             )
         # A term of order n is above the threshold with the chance Σ y^p·exp(−y)/p!, p = n − 1, …
         weights: dict[tuple[sympy.Expr, sympy.Expr], sympy.Expr] = defaultdict(int)
@@ -176,6 +178,6 @@ class RateOutage(Outage):
         meaning = inverse_information(rate) if self.signals else 2**rate - 1
         return Notation("t", meaning)(value=self.threshold)
 
-    def require_bits(self, bits: int) -> None:
-        if self.signals:
-            self.signals.require_bits(bits)
+    def lacks(self, need: Need, distribution: Node, bits: int = 0) -> str | None:
+        own = self.signals.lacks_digits(bits) if self.signals and need is Need.DIGITS else None
+        return own or super().lacks(need, distribution, bits)

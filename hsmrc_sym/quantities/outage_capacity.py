@@ -26,7 +26,7 @@ class OutageCapacity(Quantity):
     symbol = sympy.Symbol("C_out")
     tolerance = 1e-12
     limits = sympy.S.Zero, sympy.oo
-    obstacle = "there is no closed form of a quantile"
+    no_closed_form = "there is no closed form of a quantile"
 
     @property
     def quantile(self) -> float:  # type: ignore[override]

@@ -12,14 +12,17 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..routes.over_density import OverDensity
 from ..routes.over_transform import OverTransform
 from ..routes.route import Route
 from ..routes.rule import x
 from ..symbolic.notation import Notation, g, m
 from ..symbolic.scaled_integral import ScaledIntegral
 from ..symbols import snr
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term
+from ..tree.series import diversity_series, moment
 
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
@@ -96,7 +99,7 @@ class Quantity(ABC):
         return replace(self, unit="nats") if self.unit == "bits" else self  # type: ignore[type-var]
 
     @property
-    def obstacle(self) -> str | None:
+    def no_closed_form(self) -> str | None:
         """Why there is no closed form on any channel; None if there is one."""
         return None
 
@@ -109,7 +112,7 @@ class Quantity(ABC):
 
         It is a finite sum, so the order may be a symbol.
         """
-        raise UnsupportedError(f"{self.obstacle}; put in whole numbers for N and L")
+        raise UnsupportedError(f"{self.no_closed_form}; put in whole numbers for N and L")
 
     def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
         """The form that textbooks have for this selection, if they have one."""
@@ -134,9 +137,18 @@ class Quantity(ABC):
         """Refuse a closed form that is made at run time, if quadrature does not bear it out."""
         return
 
-    def require_bits(self, bits: int) -> None:
-        """Refuse at once if no route can give this many bits."""
-        return
+    def lacks(self, need: Need, distribution: Node, bits: int = 0) -> str | None:
+        """Why the average over a tree cannot meet a need, or None if it can."""
+        if need in (Need.RATIONAL, Need.PARTIAL_FRACTIONS, Need.QUICK_FRACTIONS):
+            return self.no_closed_form or distribution.lacks(need)
+        if need not in (Need.DIGITS, Need.QUICK_DIGITS):
+            return distribution.lacks(need)
+        if not self.lacks(Need.PARTIAL_FRACTIONS, distribution):
+            return None
+        if need is Need.QUICK_DIGITS and distribution.constant is None:
+            over_density = isinstance(self.route, OverDensity)
+            return distribution.lacks(Need.GAMMA_MIXTURE if over_density else need)
+        return self.route.lacks_digits(distribution, bits)
 
     @property
     def monotonic(self) -> bool:
@@ -160,13 +172,13 @@ class Quantity(ABC):
 
     def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         """The limit as γ̄ → ∞, and the first terms after it."""
-        series = distribution.diversity_series(terms)
+        series = diversity_series(distribution, terms)
         return sympy.Add(self.limits[1], *(c * self.high_snr_gain(d) / snr**d for c, d in series))
 
     def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         """The limit as γ̄ → 0, and the first terms after it."""
         series = islice(((c, p) for c, p in self.power_series() if c != 0), terms)
-        return sympy.Add(self.limits[0], *(c * distribution.moment(p) * snr**p for c, p in series))
+        return sympy.Add(self.limits[0], *(c * moment(distribution, p) * snr**p for c, p in series))
 
 
 def named_average(

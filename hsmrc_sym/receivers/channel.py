@@ -11,8 +11,9 @@ from ..base.errors import InputError
 from ..base.precision import mp, working
 from ..base.validate import decimalise, shown
 from ..symbols import phi, snr
-from ..tree.from_psi import FromPsi, X, value_at_zero
-from ..tree.node import Node
+from ..tree.from_psi import FromPsi, value_at_zero
+from ..tree.node import Node, made
+from ..tree.partial_fractions import X
 from .link import Link
 
 _MEANING = "psi must be E[exp(phi·Γ)] for a combined SNR Γ > 0, such as 1/(1 - phi*snr)"
@@ -42,8 +43,7 @@ class Channel(Link):
         object.__setattr__(self, "psi", _exact(self.psi))
         _distribution(self.psi)
 
-    @property
-    def _distribution(self) -> Node:
+    def _tree(self) -> Node:
         return _distribution(self.psi)
 
     @property
@@ -79,7 +79,7 @@ def _distribution(psi: sympy.Expr) -> Node:
             "psi must depend on phi and snr only through phi*snr, so that Γ scales with the SNR"
         )
     try:
-        distribution = FromPsi(expr.xreplace({snr: sympy.S.One}))
+        distribution = made(FromPsi, expr.xreplace({snr: sympy.S.One}))
         _check_distribution(distribution)
     except (NameError, NotImplementedError) as error:
         raise InputError(f"psi must use only functions that mpmath has ({error})") from None

@@ -1,7 +1,7 @@
 """What `Receiver` and `Channel` have in common."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy
@@ -13,6 +13,7 @@ from ..patterns.general_rayleigh import GeneralRayleigh
 from ..symbolic.closed_form import closed_form
 from ..symbolic.notation import apart_from
 from ..symbols import phi, snr
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term, warn_of_cancellation
 from .snr_distribution import SnrDistribution, frozen
@@ -21,9 +22,13 @@ from .snr_distribution import SnrDistribution, frozen
 class Link(ABC):
     """Anything that puts out a combined SNR Γ. Expressions are in the mean SNR per branch, γ̄."""
 
-    @property
     @abstractmethod
-    def _distribution(self) -> Node: ...
+    def _tree(self) -> Node:
+        """The tree of Γ/γ̄."""
+
+    @property
+    def _distribution(self) -> Node:
+        return _tree_of(self)
 
     @property
     @abstractmethod
@@ -74,7 +79,7 @@ class Link(ABC):
     @cached_property
     def _pdf(self) -> sympy.Expr:
         expr = self._finished(self._distribution.pdf())
-        if not (self._distribution.obstacle or self._distribution.parameters):
+        if not (self._distribution.lacks(Need.PARTIAL_FRACTIONS) or self._distribution.parameters):
             instead = "rx.distribution(snr_db=...).pdf and .cdf"
             warn_of_cancellation(self._distribution.terms, "pdf()", instead, depth=5)
         return expr
@@ -101,8 +106,14 @@ class Link(ABC):
 
     def mean(self) -> sympy.Expr:
         """The exact mean of Γ."""
-        return self._finished(self._distribution.mean() * snr)
+        return self._finished(self._distribution.moments()[0] * snr)
 
     def variance(self) -> sympy.Expr:
         """The exact variance of Γ."""
         return self._finished(self._distribution.moments()[1] * snr**2)
+
+
+# A link does not hold its own tree, or a table of many links would keep all of their fits.
+@lru_cache(maxsize=32)
+def _tree_of(link: Link) -> Node:
+    return link._tree()

@@ -1,6 +1,8 @@
 """The H-S/MRC receiver."""
 
+from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -8,13 +10,15 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
+from ..fading.correlation import Correlation
 from ..fading.model import Fading, complex_normal
 from ..fading.rayleigh import Rayleigh
-from ..patterns.choose import distribution_of
+from ..patterns import rules
+from ..patterns.correlated import ESTIMATE, correlated
 from ..patterns.general_rayleigh import GeneralRayleigh
-from ..patterns.setting import Setting
 from ..symbolic.notation import own
-from ..tree.node import Node
+from ..tree.node import Node, made
+from ..tree.sampled import Sampled
 from .link import Link
 
 COMBINERS = ("mrc", "egc")
@@ -80,17 +84,28 @@ class Receiver(Link):
                     "symbols for branches and selected need equal Rayleigh branches, maximal-ratio "
                     "combining and one transmit antenna; put in whole numbers for this receiver"
                 )
-            distribution_of(self._setting)  # Refuses now what cannot be done.
+            _ = self._distribution  # Refuses now what cannot be done.
 
     @property
-    def _setting(self) -> Setting:
-        return Setting(
-            self.fading, self.branches, self.selected, self.combining == "egc", self.transmit
-        )
+    def _correlation(self) -> Correlation | None:
+        return getattr(self.fading, "correlation", None)
 
-    @property
-    def _distribution(self) -> Node:
-        return distribution_of(self._setting)
+    def _tree(self) -> Node:
+        equal_gain = self.combining == "egc" and self.selected != 1
+        if self._correlation and self._correlation.common != 0 and self.branches > 1:
+            if equal_gain or self.transmit > 1:
+                return made(Sampled, "hs.simulate works" if self.combining == "egc" else ESTIMATE)
+            return correlated(self.fading, self.branches, self.selected)  # type: ignore[arg-type]
+        one = rules.branch(self.fading)
+        powers = Counter(self.fading.powers) if self.fading.powers else {Fraction(1): self.branches}
+        kinds = [(rules.scaled(one, power), size) for power, size in powers.items()]
+        if equal_gain:
+            amplitudes = [(rules.raised(branch, sympy.S.Half), size) for branch, size in kinds]
+            square = rules.raised(rules.sum_of_best(amplitudes, self.selected), sympy.Integer(2))
+            output = rules.scaled(square, Fraction(1, self.selected))
+        else:
+            output = rules.sum_of_best(kinds, self.selected)
+        return rules.sum_of_best([(output, self.transmit)], 1)
 
     @property
     def _general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
@@ -125,7 +140,7 @@ class Receiver(Link):
     @property
     def _columns(self) -> dict[str, object]:
         sizes = {"branches": self.branches, "selected": self.selected}
-        correlation = self._setting.correlation
+        correlation = self._correlation
         correlated = {"gain_correlation": correlation.label} if correlation else {}
         return {**sizes, "fading": self.fading.label, **correlated, **self._options}
 

@@ -60,7 +60,7 @@ class SnrDistribution:
 
     def _sf(self, x: np.ndarray) -> np.ndarray:
         """P(Γ > x)."""
-        return self._probability(self._distribution.fitted.sf, x, x <= 0)
+        return self._probability(self._distribution.fitted.survival, x, x <= 0)
 
     def _probability(
         self, curve: Callable[..., np.ndarray], x: np.ndarray, sure: np.ndarray
@@ -73,7 +73,9 @@ class SnrDistribution:
     def _ppf(self, q: np.ndarray) -> np.ndarray:
         """The x at which the cdf is q; NaN unless 0 ≤ q ≤ 1."""
         values, inside = np.select([q == 0, q == 1], [0, np.inf], np.nan), (q > 0) & (q < 1)
-        values[inside] = self._snr * np.exp(self._distribution.fitted.quantile(q[inside]))
+        values[inside] = self._snr * np.exp(
+            self._distribution.fitted.quantile(q[inside], 1 - q[inside])
+        )
         return values
 
 

@@ -17,7 +17,8 @@ from ..symbolic.closed_form import closed_form
 from ..symbolic.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..symbolic.notation import spell_out
 from ..symbols import snr as SNR
-from ..tree.node import STILL_WORKS, Node
+from ..tree.needs import FLOAT64_WORKS, STILL_WORKS, Need
+from ..tree.node import Node
 
 MAX_DB = 10_000
 _GUARD_BITS = 32
@@ -52,8 +53,8 @@ class Reference:
 
     @cached_property
     def closed_form(self) -> sympy.Expr:
-        if obstacle := self._quantity.obstacle:
-            raise UnsupportedError(f"{obstacle}. {STILL_WORKS}")
+        if why := self._lacks(Need.PARTIAL_FRACTIONS):
+            raise UnsupportedError(f"{why}. {STILL_WORKS}")
         form = self._quantity.closed_form(self._distribution.terms)
         self._quantity.confirm(self._distribution)
         return closed_form(spell_out(form))
@@ -67,17 +68,17 @@ class Reference:
         if (limit := self._limit(snr)) is not None:
             return Program(limit).value(bits)
         self._quantity.route.require_finite(self._distribution, snr)
-        if not (self._obstacle or (self._distribution.slow_to_expand and bits <= 400)):
+        if not self._lacks(Need.QUICK_FRACTIONS if bits <= 400 else Need.PARTIAL_FRACTIONS):
             # The closed form is the faster route unless it is long or cancels deeply.
             slow = self._quantity.route.slow
-            if slow or bits > 400 or self._distribution.size > 200 or self._short:
+            if slow or bits > 400 or self._distribution.cost > 200 or self._short:
                 with suppress(TooMuchCancellation):
                     if not self._hypergeometric:
                         return self.by_closed_form(snr, bits, 2 * bits + (20_000 if slow else 2000))
         try:
             return self.by_integral(snr, bits)
         except UnsupportedError:
-            if self._obstacle:
+            if self._lacks(Need.PARTIAL_FRACTIONS):
                 raise
             return self.by_closed_form(snr, bits)
 
@@ -85,13 +86,14 @@ class Reference:
         return self._program.value(bits, {SNR: snr}, cap)
 
     def by_integral(self, snr: sympy.Expr, bits: int) -> Any:
+        if why := self._quantity.route.lacks_digits(self._distribution, bits):
+            raise UnsupportedError(f"{why}. {FLOAT64_WORKS}.")
         return self._quantity.route.precise(self._distribution, snr, bits)
 
     def require_digits(self, digits: int) -> None:
         """Refuse at once what `rounded` would refuse for certain."""
-        self._quantity.require_bits(bits := bits_for(digits) + 8)
-        if self._obstacle:
-            self._quantity.route.require_bits(self._distribution, bits)
+        if why := self._lacks(Need.DIGITS, bits_for(digits) + 8):
+            raise UnsupportedError(f"{why}. {FLOAT64_WORKS}.")
 
     def rounded(self, snr: sympy.Expr, digits: int) -> Any:
         """A number that prints, at `digits` digits, as the correctly rounded value."""
@@ -125,9 +127,8 @@ class Reference:
 
         return _settle(ends, digits)
 
-    @property
-    def _obstacle(self) -> str | None:
-        return self._quantity.obstacle or self._distribution.obstacle
+    def _lacks(self, need: Need, bits: int = 0) -> str | None:
+        return self._quantity.lacks(need, self._distribution, bits)
 
     @cached_property
     def _hypergeometric(self) -> bool:

@@ -8,10 +8,10 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..base.precision import mp
 from ..symbolic.intervals import Program
 from ..symbolic.notation import own
 from ..symbols import snr
+from ..tree.exact import Exact
 from ..tree.node import Node
 from . import rule
 from .bromwich import Bromwich
@@ -46,18 +46,17 @@ class BelowThreshold(Route):
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         return distribution.log_cdf(self._limit / snr)
 
-    def require_bits(self, distribution: Node, bits: int) -> None:
-        distribution.require_bits(bits, of_cdf=True)
-
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        self.require_bits(distribution, bits)
         x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
-        return distribution.cdf(lambda: x.value(mp.prec), bits)
+        bits += 2000 * (distribution.constant is not None)  # A step has no digits to spare.
+        return distribution.cdf(x.value(bits + 60), bits)
 
     def sharpness(self, distribution: Node) -> float:
         """The squared mean of Γ over its variance."""
-        single = distribution.single_gamma()
-        if single and single[1] > _MAX_ORDER:
+        if (
+            isinstance(distribution, Exact)
+            and (distribution.single_gamma() or (0, 0))[1] > _MAX_ORDER
+        ):
             raise UnsupportedError(
                 f"m × branches must be at most {_MAX_ORDER:,} for an outage probability in "
                 "float64, because the curve is too steep; f.reference works"

@@ -6,8 +6,8 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..numerics.inversion import invert
-from ..tree.from_psi import FromPsi, X
+from ..tree.from_psi import FromPsi
+from ..tree.partial_fractions import X
 
 
 class Bromwich(sympy.Integral):
@@ -22,7 +22,7 @@ class Bromwich(sympy.Integral):
         (x,) = self.variables
         integrand = self.function.xreplace({x: sympy.I * (X + 1)})  # at w = −X
         transform = FromPsi(-X * sympy.exp(X) * integrand)
-        value = invert(transform.mgf, lambda: mp.one, prec + 10)
+        value = transform.cdf(mp.one, prec + 10)
         with working(prec + 10):
             return sympy.Expr._from_mpmath(2 * mp.pi * value, prec)
 

@@ -59,7 +59,7 @@ def integrate(
         for block in np.array_split(
             members, min(members.size, 1 + members.size * weights.size // 2**14)
         ):
-            logs = distribution.fitted_log_mgf(snr[block, None] * arguments)
+            logs = distribution.log_mgf(snr[block, None] * arguments)
             if rising:
                 result[block] = (weights * -np.expm1(logs)).sum(axis=1)
             else:

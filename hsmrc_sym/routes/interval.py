@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..base.precision import mp
-from ..numerics.log_integral import log_rest, log_shares
+from ..numerics.logs import log_rest, log_shares
 
 
 class SnrInterval:

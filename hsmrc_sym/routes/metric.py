@@ -46,9 +46,9 @@ class Metric(ABC):
     def parts(self) -> Sequence[SmoothPart]:
         """Where it is not 0."""
 
-    def require_bits(self, bits: int) -> None:
-        """Refuse at once if `precise` cannot give this many."""
-        return
+    def lacks_digits(self, bits: int) -> str | None:
+        """Why `precise` cannot give this many bits, or None if it can."""
+        return None
 
     def log(self, v: np.ndarray, sign: int = 1) -> np.ndarray:
         """The logarithm of the part that has this sign, at the SNRs exp(v)."""

@@ -10,12 +10,13 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..numerics.log_fit import peak, reach
 from ..numerics.log_integral import log_integral
 from ..numerics.precise_integral import trapezoid
+from ..numerics.roots import peak, reach
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
-from ..tree import integral_forms
+from ..tree import written
+from ..tree.needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, Need
 from ..tree.node import Node
 from .metric import SWITCHES, Metric, SmoothPart
 from .route import Route
@@ -44,14 +45,14 @@ class OverDensity(Route):
         return [(sign, replace(self, sign=sign)) for sign in sorted(signs)]
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
-        if distribution and distribution.constant is None and distribution.expands:
+        if distribution and not distribution.lacks(Need.GAMMA_MIXTURE):
             return sympy.Integral(self.metric.form * distribution.pdf(), (gamma, 0, sympy.oo))
         return self.named_integral(distribution)
 
     def named_integral(self, distribution: Node | None) -> sympy.Expr:
         if distribution and distribution.constant is not None:
             return self.metric.form.xreplace({gamma: distribution.constant * snr})
-        return integral_forms.average(self.metric.form.xreplace({gamma: gamma * snr}))
+        return written.average(self.metric.form.xreplace({gamma: gamma * snr}))
 
     def floor(self, distribution: Node) -> float:
         return math.inf if distribution.constant is not None else distribution.fitted.floor - 25
@@ -66,16 +67,14 @@ class OverDensity(Route):
         return np.exp(logs) if self.rising else logs
 
     def _log_share(self, part: SmoothPart, distribution: Node, shift: np.ndarray) -> np.ndarray:
-        profile, bounded = distribution.fitted, self.metric.bounded
-        start = part.interval.inverse(
-            shift + profile.centre, margin=min(1, part.interval.width / 2)
-        )
+        fitted, bounded = distribution.fitted, self.metric.bounded
+        start = part.interval.inverse(shift + fitted.centre, margin=min(1, part.interval.width / 2))
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
             return _log_integrand(part, distribution, shift[rows], start[rows] + x)[:, None]
 
         if bounded:
-            return log_integral(integrand, shift.size, 760)[:, 0]
+            return log_integral(integrand, shift.size, 760, scan=fitted.scan)[:, 0]
         return _checked_share(part, distribution, shift, start)
 
     def require_finite(self, distribution: Node, snr: sympy.Expr) -> None:
@@ -83,18 +82,18 @@ class OverDensity(Route):
             for _, part in self.signed_parts():
                 part.sample(distribution, np.clip([float(snr)], 1e-100, 1e100))
 
-    def require_bits(self, distribution: Node, bits: int) -> None:
-        self.metric.require_bits(bits)
+    def lacks_digits(self, distribution: Node, bits: int) -> str | None:
         if bits > _MAX_BITS:
-            raise UnsupportedError("an integral over the density gives at most 1,000 digits")
-        if distribution.constant is None and not distribution.expands:
-            raise UnsupportedError(
-                "there are no reference values of this quantity without a density in closed form; "
-                "Rayleigh fading has one, up to 256 branches. f(snr_db=...) gives 10 to 12 digits."
-            )
+            return "an integral over the density gives at most 1,000 digits"
+        if (
+            bits > MAX_NESTED_BITS
+            and distribution.constant is None
+            and distribution.lacks(Need.GAMMA_MIXTURE)
+        ):
+            return f"a density with no closed form gives at most {MAX_NESTED_DIGITS} digits"
+        return self.metric.lacks_digits(bits) or distribution.lacks(Need.DIGITS, bits)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        self.require_bits(distribution, bits)
         if distribution.constant is not None and self.metric.form.has(*SWITCHES):
             # At a kink itself, only the expression can say which side holds.
             value = self.metric.form.subs(gamma, distribution.constant * snr.doit())
@@ -135,7 +134,7 @@ def _checked_share(
         return (part.log_size(held) + density(v - shift[rows]) + slope)[:, None]
 
     try:
-        logs = log_integral(integrand, shift.size, 760, (-48, 48))[:, 0]
+        logs = log_integral(integrand, shift.size, 760, (-48, 48), distribution.fitted.scan)[:, 0]
     except UnsupportedError:
         raise _diverges(shift) from None
     wrong, least = (
@@ -162,9 +161,11 @@ def _checked_share(
 @lru_cache(maxsize=32)
 def _edges(distribution: Node) -> list[float]:
     """The ln G beyond which the density is only rough."""
-    profile = distribution.fitted
-    ends = (profile.low, profile.high)
-    return [reach(profile.density, profile.centre, end, profile.floor) for end in ends]
+    fitted = distribution.fitted
+    ends = (fitted.low, fitted.high)
+    tails = fitted.cdf, fitted.survival  # Unlike the density, these have no valleys.
+    curves = tails if fitted.scan.reach else [fitted.density] * 2
+    return [reach(f, fitted.centre, end, fitted.floor) for f, end in zip(curves, ends, strict=True)]
 
 
 def _diverges(shift: np.ndarray) -> UnsupportedError:
@@ -183,7 +184,25 @@ def _precise_share(part: SmoothPart, distribution: Node, snr: sympy.Expr, bits: 
     middle = part.interval.inverse(np.array([float(shift) + distribution.fitted.centre]))[0]
     points = np.arange(min(middle, 0) - 60, max(middle, 0) + 60, 0.5)
     centre = peak(lambda w: _log_integrand(part, distribution, float(shift), w), points)
+    top = _log_integrand(part, distribution, float(shift), np.array([centre]))[0]
     largest = -mp.inf
+
+    def density(u: Any, w: Any) -> Any:
+        if not distribution.lacks(Need.GAMMA_MIXTURE):
+            return distribution.closed("density", mp.exp(u), bits + 16)
+        # Its error is a share of the cdf, and what this term needs is a share of the largest.
+        at = np.array([float(u)]), np.array([float(w)])
+        size = (
+            distribution.fitted.cdf(at[0])[0]
+            + part.log_size(at[1])[0]
+            + part.interval.at(at[1])[1][0]
+        )
+        if (
+            term := _log_integrand(part, distribution, float(shift), at[1])[0]
+        ) < top - 0.7 * bits + 20:
+            return mp.exp(distribution.fitted.density(at[0])[0])
+        needed = bits + 8 + int(1.45 * (max(size, term) - top))
+        return distribution.precise("density", np.array([u]), needed)[0]
 
     def integrand(t: Any) -> Any:
         nonlocal largest
@@ -192,7 +211,7 @@ def _precise_share(part: SmoothPart, distribution: Node, snr: sympy.Expr, bits: 
         w = centre + t - fall
         with mp.extraprec(int(1.5 * min(abs(w), 2 * bits))):
             v, slope = part.interval.precisely_at(w)
-        weight = distribution.density_of_log(v - shift, bits + 16) * slope * (1 + fall)
+        weight = density(v - shift, w) * slope * (1 + fall)
         if not part.costly:
             return weight * part.precise(v, bits + 16)
         size = mp.log(weight) + part.log_size(np.array([float(w)]))[0]

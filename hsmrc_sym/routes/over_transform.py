@@ -42,7 +42,6 @@ class OverTransform(Route):
         return integrate(self.rules, self.rising, self.constant, distribution, snr)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        self.require_bits(distribution, bits)
 
         def point() -> Any:
             return Program(snr).value(mp.prec)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
+from ..numerics.roots import polish
+from ..symbolic.integral_form import DEFAULT_BITS
 from ..symbolic.intervals import Program
-from ..symbolic.solved import ROUGH_BITS, Solved, secant
+from ..symbolic.solved import ROUGH_BITS, Solved
 from ..symbols import snr
+from ..tree.needs import FLOAT64_WORKS, Need
 from ..tree.node import Node
 from .route import Route
 
@@ -29,31 +31,29 @@ class _Level:
     def form(self) -> sympy.Expr:
         return inverse_cdf(self.probability)
 
-    def solve(self, bits: int) -> Any:
-        distribution, profile = self.distribution, self.distribution.fitted
+    def solve(self, bits: int, exactly: bool = False) -> Any:
+        distribution, fitted = self.distribution, self.distribution.fitted
         goal, rest = float(self.probability), float(1 - self.probability)
-        start = float(profile.quantile(np.array([goal]), np.array([rest]))[0])
-        if bits <= ROUGH_BITS or not _has_digits(distribution, bits):
+        start = float(fitted.quantile(np.array([goal]), np.array([rest]))[0])
+        # `evalf` asks for guard digits, even where there are no reference values.
+        if not exactly and bits <= (
+            DEFAULT_BITS if distribution.lacks(Need.QUICK_DIGITS) else ROUGH_BITS
+        ):
             return mp.exp(start)
+        distribution.require(Need.DIGITS, FLOAT64_WORKS, bits - 46)
+        by_terms = not distribution.lacks(Need.QUICK_FRACTIONS)
         bits += 16 - math.floor(math.log2(rest))
 
         def gap(u: Any) -> Any:
-            below = distribution.precise_cdf(mp.exp(u), bits)
+            below = (
+                distribution.closed("cdf", mp.exp(u), bits)
+                if by_terms
+                else distribution.cdf(mp.exp(u), bits)
+            )
             return mp.log(below * self.probability.q / self.probability.p)
 
         with working(bits):
-            return mp.exp(secant(gap, start, bits))
-
-
-def _has_digits(distribution: Node, bits: int) -> bool:
-    """False where `evalf` only wants its guard digits, and there are no reference values."""
-    try:
-        distribution.require_bits(bits, of_cdf=True)
-    except UnsupportedError:
-        if bits > 2 * ROUGH_BITS:
-            raise
-        return False
-    return True
+            return mp.exp(polish(gap, start, bits))
 
 
 @dataclass(frozen=True)
@@ -79,17 +79,9 @@ class Quantile(Route):
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         return float(self.factor) * np.log1p(float(self.level(distribution)) * snr)
 
-    def require_bits(self, distribution: Node, bits: int) -> None:
-        distribution.require_bits(bits, of_cdf=True)
-
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        self.require_bits(distribution, bits)
         with working(bits + 20):
             level = self.level(distribution)
             solved = isinstance(level, Solved)
-            x = (
-                level.solver.solve(max(bits, ROUGH_BITS + 1))
-                if solved
-                else Program(level).value(bits)
-            )
+            x = level.solver.solve(bits, exactly=True) if solved else Program(level).value(bits)
             return Program(self.factor).value(mp.prec) * mp.log1p(x * Program(snr).value(mp.prec))

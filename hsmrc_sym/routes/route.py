@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..tree.needs import Need
 from ..tree.node import Node
 from .rule import Rule
 
@@ -48,9 +49,9 @@ class Route(ABC):
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         """The average at an exact SNR, to `bits` bits."""
 
-    def require_bits(self, distribution: Node, bits: int) -> None:
-        """Refuse at once if `precise` cannot give this many."""
-        distribution.require_bits(bits, of_cdf=False)
+    def lacks_digits(self, distribution: Node, bits: int) -> str | None:
+        """Why `precise` cannot give this many bits, or None if it can."""
+        return distribution.lacks(Need.DIGITS, bits)
 
     def require_finite(self, distribution: Node, snr: sympy.Expr) -> None:
         """Refuse an average that diverges at this SNR."""

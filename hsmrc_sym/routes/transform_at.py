@@ -24,10 +24,9 @@ class TransformAt(Route):
         return (M(self.gain) if distribution is None else distribution.psi(-self.gain * snr)) / 2
 
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
-        return distribution.fitted_log_mgf(float(self.gain) * snr) - math.log(2)
+        return distribution.log_mgf(float(self.gain) * snr) - math.log(2)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        self.require_bits(distribution, bits)
         point = Program(self.gain * snr)
         with working(64):  # M magnifies the error of its argument by up to |ln M|.
             lost = max(0, mp.mag(mp.log(distribution.mgf(point.value(64)))))

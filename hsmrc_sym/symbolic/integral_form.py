@@ -13,7 +13,7 @@ from ..base.precision import digits_in, mp, public, working
 from ..base.validate import exact
 
 # The most that evalf asks of a part of an expression, for its default of 15 digits.
-_DEFAULT_BITS = 96
+DEFAULT_BITS = 96
 
 
 class Evaluator(Protocol):
@@ -78,6 +78,7 @@ class IntegralForm(sympy.Expr):
         if n <= 15 or not form.is_number:
             return form._eval_evalf(53).evalf(n) if form.is_number else form
         bits = math.ceil(n * math.log2(10)) + 8
+        bits = max(bits, DEFAULT_BITS + 1)
         return sympy.Float(form.args[1].evaluator.precise(exact("snr", form.args[2]), bits), n)
 
     n = evalf
@@ -136,6 +137,6 @@ def _value(evaluator: Evaluator, x: sympy.Expr, bits: int) -> Any:
     try:
         return evaluator.precise(x, bits)
     except UnsupportedError:
-        if bits > _DEFAULT_BITS:
+        if bits > DEFAULT_BITS:
             raise
         return mp.mpf(float(evaluator.rough(float(x))))

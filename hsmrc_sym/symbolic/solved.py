@@ -1,13 +1,11 @@
 """A number that is the root of an equation, as a SymPy constant."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Protocol
 
 import sympy
 
-from ..base.errors import UnsupportedError
-from ..base.precision import digits_in, mp, working
+from ..base.precision import digits_in, working
 
 
 class Solver(Protocol):
@@ -42,7 +40,7 @@ class Solved(sympy.AtomicExpr):
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         with working(prec + 10):
-            return sympy.Float(_solved(self.solver, 64 * -(-prec // 64)), digits_in(prec) + 2)
+            return sympy.Float(_solved(self.solver, 32 * -(-prec // 32)), digits_in(prec) + 2)
 
     def _show(self, printer: Any) -> Any:
         return printer._print(self.solver.form)
@@ -61,17 +59,3 @@ class Solved(sympy.AtomicExpr):
 @lru_cache(maxsize=64)
 def _solved(solver: Solver, bits: int) -> Any:
     return solver.solve(bits)
-
-
-def secant(gap: Callable[[Any], Any], start: float, bits: int) -> Any:
-    """The root of a smooth function, from a float64 one. `gap` must be right to `bits` bits."""
-    with working(bits + 30):
-        x, before = mp.mpf(start), mp.mpf(start) + mp.ldexp(1, -30)
-        earlier = gap(before)
-        for _ in range(30):
-            value = gap(x)
-            step = value * (x - before) / (value - earlier) if value != earlier else 0
-            x, before, earlier, last = x - step, x, value, abs(x - before)
-            if abs(step) * last**0.5 < mp.ldexp(1, -bits) or abs(step) < mp.ldexp(1, 12 - bits):
-                return x
-    raise UnsupportedError("the equation for a threshold does not settle; ask for fewer digits")

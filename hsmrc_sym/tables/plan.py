@@ -24,6 +24,7 @@ from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
 from ..reference.reference import decimal, exact_snr
 from ..symbolic.balls import Balls
+from ..tree.needs import Need
 
 _KERNEL_BATCH = 4096
 _PLAIN = Axis()
@@ -64,7 +65,7 @@ class Method:
             raise InputError("certify needs digits: say how many are to be proven")
 
     def name(self, f: Formula) -> str:
-        if not parts_of(f).distribution.computable:
+        if not parts_of(f).has_kernel:
             return "estimate"
         return "certified" if self.certify else "reference" if self.digits else "kernel"
 
@@ -91,7 +92,7 @@ class Method:
         linear = linear_points(db, None)[2]
         if self.digits:
             columns = [[self._digits(f, point, self.digits) for point in batch.points]]
-        elif self.estimates and not parts_of(f).distribution.computable:
+        elif self.estimates and not parts_of(f).has_kernel:
             # Rounded, so that no thread count or library changes a byte.
             value, error = run_estimate(f, linear, self.estimates, self.seed)
             columns = [
@@ -134,7 +135,7 @@ class Plan:
                 exact_snr(point, None)
         if self.method.certify:
             Balls()
-        estimated = [f for f in self.formulas if not parts_of(f).distribution.computable]
+        estimated = [f for f in self.formulas if not parts_of(f).has_kernel]
         samples = (self.method.estimates or SAMPLES) if estimated else None
         object.__setattr__(self, "method", replace(self.method, estimates=samples))
         for f in estimated:
@@ -142,7 +143,7 @@ class Plan:
         for f in self.formulas:
             self.method.axis.offset_db(parts_of(f))
             if self.method.certify:
-                parts_of(f).require_closed_form()
+                parts_of(f).require(Need.PARTIAL_FRACTIONS)
             elif self.method.digits:
                 parts_of(f).reference.require_digits(self.method.digits)
             if self.method.samples:

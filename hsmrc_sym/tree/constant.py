@@ -1,6 +1,7 @@
 """A combined SNR that does not fade."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -8,58 +9,66 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
-from ..patterns.setting import Setting
+from ..numerics.inversion import Line
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
+from . import written
+from .needs import Need
 from .node import Node
+from .partial_fractions import X
 
 
+@dataclass(frozen=True, eq=False)
 class Unfaded(Node):
-    rational = False
-    constant: sympy.Expr
+    """G = value."""
 
-    def __init__(self, setting: Setting) -> None:
-        powers = sorted(sympy.sympify(p) for p, n in setting.powers.items() for _ in range(n))
-        best = powers[-setting.selected :]
-        amplitudes = sympy.Add(*map(sympy.sqrt, best if setting.equal_gain else []))
-        self.constant = amplitudes**2 / len(best) if setting.equal_gain else sympy.Add(*best)
-        self._program = Program(self.constant)
-        self.rough_mean = float(self.constant)
+    value: sympy.Expr
 
-    def psi(self, x: sympy.Expr) -> sympy.Expr:
-        return sympy.exp(self.constant * x)
+    @property
+    def constant(self) -> sympy.Expr:
+        return self.value
 
-    def pdf(self) -> sympy.Expr:
-        return sympy.DiracDelta(gamma - self.constant * snr)
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        if need is Need.DENSITY:
+            return (
+                "a branch without fading has no density, so beside fading ones it serves only the "
+                "information of BPSK and QPSK, capacity and error rates, with all branches combined"
+            )
+        return None if need is Need.EXACT_TRANSFORM else super().lacks(need, bits)
+
+    @cached_property
+    def rough_mean(self) -> float:
+        return float(self.value)
 
     def log_mgf(self, z: np.ndarray) -> np.ndarray:
         return -self.rough_mean * z
 
-    def mgf(self, z: Any) -> Any:
-        return mp.exp(-self._program.value(mp.prec) * z)
+    def mgf_on(self, line: Line) -> np.ndarray:
+        value = Program(self.value).value(mp.prec)
+        return np.array([mp.exp(-value * z) for z in line.points])
 
-    def cdf_form(self, x: sympy.Expr) -> sympy.Expr:
-        return sympy.Piecewise((1, self.constant < x), (0, True))
+    def cdf(self, x: Any, bits: int) -> Any:
+        with working(bits + 40):  # What agrees to all of those bits is taken for equal.
+            return mp.mpf(x / Program(self.value).value(mp.prec) - 1 > mp.ldexp(1, 20 - mp.prec))
 
-    def cdf(self, point: Callable[[], Any], bits: int) -> Any:
-        with working(bits + 2000):  # What agrees to 600 digits is taken for equal.
-            return mp.mpf(point() / self._program.value(mp.prec) - 1 > mp.ldexp(1, 20 - mp.prec))
+    @cached_property
+    def closed_psi(self) -> sympy.Expr:
+        return sympy.exp(self.value * X)
+
+    def pdf(self) -> sympy.Expr:
+        return sympy.DiracDelta(gamma - self.value * snr)
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return self.constant, sympy.S.Zero
-
-    def mean_log(self) -> sympy.Expr:
-        return sympy.log(self.constant)
-
-    def moment(self, power: sympy.Rational) -> sympy.Expr:
-        return self.constant**power
+        return self.value, sympy.S.Zero
 
     def diversity(self) -> NoReturn:
         raise UnsupportedError(
             "without fading, errors fall faster than any power of the SNR, so there is no "
-            "diversity "
-            'order. The "low" asymptote and f(snr_db=...) work.'
+            'diversity order. The "low" asymptote and f(snr_db=...) work.'
         )
 
-    def _expand(self) -> NoReturn:
-        raise AssertionError("exp(x) is not rational")
+    def density_form(self, names: written.Definitions) -> sympy.Expr:
+        return sympy.DiracDelta(written.u - self.value)
+
+    def cdf_form(self, x: sympy.Expr) -> sympy.Expr:
+        return sympy.Piecewise((1, self.value < x), (0, True))

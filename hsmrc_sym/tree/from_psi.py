@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +15,9 @@ from ..base.validate import MAX_CLOSED_FORM_BRANCHES
 from ..numerics.settle import settled
 from ..special.expint import scaled_e1
 from .continuation import continued
-from .node import STILL_WORKS, Node
-from .partial_fractions import Term, expand_poles
-
-X = sympy.Dummy("x")
-"""φγ̄, the only way in which Ψ_Γ depends on either."""
+from .exact import Exact
+from .needs import STILL_WORKS
+from .partial_fractions import Term, X, expand_poles
 
 
 def value_at_zero(expr: sympy.Expr) -> sympy.Expr:
@@ -47,20 +46,33 @@ def _by_scaled_e1(order: sympy.Expr, u: sympy.Expr) -> sympy.Expr:
     return (sympy.exp(-u) - u * _by_scaled_e1(order - 1, u)) / (order - 1)
 
 
-class FromPsi(Node):
+@dataclass(frozen=True, eq=False)
+class FromPsi(Exact):
     """The distribution whose Ψ_Γ is `expr`, in X."""
 
-    def __init__(self, expr: sympy.Expr) -> None:
-        self.expr, self.origin = expr, (FromPsi, expr)
-        self.size = 20 * sympy.count_ops(expr)
-        self._function = continued(expr, X)
-        self._ratio = _as_ratio(expr)
-        self.rational = self._ratio is not None
+    expr: sympy.Expr
+    plain = None
 
-    def psi(self, x: sympy.Expr) -> sympy.Expr:
-        return self.expr.xreplace({X: x})
+    @cached_property
+    def closed_psi(self) -> sympy.Expr:
+        return self.expr
 
-    def log_mgf(self, z: np.ndarray) -> np.ndarray:
+    @cached_property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        return frozenset(self.expr.free_symbols - {X})
+
+    @cached_property
+    def _function(self) -> Any:
+        return continued(self.expr, X)
+
+    @cached_property
+    def _ratio(self) -> tuple[dict[sympy.Expr, int], list[sympy.Expr]] | None:
+        return _as_ratio(self.expr)
+
+    def _is_rational(self) -> bool:
+        return self._ratio is not None
+
+    def exact_log_mgf(self, z: np.ndarray) -> np.ndarray:
         # The user's expression may cancel anywhere, so float64 is not trusted with it.
         return np.array([self._log_mgf(float(point)) for point in z])
 

@@ -1,316 +1,328 @@
-"""The distribution of G = Γ/γ̄, which is all that the later stages know of a channel."""
+"""A node of the tree: a positive random variable G = Γ/γ̄, and the default answers about it."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from dataclasses import fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..base.precision import mp, working
-from ..densities.fitted import FittedDistribution, of_samples
-from ..densities.poisson_sum import PoissonSum, from_chances
-from ..numerics.inversion import SharedLines, chernoff, invert
-from ..numerics.octaves import LogTransform
+from ..base.precision import lambdify_mp, mp, working
+from ..densities.branches import Branches
+from ..densities.fitted import FittedDistribution
+from ..densities.precise_selection import PreciseSelection
+from ..densities.selection_transform import SelectionTransform
+from ..numerics.inversion import Inversion, Line
+from ..numerics.precise_fit import PreciseFit
+from ..numerics.settle import settled
 from ..symbolic.closed_form import closed_form
-from ..symbolic.constant import as_constant
-from ..symbolic.intervals import Program, TooMuchCancellation
-from ..symbolic.scaled_integral import ScaledIntegral
+from ..symbolic.integral_form import IntegralForm
+from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
-from .integral_forms import DENSITY_TITLE, Definition, f_G
-from .partial_fractions import Term, density, survival
+from . import written
+from .needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, NOT_RATIONAL, STILL_WORKS, Need
+from .partial_fractions import Term, X, density, expansion, survival
+from .values import Statistic
 
-STILL_WORKS = "Numbers still work: f(snr_db=...), f.reference(...) and hsmrc table."
-# The chances of `uniformized` start far below 1e-308, so they are carried times 2^HEADROOM.
-HEADROOM = 960
-# Far in the upper tail, an inverse transform costs seconds a point.
-_INVERTED_FLOOR = 260.0
+Kinds = tuple[tuple["Node", int], ...]
+"""Children, each with the number of its independent copies."""
 Average = Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
 """From the order and the scale of a gamma variable to the average of something over it."""
-_X = sympy.Symbol("x", positive=True)
+AnyNode = TypeVar("AnyNode", bound="Node")
+
+# `mgf` is asked with this many bits to spare for rounding, which a quadrature does not need.
+_SPARE_BITS = 44
 
 
-class Node(ABC):
-    """A distribution on (0, ∞), known by its transform m(z) = E[exp(−zG)]."""
+class NoExpansion(Exception):
+    """There are no partial fractions. The message says why."""
 
-    rational: bool = True
-    """Whether Ψ_Γ is a finite mixture of gamma terms of whole order."""
 
-    size: int = 1
-    """About how many operations one value of m takes."""
+class Node:
+    """A distribution on (0, ∞), with the transform m(z) = E[exp(−zG)].
 
-    approximate: bool = False
-    """Whether the float64 values come from fits of densities, and so are right to fewer digits."""
+    Subclasses are frozen dataclasses with eq=False. One must give `fitted` and `density_form`.
+    The other answers have defaults, and a subclass replaces those that it knows better.
+    """
 
-    computable: bool = True
-    """Whether there are values other than estimates."""
+    @property
+    def children(self) -> Kinds:
+        return ()
 
-    constant: sympy.Expr | None = None
-    """The value of G, if it does not fade."""
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        return type(self), *(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
 
-    parameters: frozenset[sympy.Symbol] = frozenset()
-    """The symbols that stand for N and L."""
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._key)
 
-    by_branches: "Node | None" = None
-    """The same distribution from its branches' densities: a faster `profile` than inverting m."""
+    def __hash__(self) -> int:
+        return self._hash
 
-    origin: "tuple[Callable[[Any], Node], Any]"
-    """The function that made it, and its argument. A pickle holds these, and no fits."""
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Node) and self._key == other._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.origin[0], (self.origin[1],)
+        """A pickle holds the tree, and none of its fits."""
+        return made, self._key
 
-    def __repr__(self) -> str:
-        return repr(self.origin[1]) if hasattr(self, "origin") else super().__repr__()
+    # What it supports
 
-    @abstractmethod
-    def psi(self, x: sympy.Expr) -> sympy.Expr:
-        """Ψ_Γ at φγ̄ = x."""
+    def lacks(self, need: Need, bits: int = 0) -> str | None:
+        """Why the tree cannot meet a need, or None if it can. `bits` goes with Need.DIGITS."""
+        match need:
+            case Need.TRANSFORM | Need.DENSITY:
+                return self._children_lack(Need.DENSITY)
+            case Need.EXACT_TRANSFORM:
+                return "the transform comes from a fitted density"
+            case Need.CLOSED_TRANSFORM if self.closed_psi is not None:
+                return None
+            case Need.GAMMA_MIXTURE if self.gamma_terms():
+                return None
+            case Need.DIGITS | Need.QUICK_DIGITS if not self.lacks(Need.CLOSED_TRANSFORM):
+                return None
+            case Need.QUICK_DIGITS:
+                return self.lacks(Need.DIGITS) or ("the tree is deep" if self.depth > 1 else None)
+            case Need.DIGITS if bits > MAX_NESTED_BITS:
+                return f"reference values on this receiver have at most {MAX_NESTED_DIGITS} digits"
+            case Need.DIGITS:
+                return self._children_lack(need, bits)
+        return self._expansion if isinstance(self._expansion, str) else None
 
-    @abstractmethod
+    def _children_lack(self, need: Need, bits: int = 0) -> str | None:
+        return next(filter(None, (child.lacks(need, bits) for child, _ in self.children)), None)
+
+    def require(self, need: Need, instead: str = "", bits: int = 0) -> None:
+        """Refuse what the tree `lacks`. `instead` names what works."""
+        if why := self.lacks(need, bits):
+            raise UnsupportedError(f"{why}. {instead}".strip())
+
+    @cached_property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        """The user's symbols in the tree. With any, there are formulas and no numbers."""
+        own = (x.free_symbols for x in self._key[1:] if isinstance(x, sympy.Expr))
+        return frozenset().union(*own, *(child.parameters for child, _ in self.children))
+
+    @cached_property
+    def depth(self) -> int:
+        """The most operations between a leaf and this node."""
+        return max((1 + child.depth for child, _ in self.children), default=0)
+
+    @property
+    def constant(self) -> sympy.Expr | None:
+        """The value of G, if it does not fade."""
+        return None
+
+    @property
+    def cost(self) -> int:
+        """About how many operations one value of `mgf` takes."""
+        return 30_000 if self.closed_psi is None else 20 * sympy.count_ops(self.closed_psi)
+
+    # In float64
+
+    @cached_property
+    def fitted(self) -> FittedDistribution:
+        """The density and both tails."""
+        raise NotImplementedError
+
+    @cached_property
+    def _selection(self) -> tuple[Kinds, int]:
+        """Branches, and how many of the strongest add up to G: the way to the default transform."""
+        return ((self, 1),), 1
+
+    @cached_property
+    def _transform(self) -> SelectionTransform:
+        kinds, selected = self._selection
+        return SelectionTransform(Branches([(x.fitted, size) for x, size in kinds], selected))
+
     def log_mgf(self, z: np.ndarray) -> np.ndarray:
-        """ln m(z) for z > 0, to full relative accuracy in float64."""
+        """ln m(z) for z > 0, to full relative accuracy. It is fast for large arrays."""
+        return self._transform(z)
 
-    @abstractmethod
-    def mgf(self, z: Any) -> Any:
-        """m(z) for Re z > 0, at the precision of the private mpmath context."""
-
-    @abstractmethod
-    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        """The exact mean and variance."""
-
-    @abstractmethod
-    def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
-        """(c, d) such that m(z) ~ c/z^d for large z. d is the diversity order."""
-
-    @abstractmethod
-    def _expand(self) -> tuple[Term, ...]: ...
-
-    def _too_large(self) -> str | None:
-        return None
-
-    def uniformized(self) -> tuple[float, np.ndarray] | None:
-        """G as the time of a random event of a Poisson process, if that is known.
-
-        The rate of the process, and the chances that it is one of the first 1, 2, … events.
-        """
-        return None
-
-    def cdf(self, point: Callable[[], Any], bits: int) -> Any:
-        """P(G < point()) to `bits` bits, with no partial fractions."""
-        return min(invert(self.mgf, point, bits), mp.one)
+    @cached_property
+    def rough_mean(self) -> float:
+        """The mean, without the cost of exact arithmetic."""
+        return self._transform.mean
 
     def log_cdf(self, x: np.ndarray) -> np.ndarray:
-        """ln P(G < x) in float64."""
-        return np.array([self._log_cdf(float(point)) for point in x])
+        """ln P(G < x)."""
+        with np.errstate(divide="ignore"):
+            return self.fitted.cdf(np.clip(np.log(x), -1500, 1500))
 
-    def _log_cdf(self, x: float) -> float:
-        if x > 1e40 * self.rough_mean:  # By Markov's inequality.
-            return 0.0
-        if self._poisson_sum:
-            return self._poisson_sum.log_cdf(x)
-        # A user's Ψ_Γ, or powers many decades apart: mpmath pays for the cancellation.
-        with working(64):
-            if any(chernoff(self.mgf, mp.mpf(x), 2.0**k) < -1200 for k in range(0, 20, 2)):
-                return -math.inf
-            try:
-                return min(0.0, self._log_value("cdf", x))
-            except UnsupportedError:  # A line of its own reaches a narrower peak.
-                return float(mp.log(self.cdf(lambda: mp.mpf(x), 48)))
+    # To many digits
 
-    def _log_value(self, kind: str, x: float) -> float:
-        """As `SharedLines.log`, but from the partial fractions if there are any."""
-        if not self.obstacle:
-            with suppress(TooMuchCancellation), working(64):
-                at = {gamma: sympy.Rational(x), snr: sympy.S.One}
-                return float(mp.log(self._programs[kind].value(52, at, 20_000)))
-        return self._lines[kind == "cdf"].log(kind, x)
+    def mgf(self, z: Any) -> Any:
+        """m(z) for z > 0, at the precision of the private mpmath context."""
+        return self.mgf_on(Line(z, max(mp.prec - _SPARE_BITS, 20)))[0]
+
+    def mgf_on(self, line: Line) -> np.ndarray:
+        """m(z) at each point of a line in the complex plane."""
+        if self._lambdified is None:
+            return self._integrals(line)
+        return np.array([settled(self._lambdified, -z, "Psi") for z in line.points])
+
+    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
+        """The "density" of ln G, or its "cdf", at an array of mpmath numbers.
+
+        The error is below 2^−bits of the cdf plus the density.
+        """
+        if not self.lacks(Need.GAMMA_MIXTURE):
+            return self._precise_fit(kind, u, bits)
+        if kind == "cdf" and u.size == 1:
+            with working(bits + 60):
+                return np.array([self._inversion.cdf(mp.exp(u[0]), bits)])
+        return self._inversion(kind, u, bits)
+
+    def cdf(self, x: Any, bits: int) -> Any:
+        """P(G < x) to `bits` bits, with no partial fractions."""
+        if not self.lacks(Need.CLOSED_TRANSFORM):
+            return self._inversion.cdf(x, bits)
+        with working(bits + 60):
+            return min(self.precise("cdf", np.array([mp.log(x)]), bits + 2)[0], mp.one)
+
+    def closed(self, kind: str, x: Any, bits: int, cap: int = 2**18) -> Any:
+        """The "cdf", the "survival" function or the "density" of ln G at x, in closed form."""
+        size = sympy.Mul(int(x.man), sympy.Pow(2, x.exp, evaluate=False), evaluate=False)
+        with working(bits + 40):
+            return self._programs[kind].value(bits, {gamma: size, snr: sympy.S.One}, cap)
 
     @cached_property
     def _programs(self) -> dict[str, Program]:
-        if self.obstacle:
-            return {"density": Program(gamma * self.pdf())}
-        above = survival(self.terms)
-        return {
-            "cdf": Program(1 - above),
-            "sf": Program(above),
-            "density": Program(gamma * density(self.terms)),
-        }
+        found = {"density": gamma * self.pdf()}
+        if not self.lacks(Need.PARTIAL_FRACTIONS):
+            found |= {"cdf": 1 - (above := survival(self.terms)), "survival": above}
+        return {kind: Program(form) for kind, form in found.items()}
 
     @cached_property
-    def _lines(self) -> tuple[SharedLines, SharedLines]:
-        return SharedLines(self.mgf, _INVERTED_FLOOR + 30), SharedLines(self.mgf, 1300)
+    def _precise_fit(self) -> PreciseFit:
+        def density(u: Any, bits: int) -> Any:
+            return self.closed("density", mp.exp(u), bits)
+
+        return PreciseFit(density, self.fitted.density, self.fitted.cdf)
 
     @cached_property
-    def _poisson_sum(self) -> PoissonSum | None:
-        if single := self.single_gamma():
-            return PoissonSum(float(1 / single[0]), float(single[1]), np.zeros(1))
-        events = self.uniformized()
-        return from_chances(*events) if events else None
+    def _inversion(self) -> Inversion:
+        return Inversion(self.mgf_on)
 
     @cached_property
-    def fitted_log_mgf(self) -> Callable[[np.ndarray], np.ndarray]:
-        """`log_mgf` for large arrays, by the one fit that all quantities share."""
-        return LogTransform(self.log_mgf, self.rough_mean)
+    def _integrals(self) -> PreciseSelection:
+        return PreciseSelection([x.precise for x, _ in self._selection[0]], self._transform)
 
-    def pdf(self) -> sympy.Expr:
-        """The density of Γ, in `gamma` and `snr`."""
-        if self.expands:
-            return closed_form(self.mixture(lambda n, a: density([Term(sympy.S.One, a, n)])))
-        return closed_form(density(self.terms))
+    @cached_property
+    def _lambdified(self) -> Callable[[Any], Any] | None:
+        return None if self.lacks(Need.CLOSED_TRANSFORM) else lambdify_mp([X], self.psi(X))
 
-    def named_psi(self, x: sympy.Expr) -> sympy.Expr:
-        """`psi` for a reader: it may have letters in it."""
-        return self.psi(x)
+    # Exact
 
-    def cdf_form(self, x: sympy.Expr) -> sympy.Expr | None:
-        """P(G < x) as it is computed, if that is not by inverting m."""
+    @cached_property
+    def closed_psi(self) -> sympy.Expr | None:
+        """Ψ_Γ in X = φγ̄, if it is known without partial fractions."""
         return None
 
-    def definitions(self) -> list[Definition]:
-        """(title, name, meaning) for f_G, and for the functions that it is built from."""
-        if self.by_branches and not self.expands:
-            return self.by_branches.definitions()
-        u, title = sympy.Symbol("u", positive=True), DENSITY_TITLE
-        if self.expands:
-            return [(title, f_G(u), self.pdf().xreplace({gamma: u, snr: sympy.S.One}))]
-        transform = sympy.Integral(sympy.exp(-_X * u) * f_G(u), (u, 0, sympy.oo))
-        return [(f"{title}, by its transform", transform, self.psi(-_X))]
+    def psi(self, x: sympy.Expr) -> sympy.Expr:
+        """Ψ_Γ at φγ̄ = x."""
+        if self.closed_psi is not None:
+            return self.closed_psi.xreplace({X: x})
+        if not self.lacks(Need.RATIONAL):
+            return expansion(self.terms, x)
+        names = written.Definitions()
+        form = names.spelled(self.transform_form(x, names))
+        return IntegralForm(form, Statistic(self, "transform"), -x)
 
-    def density_of_log(self, u: Any, bits: int) -> Any:
-        """The density of ln G at u to `bits` bits, if the distribution `expands`."""
-        with working(bits + 40):
-            return self._programs["density"].value(bits, _at(mp.exp(u)))
+    def _expand(self) -> tuple[Term, ...]:
+        raise NoExpansion(NOT_RATIONAL)
 
-    def precise_cdf(self, x: Any, bits: int) -> Any:
-        """`cdf` at an mpmath number, from the partial fractions if there are any."""
-        if self.obstacle:
-            return self.cdf(lambda: x, bits)
-        return self._programs["cdf"].value(bits, _at(x))
-
-    def mean(self) -> sympy.Expr:
-        return self.moments()[0]
+    @cached_property
+    def _expansion(self) -> tuple[Term, ...] | str:
+        """The partial fractions, or why there are none."""
+        try:
+            return self._expand()
+        except NoExpansion as why:
+            return str(why)
 
     @property
-    def expands(self) -> bool:
-        """Whether `mixture` is known."""
-        return bool(self.gamma_terms())
+    def terms(self) -> tuple[Term, ...]:
+        """The partial fractions."""
+        self.require(Need.PARTIAL_FRACTIONS, STILL_WORKS)
+        assert not isinstance(self._expansion, str)
+        return self._expansion
+
+    def gamma_terms(self) -> Sequence[Term] | None:
+        """The distribution as gamma terms, of any order, if that is known."""
+        return None if self.lacks(Need.PARTIAL_FRACTIONS) else self.terms
 
     def mixture(self, average: Average) -> sympy.Expr:
         """(13): the weighted sum of an average over each gamma term."""
         terms = self.gamma_terms() or self.terms
         return sympy.Add(*(w * average(sympy.sympify(n), a) for w, a, n in terms))
 
-    def mean_log(self) -> sympy.Expr:
-        """E[ln G]."""
-        if self.expands:
-            return as_constant(self.mixture(lambda n, a: sympy.log(a) + sympy.digamma(n)))
-        return ScaledIntegral((sympy.exp(-_X) - self.psi(-_X)) / _X, (_X, 0, sympy.oo))
+    def pdf(self) -> sympy.Expr:
+        """The density of Γ, in `gamma` and `snr`."""
+        if not (self.lacks(Need.GAMMA_MIXTURE) and self.lacks(Need.RATIONAL)):
+            return closed_form(self.mixture(lambda n, a: density([Term(sympy.S.One, a, n)])))
+        form = self.density_form(written.Definitions()).subs(written.u, gamma / snr)
+        return IntegralForm(form, Statistic(self, "density"), gamma / snr) / snr
 
-    def moment(self, power: sympy.Rational) -> sympy.Expr:
-        """E[G^power], for a multiple of 1/2."""
-        if power == 1:
-            return self.mean()
-        if self.expands:
-            return as_constant(
-                self.mixture(lambda n, a: a**power * sympy.gamma(n + power) / sympy.gamma(n))
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """The exact mean and variance."""
+        if not self.lacks(Need.RATIONAL):
+            mean, square = (
+                sum(w * a**k * sympy.rf(n, k) for w, a, n in self.terms) for k in (1, 2)
             )
-        whole = int(power)
-        slope = (-1) ** whole * self.psi(-_X).diff(_X, whole)
-        start = self.moment(sympy.Integer(whole)) if 0 < whole < power else 1
-        if power > whole:
-            integrand = (start - slope.xreplace({_X: _X**2})) / _X**2
-            return ScaledIntegral(integrand, (_X, 0, sympy.oo)) / sympy.sqrt(sympy.pi)
-        if not (value := slope.subs(_X, 0)).is_finite:
-            raise UnsupportedError(f"SymPy cannot find moment {power} of psi; fewer terms work")
-        return value
-
-    def diversity_series(self, count: int) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        """The first terms (c, d) of m(z) ~ Σ c/z^d that are not zero."""
-        gain, order = self.diversity()
-        ratios = (
-            self._diversity_ratios(2 * count - 1) if count > 1 else [(sympy.S.One, sympy.S.Zero)]
+            return mean, square - mean**2
+        mean, square = written.average(gamma), written.average(gamma**2)
+        return IntegralForm(mean, Statistic(self, "mean")), IntegralForm(
+            square - mean**2, Statistic(self, "variance")
         )
-        return [(gain * c, order + power) for c, power in ratios if c != 0][:count]
 
-    def _diversity_ratios(self, count: int) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        """The same series over its first term, to the power count − 1."""
-        gain, order = self.diversity()
-        if terms := self.gamma_terms():
-            ratios = (
-                sum(w * a**-d * sympy.binomial(-n, d - n) for w, a, n in terms if d >= n) / gain
-                for d in (order + power for power in range(count))
-            )
-            return [(sympy.expand(c), sympy.Integer(i)) for i, c in enumerate(ratios)]
-        transform = self.psi(-1 / _X)
-        with suppress(NotImplementedError, ValueError, sympy.PoleError):
-            if not transform.has(sympy.Integral):
-                series = (transform / (gain * _X**order)).series(_X, 0, count).removeO()
-                parts = sympy.collect(sympy.expand(series), _X, evaluate=False)
-                found = [(c, power.as_coeff_exponent(_X)[1]) for power, c in parts.items()]
-                if not any(c.has(_X) for c, _ in found):
-                    return sorted(found, key=lambda pair: pair[1])
+    def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
+        """(c, d) such that m(z) ~ c/z^d for large z. d is the diversity order."""
         raise UnsupportedError(
-            "further terms at high SNR need Psi in closed form, with a series in powers of the "
-            "SNR; terms=1 works"
+            "the density of a branch does not start as a power of the SNR, so there is no "
+            'diversity order. The "low" asymptote and f(snr_db=...) work.'
         )
 
-    def gamma_terms(self) -> Sequence[Term] | None:
-        """The distribution as gamma terms, of any order, if that is known."""
-        if single := self.single_gamma():
-            return [Term(sympy.S.One, *single)]
-        return None if self.obstacle else self.terms
-
-    def require_bits(self, bits: int, of_cdf: bool) -> None:
-        """Refuse at once if `mgf`, or `cdf`, cannot give this many bits."""
-        return
-
-    @property
-    def slow_to_expand(self) -> bool:
-        """Whether the partial fractions take longer than some dozens of digits by an integral."""
-        return False
-
-    @cached_property
-    def fitted(self) -> FittedDistribution:
-        """The density and both tails in float64."""
-        if self.by_branches:
-            return self.by_branches.fitted
-        return of_samples(self._log_value, math.log(self.rough_mean), _INVERTED_FLOOR)
-
-    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
-        """(scale, order), if G is one gamma variable."""
+    def power_sum(self, power: int) -> sympy.Expr | None:
+        """Σ order·scale^power, if G is a sum of independent gamma variables."""
         return None
 
-    @cached_property
-    def rough_mean(self) -> float:
-        """The mean, without the cost of exact arithmetic."""
-        return float(self.log_mgf(np.array([1e-100]))[0]) / -1e-100
+    # For a reader
 
-    @property
-    def obstacle(self) -> str | None:
-        """Why there are no partial fractions, and so no closed forms; None if there are."""
-        if not self.rational:
-            return "there is no closed form, as Psi is not a rational function with real poles"
-        return self._too_large()
+    def density_form(self, names: written.Definitions) -> sympy.Expr:
+        """The density of G at `written.u`, in functions that are added to `names`."""
+        raise NotImplementedError
 
-    def require_computable(self) -> None:
-        return
+    def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
+        """The integral that Ψ_Γ is computed by."""
+        return written.average(sympy.exp(x * gamma))
 
-    def require_closed_form(self) -> None:
-        if self.obstacle:
-            raise UnsupportedError(f"{self.obstacle}. {STILL_WORKS}")
+    def cdf_form(self, x: sympy.Expr) -> sympy.Expr | None:
+        """P(G < x) as it is computed; None if that is by inverting m."""
+        return written.average(sympy.S.One, x)
 
-    @cached_property
-    def terms(self) -> tuple[Term, ...]:
-        """The partial fractions."""
-        self.require_closed_form()
-        return self._expand()
+    def named(self, names: written.Definitions) -> written.Named:
+        """The density and the cdf as a parent's formula writes them."""
+        return names.define(self)
+
+    def definitions(self) -> list[written.Definition]:
+        """(title, name, meaning) for the functions that f_G is built from, and last for f_G."""
+        form = self.density_form(names := written.Definitions())
+        return [*names.steps, (written.DENSITY_TITLE, written.f_G(written.u), form)]
 
 
-def _at(x: Any) -> dict[sympy.Symbol, sympy.Expr]:
-    size = sympy.Pow(2, x.exp, evaluate=False)
-    return {gamma: sympy.Mul(int(x.man), size, evaluate=False), snr: sympy.S.One}
+_ALIVE: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+def made(kind: type[AnyNode], *parameters: Any) -> AnyNode:
+    """A node. Equal ones are one object, and so share their fits."""
+    return _ALIVE.setdefault((kind, *parameters), kind(*parameters))  # type: ignore[return-value]
+
+
+def log_of(number: sympy.Expr) -> float:
+    """The logarithm of an exact positive number."""
+    return math.log(float(number))

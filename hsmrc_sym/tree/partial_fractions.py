@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..base.errors import AccuracyWarning
+from ..symbolic.notation import own
 from ..symbols import gamma, phi, snr
+
+X = own("x", psi=True)
+"""φγ̄, the only way in which Ψ_Γ depends on either."""
 
 
 class Term(NamedTuple):

@@ -164,7 +164,7 @@ def test_verify_catches_a_planted_error(hsmrc, monkeypatch, owner, method, facto
         (f"table {RX} --rician -1", "--rician: K"),
         (f"table {RX} --combining sc", "egc"),
         (f"table {RX} --transmit 0", "--transmit"),
-        (f"table {RX} --combining egc --digits 20", "no reference values"),
+        (f"table {RX} --correlation 0.5 --digits 20", "no reference values"),
         (f"table {RX} --plot p.gif", ".png"),
         (f"table {RX} --plot nowhere/p.png", "folder"),
         (f"table {RX} --simulate 0", "samples"),
@@ -242,7 +242,7 @@ def test_a_row_names_all_of_its_settings(hsmrc):
     ("options", "checked"),
     [
         ("--branches 3 --selected 1 --rician 3 --quantity ber", 3),
-        ("--branches 2 --selected 2 --combining egc --fading lognormal:4", 2),
+        ("--branches 2 --selected 2 --combining egc --fading lognormal:4", 3),
         ("--branches 2 --selected 2 --transmit 2 --quantity outage --threshold-db 3", 5),
         ("--branches 2 --selected 2 --fading none --quantity capacity", 3),
     ],

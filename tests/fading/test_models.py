@@ -46,7 +46,7 @@ def test_the_draws_and_what_is_known_exactly_fit_the_density(fading):
     transform = rx.characteristic_function().subs({phi: -2, snr: 1}).evalf()
     assert error(transform, mean(lambda x: np.exp(-2 * x))) < 1e-12
     assert error(sympy.lambdify([gamma, snr], rx.pdf())(0.7, 2), one.pdf(0.35) / 2) < 1e-12
-    if start := fading.near_zero():
+    if start := fading.simplest().near_zero():
         assert error(start[0].evalf() * 1e-40 ** float(start[1] - 1), one.pdf(1e-40)) < 1e-12
 
 

@@ -8,6 +8,7 @@ import sympy
 
 import hsmrc_sym as hs
 from hsmrc_sym.formulas.formula import parts_of
+from hsmrc_sym.tree.needs import Need
 from tests.support import ROOT
 
 ROWS = re.findall(
@@ -28,7 +29,7 @@ COLUMNS = [
 
 def letters(f):
     tries = {
-        "C": parts_of(f).require_closed_form,
+        "C": lambda: parts_of(f).require(Need.PARTIAL_FRACTIONS),
         "K": lambda: f(snr_db=1),
         # Other tests compute such values, which take up to a minute each.
         "R": lambda: parts_of(f).reference.require_digits(20),
@@ -45,7 +46,7 @@ def letters(f):
 
 
 def test_the_whole_table_is_read():
-    assert len(ROWS) == 12
+    assert len(ROWS) == 11
 
 
 @pytest.mark.parametrize(("example", "cells"), ROWS, ids=[example for example, _ in ROWS])

@@ -3,7 +3,7 @@ import ast
 from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
-ORDER = """symbols base numerics special symbolic fading densities tree patterns receivers routes
+ORDER = """symbols base numerics special symbolic densities fading tree patterns receivers routes
 modulation metrics quantities reference kernels printing formulas analysis codegen plots tables
 reading comparison cli"""
 STAGES = ORDER.split()

@@ -16,19 +16,16 @@ from tests.support import error
 )
 def test_against_the_network_of_stages(branches, selected, m):
     rx = hs.Receiver(branches, selected, hs.Nakagami(m))
-    network = getattr(rx._distribution, "_network", rx._distribution)
-    distribution, z = NakagamiSelection(network, branches, selected, m), np.logspace(-30, 3, 60)
-    np.testing.assert_allclose(distribution.log_mgf(z), network.log_mgf(z), rtol=3e-15)
+    network = getattr(rx._distribution, "network", rx._distribution)
+    distribution, z = NakagamiSelection(network), np.logspace(-30, 3, 60)
+    np.testing.assert_allclose(distribution.exact_log_mgf(z), network.exact_log_mgf(z), rtol=3e-15)
     assert distribution.diversity() == network.diversity()
     with working(100):
         for point in (mp.mpf(0.01), mp.mpf(10**9), mp.mpc(2, 1)):
             assert abs(distribution.mgf(point) / network.mgf(point) - 1) < 1e-27
         outage = hs.outage_probability(rx, threshold_db=0)
         for snr in (mp.mpf(1) / selected, mp.mpf(50)):
-            assert (
-                error(distribution.cdf(lambda snr=snr: 1 / snr, 100), outage.reference(snr=snr))
-                < 1e-27
-            )
+            assert error(distribution.cdf(1 / snr, 100), outage.reference(snr=snr)) < 1e-27
     (rate, done), (same_rate, expected) = distribution.uniformized(), network.uniformized()
     size = min(done.size, expected.size)
     assert rate == pytest.approx(same_rate)

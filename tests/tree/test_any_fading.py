@@ -12,9 +12,9 @@ from scipy import stats
 
 import hsmrc_sym as hs
 from hsmrc_sym.formulas.formula import parts_of
-from hsmrc_sym.patterns.combining import Combining
 from hsmrc_sym.symbols import gamma, snr
-from hsmrc_sym.tree.from_branches import FromBranches
+from hsmrc_sym.tree.branch import Branch
+from hsmrc_sym.tree.sums import SumOfBest
 from tests.support import MORE_VALUES, error, every_quantity, rician
 
 
@@ -29,7 +29,7 @@ def test_the_tail_that_nested_quadrature_misses():
     ids=str,
 )
 def test_against_exact_transforms_and_poisson_sums(rx):
-    exact, fitted = rx._distribution, Combining(rx._setting)
+    exact, fitted = rx._distribution, rx._distribution.plain
     z = np.logspace(-12, 2, 29)
     np.testing.assert_allclose(fitted.log_mgf(z), exact.log_mgf(z), rtol=1e-13)
     x = exact.rough_mean * np.logspace(-0.9, 0.3, 25)
@@ -94,8 +94,9 @@ def test_a_rational_transform_gives_closed_forms_under_selection():
     ids=str,
 )
 def test_the_integrals_in_mpmath_against_closed_forms(rx):
-    numeric = FromBranches(rx._setting)
-    numeric._expansion = "left out"
+    plain = rx._distribution.plain
+    numeric = SumOfBest(plain.kinds, plain.selected)
+    vars(numeric)["_expansion"] = "left out"
     errors = hs.bit_error_rate(rx)
     value = parts_of(errors).quantity.route.precise(numeric, sympy.Integer(3), 72)
     assert error(value, errors.reference(snr=3)) < 2.0**-72
@@ -133,8 +134,8 @@ def test_the_outage_in_mpmath(fading):
 @pytest.mark.parametrize(
     ("f", "digits"),
     [
-        (hs.capacity(hs.Receiver(2, 2, combining="egc")), 30),
-        (hs.outage_probability(hs.Receiver(3, 2, hs.Hoyt(0.5)), threshold_db=0), 30),
+        (hs.capacity(hs.Receiver(2, 1, hs.Rayleigh(correlation=0.5))), 30),
+        (hs.outage_probability(hs.Receiver(3, 2, hs.Hoyt(0.5)), threshold_db=0), 80),
         (hs.capacity(hs.Receiver(3, 2, hs.Rician(1))), 100),
     ],
 )
@@ -175,8 +176,8 @@ def test_the_integral_is_shown_and_evaluates():
 
 @pytest.mark.slow
 def test_a_value_does_not_depend_on_what_was_fitted_before():
-    setting = hs.Receiver(4, 3, hs.Rician(2))._setting
-    first, second, x = Combining(setting), Combining(setting), np.logspace(-2, 1, 12)
+    first, second = (SumOfBest(((Branch(hs.KappaMu(2, 1)), 4),), 3) for _ in range(2))
+    x = np.logspace(-2, 1, 12)
     whole = [first.log_mgf(x), first.fitted.cdf(np.log(x))]
     with ThreadPoolExecutor(4) as pool:
         for curve, expected in zip(

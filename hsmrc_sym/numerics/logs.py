@@ -1,0 +1,57 @@
+"""Arithmetic on the logarithms of positive numbers, so that no tail underflows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+_SMALL = np.array([0.0, *(math.lgamma(n + 1) - n * math.log(n) + n for n in range(1, 20))])
+
+
+@dataclass(frozen=True)
+class Logs:
+    """Positive numbers, held as their logarithms."""
+
+    log: np.ndarray
+
+    def __add__(self, other: "Logs") -> "Logs":
+        return Logs(np.logaddexp(self.log, other.log))
+
+    def __mul__(self, other: "Logs") -> "Logs":
+        return Logs(self.log + other.log)
+
+    def __rmul__(self, whole: int) -> "Logs":
+        return Logs(self.log + math.log(whole))
+
+    def __pow__(self, power: int) -> "Logs":
+        return Logs(self.log * power)
+
+
+def log_shares(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The logarithms of two shares that sum to 1 and are in the ratio exp(s)."""
+    both = np.log1p(np.exp(-abs(s)))
+    return np.minimum(s, 0) - both, np.minimum(-s, 0) - both
+
+
+def log_rest(log: np.ndarray) -> np.ndarray:
+    """ln(1 − p) from ln p."""
+    with np.errstate(divide="ignore"):
+        return np.where(log > -math.log(2), np.log(-np.expm1(log)), np.log1p(-np.exp(log)))
+
+
+def log_poisson(counts: np.ndarray, log_mean: np.ndarray) -> np.ndarray:
+    """n·ln λ − λ − ln n!, without its three large terms cancelling."""
+    n = np.maximum(counts, 1)
+    square = 1.0 / n**2
+    stirling = 1 / 12 - square * (
+        1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square / 1188))
+    )
+    rest = np.log(2 * np.pi * n) / 2 + stirling / n
+    rest = np.where(counts < 20, _SMALL[np.minimum(counts, 19)], rest)
+    gap = np.exp(log_mean) - counts
+    ratio = gap / n
+    logs = np.log1p(ratio, out=log_mean - np.log(n), where=ratio > -0.5)
+    logs *= counts
+    logs -= gap
+    logs -= rest
+    return logs

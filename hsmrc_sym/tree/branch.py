@@ -1,0 +1,64 @@
+"""A leaf of the tree: one branch of a fading model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.precision import working
+from ..densities.fitted import FittedDistribution
+from ..fading.model import Fading
+from ..symbols import gamma
+from . import written
+from .from_psi import FromPsi
+from .needs import NOT_RATIONAL, Need
+from .node import Node, NoExpansion
+from .partial_fractions import Term, X
+
+
+@dataclass(frozen=True, eq=False)
+class Branch(Node):
+    """The SNR of one branch of a model that has no powers."""
+
+    fading: Fading
+
+    @cached_property
+    def fitted(self) -> FittedDistribution:
+        return self.fading.fitted()
+
+    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
+        return self._precise_fit(kind, u, bits)
+
+    def closed(self, kind: str, x: Any, bits: int, cap: int = 2**18) -> Any:
+        if kind != "density":
+            return super().closed(kind, x, bits, cap)
+        with working(bits + 20):
+            return x * self.fading.density_at(x)
+
+    @cached_property
+    def closed_psi(self) -> sympy.Expr | None:
+        return self.fading.transform(X)
+
+    def _expand(self) -> tuple[Term, ...]:
+        if self.closed_psi is None:
+            raise NoExpansion(NOT_RATIONAL)
+        if why := (same := FromPsi(self.closed_psi)).lacks(Need.PARTIAL_FRACTIONS):
+            raise NoExpansion(why)
+        return same.terms
+
+    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.fading.moments() or super().moments()
+
+    def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
+        if (start := self.fading.near_zero()) is None:
+            return super().diversity()
+        return start[0] * sympy.gamma(start[1]), start[1]
+
+    def density_form(self, names: written.Definitions) -> sympy.Expr:
+        return self.fading.density().xreplace({gamma: written.u})
+
+    def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
+        density = self.named(names).density(written.u)
+        return sympy.Integral(density * sympy.exp(x * written.u), (written.u, 0, sympy.oo))
