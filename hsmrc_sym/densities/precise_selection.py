@@ -15,13 +15,13 @@ from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..numerics.cumulative import gauss_rule
 from ..numerics.inversion import Line
-from ..numerics.wide import Wide, decay, turns
+from ..numerics.wide import Wide, decay, integers
 from .fitted import FittedDistribution
 from .order_statistics import Kind, strongest
 from .selection_transform import SelectionTransform
 
-Precise = Callable[[str, np.ndarray, int], np.ndarray]
-"""A branch's "density" or "cdf" at an array of ln x, to some bits."""
+Precise = Callable[[str, np.ndarray, np.ndarray], np.ndarray]
+"""A branch's "density" or "cdf" at an array of ln x, each to its number of bits."""
 
 _NARROWEST, _WIDEST = 2.0**-14, 32.0
 # Values that are held at once.
@@ -120,38 +120,48 @@ class PreciseSelection:
         for last in range(len(panels), 0, -chunk):
             some = panels[max(0, last - chunk) : last]
             x, weights, exact = zip(*map(self._nodes, some), strict=True)
-            factor, kinds = decay(Wide.stack(x), line.shift), []
+            factor, weight, kinds = decay(Wide.stack(x), line.shift), Wide.stack(weights), []
+            if alone := branches.count == 1:  # Real products cost far less than complex ones.
+                factor *= weight
             if line.size > 1:
-                factor *= turns(np.concatenate(exact) * -line.step, line.size)
+                turns = zip(*map(mp.cos_sin, np.concatenate(exact) * -line.step), strict=True)
+                cos, sin = (integers(part, mp.prec) for part in turns)
             for k, (_, count) in enumerate(branches.kinds):
-                at = Wide.stack([self._sample(k, "density", p, bits[k][p]) for p in some]) * factor
+                at = Wide.stack([self._sample(k, "density", p, *bits[k][p]) for p in some]) * factor
+                at = at.turned(cos, sin, line.size) if line.size > 1 else at
                 below = above = None
                 if branches.selected < branches.count:
-                    below = Wide.stack([self._sample(k, "cdf", p, bits[k][p]) for p in some])
+                    below = Wide.stack([self._sample(k, "cdf", p, *bits[k][p]) for p in some])
                 if branches.selected > 1:
                     rule = gauss_rule(grid.size, mp.prec)
                     above, after[k] = rule.to_end(at, [p.width for p in some], after[k])
                 kinds.append(Kind(count, at, below, above))
-            total += (strongest(kinds, branches.selected) * Wide.stack(weights)).total()
+            total += (at if alone else strongest(kinds, branches.selected) * weight).total()
         return total
 
     def _bits(
         self, line: Line, branch: FittedDistribution, panels: list[_Panel]
-    ) -> dict[_Panel, int]:
-        """A branch's mass counts at most by its share of that branch's own transform."""
-        edges = np.array([p.low + p.width for p in panels])
-        cdf, loads = branch.cdf(edges), np.exp(np.minimum(edges + float(mp.log(line.shift)), 700))
-        bits = np.clip(line.bits + 1.4 * (cdf - (cdf - loads).max()), 18, line.bits)
-        bits = 12 * np.ceil((bits + 6 + self._branches.count.bit_length()) / 12)
-        return dict(zip(panels, map(int, bits), strict=True))
+    ) -> dict[_Panel, tuple[int, int]]:
+        """The bits that a branch needs at the low end of each panel, and the most that it needs.
 
-    def _evaluate(self, k: int, kind: str, panel: _Panel, bits: int) -> Wide:
-        if bits <= _FLOAT64_BITS:
-            fitted = self._branches.kinds[k][0]
-            logs = getattr(fitted, kind)(panel.nodes.astype(float))
-            if logs.max() > -600:
-                return Wide.of(list(map(mp.exp, logs.tolist())))
-        return Wide.of(self._precise[k](kind, panel.nodes, bits))
+        Its mass counts at most by its share of the branch's own transform.
+        """
+        edges, most = (
+            np.array([p.low for p in panels]),
+            line.bits + 6 + self._branches.count.bit_length(),
+        )
+        cdf, loads = branch.cdf(edges), np.exp(np.minimum(edges + float(mp.log(line.shift)), 700))
+        bits = 12 * np.ceil(np.minimum(most + 1.45 * (cdf - (cdf - loads).max()), most) / 12)
+        return {panel: (int(least), most) for panel, least in zip(panels, bits, strict=True)}
+
+    def _evaluate(self, k: int, kind: str, panel: _Panel, least: int, most: int) -> Wide:
+        fitted, u = self._branches.kinds[k][0], panel.nodes
+        cdf = fitted.cdf(np.r_[panel.low, u.astype(float)])
+        bits = np.minimum(least + 1.45 * (cdf[1:] - cdf[0]), most).astype(int)
+        values = np.array(list(map(mp.exp, getattr(fitted, kind)(u.astype(float)).tolist())))
+        if (fine := (bits > _FLOAT64_BITS) | ((cdf[1:] < -600) & (bits > 0))).any():
+            values[fine] = self._precise[k](kind, u[fine], bits[fine])
+        return Wide.of(values)
 
 
 def _place(panel: _Panel) -> tuple[Wide, Wide, np.ndarray]:

@@ -57,12 +57,13 @@ class Inversion:
         self._saddle, self._line = cache(self._find_saddle), lru_cache(2048)(self._sample)
         self._finest: dict[int, int] = {}
 
-    def __call__(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
-        """The values at an array of mpmath numbers u = ln x."""
+    def __call__(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
+        """The values at an array of mpmath numbers u = ln x. Each may have its own `bits`."""
         cells, values = np.rint(u.astype(float) / math.log(2) * 2), np.empty(u.size, object)
         for cell in map(int, np.unique(cells)):
-            if (finest := self._finest.get(cell, 0)) < bits:  # With room, as a repeat costs it all.
-                finest = self._finest[cell] = bits + 12 * (not self._floor)
+            needed = int(np.broadcast_to(bits, u.shape)[cells == cell].max())
+            if (finest := self._finest.get(cell, 0)) < needed:  # A repeat costs it all again.
+                finest = self._finest[cell] = needed + 12 * (not self._floor)
             with working(finest + 60):
                 centre, members = (
                     mp.mpf(2 ** (cell % 2 / 2)) * mp.mpf(2) ** (cell // 2),

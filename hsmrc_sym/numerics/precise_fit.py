@@ -45,9 +45,9 @@ class PreciseFit:
         self._panels = cache(lambda bits: Panels(_EDGES, partial(self._build, bits)))
         self._before = lru_cache(maxsize=4096)(self._mass_below)
 
-    def __call__(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
+    def __call__(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
         """The "density", or the "cdf", which is its integral, at an array of mpmath numbers."""
-        bits, values = 56 * math.ceil(bits / 56), np.empty(u.size, object)
+        bits, values = 56 * math.ceil(np.max(bits) / 56), np.empty(u.size, object)
         scale = bits + _RANGE + 16
         with working(scale + 16):
             for series, members, _ in self._panels(bits).groups(u.astype(float)):

@@ -81,6 +81,18 @@ class Wide:
     def __pow__(self, power: int) -> "Wide":
         return by_doubling(self, power)
 
+    def turned(self, cos: np.ndarray, sin: np.ndarray, count: int) -> "Wide":
+        """A real column times exp(1j·k·angle), for each k below `count`.
+
+        `cos` and `sin` are those of each row's angle, as `integers` at the precision of `mp`.
+        """
+        first, bits = self.real[:, 0], mp.prec
+        real, imag = [first, first * cos >> bits], [first * 0, first * sin >> bits]
+        for part in (real, imag):
+            while len(part) < count:
+                part.append((cos * part[-1] >> bits - 1) - part[-2])
+        return Wide(np.column_stack(real), np.column_stack(imag), self.exponent)
+
     def total(self) -> np.ndarray:
         """The sum of each column, in mpmath."""
         top = int(self.exponent.max())
@@ -153,14 +165,3 @@ def decay(x: Wide, rate: Any) -> Wide:
     for _ in range(halvings):
         series = series * series >> bits
     return Wide(series, None, -bits - np.minimum(load // ln2, -_ZERO).astype(int))
-
-
-def turns(angles: np.ndarray, count: int) -> Wide:
-    """exp(1j·k·angle), with a row for each angle and a column for each k below `count`."""
-    bits = mp.prec + 16
-    cos, sin = (integers(part, bits) for part in zip(*map(mp.cos_sin, angles), strict=True))
-    real, imag = [cos * 0 + (1 << bits), cos], [sin * 0, sin]
-    for part in (real, imag):
-        while len(part) < count:
-            part.append((cos * part[-1] >> bits - 1) - part[-2])
-    return Wide(np.column_stack(real), np.column_stack(imag), np.full((angles.size, 1), -bits))

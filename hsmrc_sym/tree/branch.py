@@ -28,7 +28,7 @@ class Branch(Node):
     def fitted(self) -> FittedDistribution:
         return self.fading.fitted()
 
-    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
         return self._precise_fit(kind, u, bits)
 
     def closed(self, kind: str, x: Any, bits: int, cap: int = 2**18) -> Any:

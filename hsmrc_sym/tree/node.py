@@ -166,16 +166,16 @@ class Node:
             return self._integrals(line)
         return np.array([settled(self._lambdified, -z, "Psi") for z in line.points])
 
-    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
         """The "density" of ln G, or its "cdf", at an array of mpmath numbers.
 
-        The error is below 2^−bits of the cdf plus the density.
+        The error is below 2^−bits of the cdf plus the density. Each point may have its own `bits`.
         """
         if not self.lacks(Need.GAMMA_MIXTURE):
             return self._precise_fit(kind, u, bits)
         if kind == "cdf" and u.size == 1:
-            with working(bits + 60):
-                return np.array([self._inversion.cdf(mp.exp(u[0]), bits)])
+            with working((most := int(np.max(bits))) + 60):
+                return np.array([self._inversion.cdf(mp.exp(u[0]), most)])
         return self._inversion(kind, u, bits)
 
     def cdf(self, x: Any, bits: int) -> Any:

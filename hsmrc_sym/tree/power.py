@@ -32,8 +32,8 @@ class Power(Node):
     def fitted(self) -> FittedDistribution:
         return self.child.fitted.mapped(float(self.exponent), 0)
 
-    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
-        with working(bits + 60):
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
+        with working(int(np.max(bits)) + 60):
             slope = 1 / mp.convert(self.exponent)
             return self.child.precise(kind, u * slope, bits) * (slope if kind == "density" else 1)
 
@@ -92,8 +92,8 @@ class Scale(Node):
     def mgf_on(self, line: Line) -> np.ndarray:
         return self.child.mgf_on(line.scaled(mp.convert(self.factor)))
 
-    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
-        with working(bits + 60):
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
+        with working(int(np.max(bits)) + 60):
             return self.child.precise(kind, u - mp.log(mp.convert(self.factor)), bits)
 
     def cdf(self, x: Any, bits: int) -> Any:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
@@ -31,9 +32,9 @@ class Ranked(Node):
     def fitted(self) -> FittedDistribution:
         return Branches([(x.fitted, size) for x, size in self.kinds], self.rank).of_level()
 
-    def precise(self, kind: str, u: np.ndarray, bits: int) -> np.ndarray:
-        bits += sum(size for _, size in self.kinds).bit_length()
-        with working(bits + 30):
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
+        bits = bits + sum(size for _, size in self.kinds).bit_length()
+        with working(int(np.max(bits)) + 30):
             roles = []
             for child, size in self.kinds:
                 at, below = (
