@@ -40,6 +40,7 @@ from .plots.curves import plot
 from .quantities.paper import I_B, B_k, F
 from .receivers.channel import Channel
 from .receivers.receiver import Receiver
+from .receivers.relay import weakest
 from .special.beta import beta_j
 from .tables.runner import tabulate
 
@@ -89,4 +90,5 @@ __all__ = [
     "symbol_error_rate",
     "symbols",
     "tabulate",
+    "weakest",
 ]

@@ -31,15 +31,15 @@ class Directions:
         self._receiver = receiver
         self.values, self._vectors = receiver.fading.modes(receiver.branches)
         self._independent = receiver.fading.correlation is None
-        self.order = self.values.size * receiver.transmit
+        self.order = self.values.size * receiver._choices
 
     def draw(self, rng: np.random.Generator, samples: int, tilt: float) -> Drawn:
         rx, shrink = self._receiver, 1 / (1 + tilt * self.values)
         spread, parts = np.sqrt(self.values * shrink), []
         mixing = np.ascontiguousarray((self._vectors * spread).T)
-        block = max(1, _BLOCK // (rx.branches * rx.transmit))
+        block = max(1, _BLOCK // (rx.branches * rx._choices))
         for done in range(0, samples, block):
-            w = complex_normal(rng, min(block, samples - done) * rx.transmit, self.values.size)
+            w = complex_normal(rng, min(block, samples - done) * rx._choices, self.values.size)
             sizes = w.real**2 + w.imag**2
             if self._independent:
                 powers = sizes * spread**2
@@ -50,14 +50,14 @@ class Directions:
             if rx.selected < rx.branches:
                 # Sorted, as the order within a partition depends on the processor.
                 powers = np.sort(np.partition(powers, -rx.selected)[:, -rx.selected :])
-            output = powers.sum(axis=1).reshape(-1, rx.transmit).max(axis=1)
+            output = powers.sum(axis=1).reshape(-1, rx._choices).max(axis=1)
             q, power = (
-                (sizes @ x).reshape(-1, rx.transmit).sum(axis=1) for x in (shrink, spread**2)
+                (sizes @ x).reshape(-1, rx._choices).sum(axis=1) for x in (shrink, spread**2)
             )
             parts.append((output / q, power / q))
         return Drawn(*map(np.concatenate, zip(*parts, strict=True)))
 
     def log_weight(self, drawn: Drawn, tilt: float) -> np.ndarray:
         """The true density of each direction over its density under a tilt."""
-        volume = self._receiver.transmit * np.log1p(tilt * self.values).sum()
+        volume = self._receiver._choices * np.log1p(tilt * self.values).sum()
         return self.order * np.log1p(tilt * drawn.power) - volume

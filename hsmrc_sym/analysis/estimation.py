@@ -9,11 +9,11 @@ import numpy as np
 
 from ..base.errors import AccuracyWarning, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
-from ..base.validate import MAX_BRANCHES, count, snr_by_keyword
+from ..base.validate import MAX_BRANCHES, MAX_SAMPLES, count, snr_by_keyword
 from ..fading.rayleigh import Rayleigh
 from ..formulas.formula import Formula, parts_of
 from ..kernels.curve import nearest
-from ..receivers.receiver import Receiver
+from ..receivers.receiver import ALAMOUTI, Receiver
 from .directions import Directions, Drawn
 from .simulation import Estimate, linear_points, places
 
@@ -75,7 +75,7 @@ def estimate(
     """
     name, points, linear = linear_points(snr_db, snr)
     found = run_estimate(
-        f, linear, count("samples", samples, LEAST_SAMPLES), count("seed", seed, 0)
+        f, linear, count("samples", samples, LEAST_SAMPLES, MAX_SAMPLES), count("seed", seed, 0)
     )
     if (failed := np.isinf(found.standard_error)).any():
         warnings.warn(degenerate(name, points[failed].tolist()), AccuracyWarning, stacklevel=3)
@@ -93,16 +93,17 @@ def degenerate(name: str, points: Sequence[float]) -> str:
 def require_estimable(f: Formula) -> Receiver:
     parts, rx = parts_of(f), parts_of(f).receiver
     parts.require_numbers()
-    if not (isinstance(rx, Receiver) and isinstance(rx.fading, Rayleigh) and rx.combining == "mrc"):
+    plain = isinstance(rx, Receiver) and rx.combining == "mrc" and rx.transmit != ALAMOUTI
+    if not (plain and isinstance(rx, Receiver) and isinstance(rx.fading, Rayleigh)):
         raise UnsupportedError(
-            "an estimate needs Rayleigh branches and maximal-ratio combining; a plain simulation "
-            "works on any Receiver"
+            "an estimate needs Rayleigh branches and maximal-ratio combining, with no space-time "
+            "code; a plain simulation works on any Receiver"
         )
     if parts.quantity.quantile is not None:
         raise UnsupportedError(
             "an estimate needs an average, and a quantile is none; a plain simulation works"
         )
-    if rx.branches * rx.transmit > MAX_BRANCHES:
+    if parts.paths > MAX_BRANCHES:
         raise UnsupportedError(f"an estimate takes at most {MAX_BRANCHES:,} pairs of antennas")
     return rx
 

@@ -7,9 +7,9 @@ from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
 
-from ..base.errors import AccuracyWarning, InputError
+from ..base.errors import AccuracyWarning, InputError, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
-from ..base.validate import count, negative_snr, one_snr, real_array, snr_by_keyword
+from ..base.validate import MAX_SAMPLES, count, negative_snr, one_snr, real_array, snr_by_keyword
 from ..formulas.formula import Formula, parts_of
 from ..formulas.parts import FormulaParts
 
@@ -18,6 +18,9 @@ _BLOCK = 2**17
 # Beyond this the noise is lost in the rounding of the signal.
 _MAX_SNR = 1e25
 _MIN_EVENTS = 25
+_MAX_PATHS = 2**20
+# Fades that a quantile keeps in memory.
+_MAX_KEPT = 10**8
 
 T = TypeVar("T")
 
@@ -72,7 +75,7 @@ def simulate(
     True
     """
     name, points, linear = linear_points(snr_db, snr)
-    samples, seed = count("samples", samples, 2), count("seed", seed, 0)
+    samples, seed = count("samples", samples, 2, MAX_SAMPLES), count("seed", seed, 0)
     estimate = run_link(f, linear, samples, seed)
     if (rare := too_rare(f, *estimate) & (linear > 0)).any():
         warnings.warn(rare_events(name, points[rare].tolist()), AccuracyWarning, stacklevel=3)
@@ -125,6 +128,8 @@ def run_link(
     parts_of(f).require_numbers()
     if (snr > _MAX_SNR).any():
         raise InputError("snr must be at most 250 dB for a simulation")
+    if parts_of(f).paths > _MAX_PATHS:
+        raise UnsupportedError(f"a simulation draws at most {_MAX_PATHS:,} gains for each sample")
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
     block = max(1, _BLOCK // parts_of(f).paths)
     if (share := parts_of(f).quantity.quantile) is not None:
@@ -164,6 +169,8 @@ def _quantile(
     ranks = np.clip(np.rint(samples * share + spread * np.arange(-1, 2)), 0, samples - 1).astype(
         int
     )
+    if ranks[-1] > _MAX_KEPT:
+        raise InputError(f"samples × probability must be at most {_MAX_KEPT:,} for a quantile")
     lowest, fresh = np.zeros(0), []
     for done in range(0, samples, block):
         fresh.append(parts.draw(rng, min(block, samples - done))[0])

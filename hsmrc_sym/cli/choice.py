@@ -1,7 +1,8 @@
 """From the shared options, as typed, to receivers and formulas."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import sympy
@@ -10,11 +11,11 @@ from .. import symbols
 from ..base.errors import InputError, no_numbers
 from ..base.ranges import counts
 from ..base.validate import MAX_BRANCHES, choice, count, exact
-from ..fading.model import Fading
 from ..formulas import catalogue
-from ..formulas.formula import Formula
-from ..receivers.receiver import COMBINERS, MAX_TRANSMIT, Receiver
-from .fading import correlated, read_fading
+from ..formulas.formula import Formula, parts_of
+from ..receivers.receiver import COMBINERS, Receiver, antennas
+from .fading import Models, correlated, read_fading
+from .progress import remark
 
 _MAX_RECEIVERS = 100_000
 _INFORMATION = ("modulation", "unit", "noise")
@@ -43,6 +44,8 @@ _SHORT = {
 
 @dataclass(frozen=True)
 class Choice:
+    """One value of each shared option, as it was typed."""
+
     branches: str | None
     selected: str | None
     quantity: str | None
@@ -53,21 +56,21 @@ class Choice:
     rate: str | None
     probability: str | None
     blocklength: str | None
-    fading: tuple[str, ...]
-    rician: tuple[str, ...]
-    nakagami: tuple[str, ...]
+    fading: tuple[str, str] | None
+    """The option that gave it, and its text."""
     powers: str | None
     correlation: str | None
-    combining: str
-    transmit: str
-    remark: Callable[[str], None]
+    combining: str | None
+    transmit: str | None
+    repeated: tuple[str, ...]
+    """The options that were given several values, of which this choice has one each."""
 
     def receivers(self, every_selection: bool = False) -> list[Receiver]:
-        """Each fading with each --branches and each --selected that is not above it."""
+        """Each --branches with each --selected that is not above it."""
         if letters := [x for x in map(_letter, (self.branches, self.selected)) if x is not None]:
             raise no_numbers(set(letters), whole=True)
-        fadings = self._fadings()
-        branches = counts("--branches", self._branches(fadings[0]), MAX_BRANCHES)
+        fading = self._fading()
+        branches = counts("--branches", self._branches(fading), MAX_BRANCHES)
         typed = [
             part.strip().lower()
             for part in ("all" if self.selected is None else self.selected).split(",")
@@ -76,32 +79,33 @@ class Choice:
         selected = counts("--selected", numbers, MAX_BRANCHES) if set(typed) != {"all"} else []
         if self.selected is None and every_selection:
             selected = list(range(1, max(branches) + 1))
-        if len(fadings) * len(branches) * len(selected) > _MAX_RECEIVERS:
+        if len(branches) * len(selected) > _MAX_RECEIVERS:
             raise InputError(f"--branches and --selected may give {_MAX_RECEIVERS:,} pairs at most")
         pairs = [(n, k) for n in branches for k in dict.fromkeys(selected + [n] * ("all" in typed))]
         sound = [(n, k) for n, k in pairs if k <= n] or pairs[:1]
         if len(sound) < len(pairs) and self.selected is not None and sound[0][1] <= sound[0][0]:
             skipped = [f"({n}, {k})" for n, k in pairs if k > n]
             more = f" and {len(skipped) - 6:,} more" if len(skipped) > 6 else ""
-            self.remark(f"Skipped, as L is above N: (N, L) = {', '.join(skipped[:6])}{more}.")
-        return [self._receiver(n, k, fading) for fading in fadings for n, k in sound]
+            remark(f"Skipped, as L is above N: (N, L) = {', '.join(skipped[:6])}{more}.")
+        return [self._receiver(n, k, fading) for n, k in sound]
 
     def receiver(self) -> Receiver:
         first, *others = self.receivers()
         if others:
-            raise InputError(
-                "--branches and --selected must be single numbers for this command, with one fading"
-            )
+            raise InputError("--branches and --selected must be single numbers for this command")
         return first
+
+    def one_formula(self) -> Formula:
+        return self.formula(self.receiver())
 
     def symbolic_formula(self) -> Formula:
         """One formula, in which N, L and the threshold of an outage may be letters."""
         if _letter(self.branches) is None and _letter(self.selected) is None:
             return self.formula(self.receiver(), symbolic=True)
-        fading = self._fadings()[-1]
+        fading = self._fading()
         branches = _size("--branches", self._branches(fading))
         selected = None if self.selected in (None, "all") else _size("--selected", self.selected)
-        if len(self._fadings()) > 1 or self.correlation is not None:
+        if self.correlation is not None:
             raise InputError("letters for N and L need equal, independent Rayleigh branches")
         return self.formula(self._receiver(branches, selected, fading), symbolic=True)
 
@@ -141,24 +145,52 @@ class Choice:
             )
         return {"threshold": sympy.Symbol("t", positive=True)}
 
-    def _branches(self, fading: Fading) -> str:
-        if self.branches is None and not fading.powers:
+    def _branches(self, fading: Models) -> str:
+        listed = fading if isinstance(fading, tuple) else fading.powers and fading.powers_of(1)
+        if self.branches is None and not listed:
             raise InputError("--branches is missing: give the number of branches, N")
-        return str(len(fading.powers or ())) if self.branches is None else self.branches
+        return str(len(listed or ())) if self.branches is None else self.branches
 
-    def _fadings(self) -> list[Fading]:
-        typed = [("--fading", text) for text in self.fading]
-        typed += [("--rician", f"rician:{text}") for text in self.rician]
-        typed += [("--nakagami", f"nakagami:{text}") for text in self.nakagami]
-        models = (read_fading(*pair, self.powers) for pair in typed or [("--fading", "rayleigh")])
-        return list(dict.fromkeys(models))
+    def _fading(self) -> Models:
+        return read_fading(*(self.fading or ("--fading", "rayleigh")), self.powers)
 
-    def _receiver(self, branches: Any, selected: Any, fading: Fading) -> Receiver:
+    def _receiver(self, branches: Any, selected: Any, fading: Models) -> Receiver:
         if self.correlation is not None:
             fading = correlated(fading, self.correlation, branches)
-        combining = choice("--combining", self.combining, COMBINERS)
-        transmit = count("--transmit", exact("--transmit", self.transmit), 1, MAX_TRANSMIT)
+        combining = choice(
+            "--combining", "mrc" if self.combining is None else self.combining, COMBINERS
+        )
+        typed = "1" if self.transmit is None else self.transmit
+        transmit = antennas(
+            "--transmit", typed if typed.strip().isalpha() else exact("--transmit", typed)
+        )
         return Receiver(branches, selected, fading, combining, transmit)
+
+
+def only(choices: list[Choice]) -> Choice:
+    """The one choice of a command that takes one formula."""
+    for option in choices[0].repeated:
+        what = "fading" if option == "--fading" else "value"
+        raise InputError(
+            f"{option} is given more than once, and this command takes one {what}; "
+            "table and required take several"
+        )
+    return choices[0]
+
+
+def formulas_of(choices: list[Choice], every_selection: bool = False) -> list[Formula]:
+    """The curves of a table, without repeats. Those of one choice share their quantity's fits."""
+
+    def curves() -> Iterator[Formula]:
+        for one in choices:
+            receivers = one.receivers(every_selection)
+            quantity = parts_of(one.formula(receivers[0])).quantity
+            yield from (Formula(receiver, quantity) for receiver in receivers)
+
+    found = list(islice(curves(), _MAX_RECEIVERS + 1))
+    if len(found) > _MAX_RECEIVERS:
+        raise InputError(f"the options may give {_MAX_RECEIVERS:,} curves at most")
+    return list(dict.fromkeys(found))
 
 
 def _letter(text: str | None) -> sympy.Symbol | None:

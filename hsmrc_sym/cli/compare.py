@@ -22,9 +22,10 @@ from ..reading.columns import Wanted
 from ..reading.groups import is_same
 from ..reading.reader import Curve, Source
 from ..tables.plan import settings
-from .choice import Choice
-from .options import axis_option, axis_options, formula_options, remark
+from .choice import Choice, only
+from .options import axis_option, axis_options, formula_options
 from .pipe import Regardless
+from .progress import remark
 
 
 @click.command("compare", short_help="Check your own curve, and say why it differs.")
@@ -43,7 +44,7 @@ from .pipe import Regardless
 @click.option("--value-column", metavar="NAME", help="The value's column, likewise.")
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Overlay the two.")
 def command(
-    choice: Choice,
+    choices: list[Choice],
     file: Path,
     axis: Axis,
     points: str | None,
@@ -64,14 +65,14 @@ def command(
       hsmrc compare ber.txt -N 4 --quantity ber --trials 1e6 --plot both.png
       hsmrc compare ber.mat -N 2 --quantity ber --ebn0-db 0:2:20
     """
-    receiver = choice.receiver()
+    receiver = (choice := only(choices)).receiver()
     size = None if tolerance is None else float(rational("--tolerance", tolerance, "0", "1e9"))
     grid = None if points is None else list(Grid(axis_option(axis), points))
     if plot and plotting.check_plot(plot).resolve() == file.resolve():
         raise InputError("--plot must not be the file that is compared")
     if grid and snr_column:
         raise InputError(f"give {axis_option(axis)} or --snr-column, not both")
-    own = [choice.modulation or "bpsk", receiver.fading.label]
+    own = [choice.modulation or "bpsk", str(receiver._columns["fading"])]
 
     def names_this_curve(name: str) -> bool:
         return any(

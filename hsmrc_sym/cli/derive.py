@@ -8,7 +8,7 @@ from ..formulas.formula import parts_of
 from ..formulas.presentation import result
 from ..formulas.steps import Steps, derive, step
 from ..printing.text import paragraph
-from .choice import Choice
+from .choice import Choice, only
 from .options import format_option, formula_options
 
 
@@ -17,7 +17,7 @@ from .options import format_option, formula_options
 @click.option("--steps", is_flag=True, help="Show each step from the characteristic function on.")
 @click.option("--expand", is_flag=True, help="Print every term, where a sum would stand for them.")
 @format_option("text", "latex")
-def command(choice: Choice, steps: bool, expand: bool, style: str) -> None:
+def command(choices: list[Choice], steps: bool, expand: bool, style: str) -> None:
     """Print the exact formula for one receiver. Its variable, snr, is linear.
 
     N and L may be letters. An outage with no threshold is printed for any threshold t.
@@ -28,7 +28,7 @@ def command(choice: Choice, steps: bool, expand: bool, style: str) -> None:
       hsmrc derive -N N -L L --quantity ber --format latex
       hsmrc derive -N 3 -L 2 --quantity ser --modulation 16qam --steps
     """
-    f = choice.symbolic_formula()
+    f = only(choices).symbolic_formula()
     parts = parts_of(f)
     if style == "latex" and not steps:
         click.echo(document(f, default_name(f), expand), nl=False)

@@ -8,7 +8,7 @@ import click
 from ..base.errors import InputError
 from ..base.files import save, writable
 from ..codegen.export import LANGUAGES, export
-from .choice import Choice
+from .choice import Choice, only
 from .options import formula_options
 
 
@@ -17,7 +17,7 @@ from .options import formula_options
 @click.option("--language", type=click.Choice(LANGUAGES, case_sensitive=False), required=True)
 @click.option("--name", help="The function's name, such as the default mi_8_3.")
 @click.option("--output", type=click.Path(path_type=Path), metavar="FILE", help="Write to FILE.")
-def command(choice: Choice, language: str, name: str | None, output: Path | None) -> None:
+def command(choices: list[Choice], language: str, name: str | None, output: Path | None) -> None:
     """Write one self-contained function of the SNR in dB, or the closed form for a paper.
 
     \b
@@ -25,7 +25,7 @@ def command(choice: Choice, language: str, name: str | None, output: Path | None
       hsmrc export --branches 8 --selected 3 --language c
       hsmrc export --branches 8 --selected 3 --language matlab --output mi_8_3.m
     """
-    f = choice.symbolic_formula() if language == "latex" else choice.formula(choice.receiver())
+    f = only(choices).symbolic_formula() if language == "latex" else only(choices).one_formula()
     if output is None:
         click.echo(export(f, language, name=name), nl=False)
         return

@@ -34,8 +34,24 @@ _MODELS: dict[str, tuple[Callable[..., Fading], str]] = {
 FORMS = ", ".join(name + form for name, (_, form) in _MODELS.items())
 
 
-def read_fading(option: str, text: str, powers: str | None) -> Fading:
-    """The model that `text` names, such as "kappa-mu:2,1.5"."""
+Models = Fading | tuple[Fading, ...]
+"""One model for all branches, or one for each."""
+
+
+def read_fading(option: str, text: str, powers: str | None) -> Models:
+    """What `text` names, such as "kappa-mu:2,1.5", or "rayleigh+rician:3" for two branches."""
+    shares = None if powers is None else Rayleigh(_linear("--powers", _items(powers))).powers_of(0)
+    names = re.split(r"\+(?=\s*[a-z]|$)", text, flags=re.I)
+    if len(names) == 1:
+        return _model(option, text, shares[0] if shares and len(shares) == 1 else shares)
+    if shares and len(shares) not in (1, len(names)):
+        raise InputError(f"--powers must hold one number for each of the {len(names)} models")
+    return tuple(
+        _model(option, name, shares and shares[i % len(shares)]) for i, name in enumerate(names)
+    )
+
+
+def _model(option: str, text: str, shares: Any) -> Fading:
     name, _, rest = text.partition(":")
     name = name.strip().lower().replace("_", "-")
     if name not in _MODELS:
@@ -44,7 +60,6 @@ def read_fading(option: str, text: str, powers: str | None) -> Fading:
     least, most = (len(re.findall(r"\w+", part)) for part in (form.partition("[")[0], form))
     if not least <= len(values) <= most:
         raise InputError(f"{option} must have the form {name}{form}, not {shown(text)}")
-    shares = Rayleigh(None if powers is None else _linear("--powers", _items(powers))).powers
     try:
         if model in (Rician, KappaMu):
             values[:1] = _linear("K", values[:1])
@@ -54,10 +69,12 @@ def read_fading(option: str, text: str, powers: str | None) -> Fading:
 
 
 @lru_cache(maxsize=64)
-def correlated(fading: Fading, text: str, branches: int) -> Fading:
+def correlated(fading: Models, text: str, branches: int) -> Fading:
     """Rayleigh fading with the correlation that `text` names, such as "jakes:2"."""
     if not isinstance(fading, Rayleigh):
-        raise InputError(f"--correlation is for Rayleigh fading, not for {fading.name}")
+        raise InputError(
+            f"--correlation is for Rayleigh fading, not for {getattr(fading, 'name', 'a list')}"
+        )
     name, colon, value = (part.strip() for part in text.lower().partition(":"))
     count("--branches, with a correlation,", branches, 1, MAX_CORRELATED)
     if not colon and name not in ("jakes", "exponential"):

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import traceback
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
@@ -25,6 +26,18 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         return importlib.import_module(f".{cmd_name}", __package__).command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """Refuse a repeated option that takes one value, of which Click would keep the last."""
+        name, command, rest = super().resolve_command(ctx, args)
+        assert command is not None
+        given = command.make_parser(click.Context(command, ctx)).parse_args(list(rest))[2]
+        for option in given:
+            if given.count(option) > 1 and not (
+                option.multiple or getattr(option, "is_flag", False)
+            ):
+                raise InputError(f"{option.opts[-1]} is given more than once, and takes one value")
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -75,6 +88,9 @@ def _run(arguments: list[str] | None) -> int:
         message, code = "a worker process died", 1
     except click.Abort:
         code = 130
+    except Exception:  # Exit code 1 is a verdict, and so is never left to Python.
+        traceback.print_exc()
+        message, code = "this is a fault of hsmrc-sym, and no verdict on your input", 2
     if message:
         click.echo(f"Error: {message}", err=True)
     return code

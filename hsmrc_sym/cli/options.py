@@ -1,6 +1,8 @@
 """The options that choose a channel and a quantity, which all subcommands share."""
 
 import functools
+import itertools
+import math
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -11,77 +13,84 @@ from ..base.errors import InputError
 from ..formulas.axis import Axis
 from .choice import Choice
 from .fading import FORMS
-from .progress import progress
 
+_MAX_CHOICES = 1000
+_option = functools.partial(click.option, multiple=True)
 _OPTIONS = (
-    click.option("-N", "--branches", metavar="N", help="Number of branches."),
-    click.option(
+    _option("-N", "--branches", metavar="N", help="Number of branches."),
+    _option(
         "-L",
         "--selected",
         metavar="L",
         help="Number of strongest branches combined, or all (default).",
     ),
-    click.option(
+    _option(
         "--quantity",
         metavar="NAME",
         help="mutual_information (default), equivocation, bicm, capacity, symbol_error_rate (ser), "
         "bit_error_rate (ber), outage_probability (outage), outage_capacity or block_error_rate "
         "(bler, the normal approximation).",
     ),
-    click.option(
+    _option(
         "--modulation",
         metavar="NAME",
         help="bpsk (default), qpsk, 8psk, 16qam, 4pam, ...; for errors also dpsk, bfsk, ncfsk.",
     ),
-    click.option("--unit", metavar="UNIT", help="bits (default) or nats."),
-    click.option(
+    _option("--unit", metavar="UNIT", help="bits (default) or nats."),
+    _option(
         "--noise",
         metavar="KIND",
         help="complex: the SNR is Es/N0. real: unit noise per dimension, 3.01 dB apart; "
         "the default for BPSK information and equivocation only.",
     ),
-    click.option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
-    click.option(
-        "--rate", metavar="R", help="Bits per symbol, for an outage or a block error rate."
-    ),
-    click.option("--probability", metavar="P", help="The outage that outage_capacity allows."),
-    click.option("--blocklength", metavar="N", help="Symbols in a block, for block_error_rate."),
-    click.option(
+    _option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
+    _option("--rate", metavar="R", help="Bits per symbol, for an outage or a block error rate."),
+    _option("--probability", metavar="P", help="The outage that outage_capacity allows."),
+    _option("--blocklength", metavar="N", help="Symbols in a block, for block_error_rate."),
+    _option(
         "--fading",
         metavar="MODEL",
-        multiple=True,
-        help=f"One of {FORMS}. The default is rayleigh. Repeat it for several curves.",
+        help=f"One of {FORMS}. The default is rayleigh. Models joined by + are one branch each.",
     ),
-    click.option(
+    _option(
         "--rician",
         metavar="K",
-        multiple=True,
         help="Short for --fading rician:K. Linear, or as 6dB.",
     ),
-    click.option("--nakagami", metavar="M", multiple=True, help="Short for --fading nakagami:M."),
-    click.option(
+    _option("--nakagami", metavar="M", help="Short for --fading nakagami:M."),
+    _option(
         "--powers", metavar="P1,P2,...", help="Mean power of each branch: linear, or as 0,-3,-6dB."
     ),
-    click.option(
+    _option(
         "--correlation",
         metavar="R",
         help="Of the complex gains of Rayleigh branches, not of their powers: a number for all "
         "pairs, exponential:R or jakes:WAVELENGTHS.",
     ),
-    click.option(
-        "--combining", metavar="NAME", default="mrc", help="mrc (default) or egc, equal gain."
-    ),
-    click.option("--transmit", metavar="T", default="1", help="Send from the best of T antennas."),
+    _option("--combining", metavar="NAME", help="mrc (default) or egc, equal gain."),
+    _option("--transmit", metavar="T", help="Send from the best of T antennas; or alamouti."),
 )
 
 
 def formula_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the shared options, and pass them as one `Choice`."""
+    """Add the shared options, and pass a `Choice` for each way to take one value of each."""
 
     @functools.wraps(command)
     def gathered(**options: Any) -> Any:
-        shared = {field.name: options.pop(field.name) for field in fields(Choice)[:-1]}
-        return command(Choice(**shared, remark=remark), **options)
+        typed: dict[str, list[Any]] = {
+            field.name: list(options.pop(field.name)) for field in fields(Choice)[:-1]
+        }
+        typed["fading"] = [("--fading", text) for text in typed["fading"]]
+        for name in ("rician", "nakagami"):
+            typed["fading"] += [(f"--{name}", f"{name}:{text}") for text in options.pop(name)]
+        typed = {name: list(dict.fromkeys(values)) for name, values in typed.items()}
+        repeated = tuple(f"--{k.replace('_', '-')}" for k, x in typed.items() if len(x) > 1)
+        for name in ("branches", "selected"):  # These take lists.
+            typed[name] = [",".join(typed[name])] if typed[name] else []
+        if math.prod(len(values) or 1 for values in typed.values()) > _MAX_CHOICES:
+            raise InputError(f"repeated options may give {_MAX_CHOICES:,} combinations at most")
+        ways = itertools.product(*(values or [None] for values in typed.values()))
+        return command([Choice(*way, repeated) for way in ways], **options)  # type: ignore[call-arg]
 
     for option in reversed(_OPTIONS):
         gathered = option(gathered)
@@ -114,8 +123,3 @@ def axis_option(axis: Axis) -> str:
 def format_option(*names: str, default: str | None = "text") -> Callable[..., Any]:
     kinds = click.Choice(names, case_sensitive=False)
     return click.option("--format", "style", type=kinds, default=default, help="Output format.")
-
-
-def remark(text: str) -> None:
-    with progress.hidden():
-        click.echo(text, err=True)

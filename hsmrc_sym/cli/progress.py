@@ -59,6 +59,12 @@ class Progress:
 progress = Progress()
 
 
+def remark(text: str) -> None:
+    """Tell the user something beside the results."""
+    with progress.hidden():
+        print(text, file=sys.stderr, flush=True)
+
+
 @contextmanager
 def ticker() -> Iterator[None]:
     """Show `progress` once a command has taken two seconds. A log gets it ever more seldom."""

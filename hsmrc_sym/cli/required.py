@@ -1,6 +1,7 @@
 """`hsmrc required`."""
 
 import math
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -12,9 +13,9 @@ from ..base.validate import exact
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
 from ..receivers.receiver import Receiver
-from ..tables.formats import csv_line, fading_column, format_version, heading, json_object
+from ..tables.formats import common_columns, csv_line, heading, json_object, label_columns
 from ..tables.plan import settings
-from .choice import Choice
+from .choice import Choice, formulas_of
 from .options import format_option, formula_options
 from .progress import progress
 
@@ -23,7 +24,7 @@ from .progress import progress
 @formula_options
 @click.option("--target", metavar="VALUE", required=True, help="The value to reach, in its unit.")
 @format_option("text", "csv", "json")
-def command(choice: Choice, target: str, style: str) -> None:
+def command(choices: list[Choice], target: str, style: str) -> None:
     """How many RF chains do I need?
 
     For each L (all of them unless --selected is given): the SNR per branch that reaches the
@@ -34,36 +35,39 @@ def command(choice: Choice, target: str, style: str) -> None:
       hsmrc required --branches 16 --selected 1:16 --target 0.5
       hsmrc required --branches 8 --quantity ber --modulation 16qam --target 1e-5
     """
-    receivers = choice.receivers(every_selection=True)
-    needed = cache(lambda receiver: required_snr_db(choice.formula(receiver), target))
-    goal = float(exact("--target", target))
+    formulas = formulas_of(choices, every_selection=True)
+    # A formula keeps its kernel, so a copy does the work and is then let go.
+    needed = cache(lambda f: required_snr_db(copy(f), target))
+    goal, (columns, version) = float(exact("--target", target)), common_columns(formulas)
 
-    def row(receiver: Receiver) -> dict[str, Any]:
-        f, db = choice.formula(receiver), needed(receiver)
+    def row(f: Formula) -> dict[str, Any]:
+        db, receiver = needed(f), f.receiver
+        assert isinstance(receiver, Receiver)
+        whole = Formula(replace(receiver, selected=receiver.branches), parts_of(f).quantity)
         found = {
             "snr_db": db,
             "ebn0_db": None if (per_bit := _per_bit_db(f, target)) is None else db - per_bit,
-            "loss_db": db - needed(replace(receiver, selected=receiver.branches)),
+            "loss_db": db - needed(whole),
         }
         return {
             **dict.fromkeys(("branches", "selected")),
             **{name: None if x is None else round(x, 9) for name, x in found.items()},
             "value": goal,
-            **settings(f),
-            "format_version": format_version(f),
+            **(columns | settings(f)),
+            "format_version": version,
         }
 
     rows = []
-    progress.begin("Solving", len(receivers))
-    for receiver in receivers:
-        rows.append(row(receiver))
+    progress.begin("Solving", len(formulas))
+    for f in formulas:
+        rows.append(row(f))
         progress.advance()
     if style == "csv":
         click.echo("\n".join([csv_line(rows[0]), *(csv_line(r.values()) for r in rows)]))
     elif style == "json":
         click.echo("[\n" + ",\n".join(f"  {json_object(r)}" for r in rows) + "\n]")
     else:
-        click.echo(_text(list(map(choice.formula, receivers)), target, rows))
+        click.echo(_text(formulas, target, rows))
 
 
 def _per_bit_db(f: Formula, target: str) -> float | None:
@@ -78,11 +82,17 @@ def _per_bit_db(f: Formula, target: str) -> float | None:
 
 
 def _text(formulas: list[Formula], target: str, rows: list[dict[str, Any]]) -> str:
-    names = [name for name in ("snr_db", "ebn0_db", "loss_db") if rows[0][name] is not None]
+    names = [
+        name
+        for name in ("snr_db", "ebn0_db", "loss_db")
+        if any(row[name] is not None for row in rows)
+    ]
     lines = [heading(formulas, f"Target {target}; the loss is against L = N")]
-    fading = fading_column(formulas)
-    lines.append(f"{fading(None)}branches  selected" + "".join(f"{name:>13}" for name in names))
+    labels = label_columns(formulas)
+    lines.append(f"{labels(None)}branches  selected" + "".join(f"{name:>13}" for name in names))
     for f, row in zip(formulas, rows, strict=True):
-        figures = "".join(f"{row[name]:>13.6f}" for name in names)
-        lines.append(f"{fading(f)}{row['branches']:>8}  {row['selected']:>8}{figures}")
+        figures = "".join(
+            f"{'-':>13}" if row[name] is None else f"{row[name]:>13.6f}" for name in names
+        )
+        lines.append(f"{labels(f)}{row['branches']:>8}  {row['selected']:>8}{figures}")
     return "\n".join(lines)

@@ -17,10 +17,10 @@ from ..tables.plan import Batch, Doubts, Method, Plan, Values
 from ..tables.plot import TablePlot
 from ..tables.runner import run
 from ..tables.storage import FileWriter, Writer
-from .choice import Choice
-from .options import axis_option, axis_options, format_option, formula_options, remark
+from .choice import Choice, formulas_of
+from .options import axis_option, axis_options, format_option, formula_options
 from .pipe import Regardless
-from .progress import progress
+from .progress import progress, remark
 
 _ESTIMATES = (
     "Selection among these correlated branches has no kernel, so its values are estimates from "
@@ -60,7 +60,7 @@ _FILE = click.Path(path_type=Path)
     help="How long to wait for a cluster that has no workers, or does not answer.",
 )
 def command(
-    choice: Choice,
+    choices: list[Choice],
     axis: Axis,
     points: str | None,
     digits: int | None,
@@ -79,7 +79,8 @@ def command(
     """Print a row for each receiver and SNR.
 
     -N, -L, --snr-db and --ebn0-db take lists (2,4,8) and ranges (start:stop or
-    start:step:stop, end included).
+    start:step:stop, end included). Repeat an option, such as --fading or
+    --modulation, for more curves.
 
     \b
     Examples:
@@ -89,7 +90,7 @@ def command(
       hsmrc table -N 4 -L 2 --quantity ber --simulate 1e6
     """
     simulated = None if simulate is None else exact("--simulate", simulate)
-    formulas = [choice.formula(receiver) for receiver in choice.receivers()]
+    formulas = formulas_of(choices)
     method = Method(digits, certify, simulated, seed, axis, exact("--samples", samples))
     plan = Plan(formulas, Grid(axis_option(axis), "-10:2:20" if points is None else points), method)
     suffix = output.suffix[1:].lower() if output else ""

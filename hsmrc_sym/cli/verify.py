@@ -7,11 +7,11 @@ import click
 from ..analysis.verification import Check, verify
 from ..base.errors import InputError
 from ..base.ranges import Grid
-from ..base.validate import count, exact
+from ..base.validate import MAX_SAMPLES, count, exact
 from ..formulas.axis import Axis
 from ..formulas.formula import parts_of
 from ..printing.text import paragraph
-from .choice import Choice
+from .choice import Choice, only
 from .options import axis_option, axis_options, formula_options
 from .pipe import Regardless
 from .progress import progress
@@ -25,7 +25,9 @@ _ROUTES = 5
 @axis_options("The grid.  [default: -20:10:30]")
 @click.option("--simulate", metavar="SAMPLES", help="Samples of the simulation (200,000 or fewer).")
 @click.option("--seed", type=int, default=1, show_default=True, help="Seed of the simulation.")
-def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None, seed: int) -> int:
+def command(
+    choices: list[Choice], axis: Axis, points: str | None, simulate: str | None, seed: int
+) -> int:
     """Compute one receiver's curve by every route, and exit with 1 if one is out.
 
     \b
@@ -35,7 +37,7 @@ def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None
     """
     snr_db = "-20:10:30" if points is None else points
     f, grid = (
-        choice.formula(choice.receiver()),
+        only(choices).one_formula(),
         list(islice(Grid(axis_option(axis), snr_db), _MAX_POINTS + 1)),
     )
     if offset := axis.offset_db(parts_of(f)):
@@ -43,9 +45,9 @@ def command(choice: Choice, axis: Axis, points: str | None, simulate: str | None
         snr_db = f"snr_db = {grid[0]} to {grid[-1]}"
     if len(grid) > _MAX_POINTS or any(abs(float(point)) > 200 for point in grid):
         raise InputError(f"--snr-db must have at most {_MAX_POINTS:,} points, within ±200 dB")
-    samples = min(200_000, 3 * 10**7 // parts_of(f).paths)
+    samples = max(2, min(200_000, 3 * 10**7 // parts_of(f).paths))
     if simulate is not None:
-        samples = count("--simulate", exact("--simulate", simulate), 2)
+        samples = count("--simulate", exact("--simulate", simulate), 2, MAX_SAMPLES)
     checks = []
     progress.begin("Verifying", _ROUTES)
     for check in verify(f, grid, samples, count("--seed", seed, 0)):

@@ -123,7 +123,7 @@ def _axes(reading: Reading) -> Iterator[Cause]:
             "Es/N0 for Eb/N0 (the SNR is per symbol)" if axis.per_bit else text,
             turning("per_bit"),
         )
-    if isinstance(rx, Receiver) and sum(rx.fading.powers or [rx.branches]) != 1:
+    if isinstance(rx, Receiver) and sum(rx._powers) != 1:
         size = "Eb/N0" if axis.per_bit else "SNR"
         text = f"total SNR for SNR per branch (the {size} is summed over the branches; try --total)"
         back = "SNR per branch for total SNR (leave out --total)"
@@ -169,7 +169,7 @@ def _receivers(rx: Receiver) -> Iterator[Cause]:
     if 1 == L < N <= _MAX_EQUAL_GAIN:
         text = "equal-gain combining of all branches (try -L all --combining egc)"
         changes.append((text, {"selected": N, "combining": "egc"}))
-    changes.append(("no fading (try --fading none)", {"fading": NoFading(rx.fading.powers)}))
+    changes.append(("no fading (try --fading none)", {"fading": NoFading(rx._powers)}))
     if N > 1:
         alone = {"branches": 1, "selected": 1, "fading": NoFading()}
         changes.append(("no fading, on one branch (try -N 1 --fading none)", alone))

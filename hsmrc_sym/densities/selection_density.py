@@ -37,14 +37,20 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
         width = top + np.log(-np.expm1(lowest - top))
         with np.errstate(divide="ignore"):
             spare = u + np.log(-np.expm1(np.minimum(top - (u - times), 0)))
-        start = np.minimum(branches.level - top, 0)
+        start, best = np.minimum(branches.level - top, 0), np.full(u.size, -floor - 2 * MARGIN)
 
         def integrand(rows: np.ndarray, s: np.ndarray) -> np.ndarray:
             rise, rest = log_shares(start[rows] + s)
             y = np.logaddexp(lowest + rest, top[rows] + rise)
             t = np.logaddexp(spare[rows], times + width[rows] + rest)
             slope = (u[rows] - t + rest) + (width[rows] + rise - y)
-            return (_joint(strips, t, y) + slope)[:, None]
+            values, errors = _joint(strips, t, y, np.full(y.size, np.inf))
+            np.maximum.at(best, rows, values + slope - 10 * errors)
+            # Narrower strips are built only for the points that can change the integral.
+            least = best[rows] - slope - 33
+            if (again := _matters(values, errors, least)).any():
+                values[again] = _joint(strips, t[again], y[again], least[again])[0]
+            return (values + slope)[:, None]
 
         return log_integral(integrand, u.size, floor, (-1, 3), branches.scan)
 
@@ -67,12 +73,21 @@ def _strips(branches: Branches, edges: np.ndarray, floor: float) -> Panels:
     return Panels(edges, lambda middles, radii: list(map(build, middles, radii)))
 
 
-def _joint(strips: Panels, t: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The log density of (ln t, ln y) at points."""
-    values = np.empty(y.size)
+def _joint(strips: Panels, t: np.ndarray, y: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """The log density of (ln t, ln y) at points, and its errors, where those exceed rounding.
+
+    Strips are halved until the density's own error is below exp(least).
+    """
+    found = np.empty((2, y.size))
     for strip, members, across in strips.groups(y):
-        values[members] = strip.at(t[members], y[members], across)
-    return values
+        found[:, members] = strip.at(t[members], across)
+        if (rough := members[_matters(*found[:, members], least[members])]).size:
+            found[:, rough] = _joint(strip.halves, t[rough], y[rough], least[rough])
+    return found
+
+
+def _matters(values: np.ndarray, errors: np.ndarray, least: np.ndarray) -> np.ndarray:
+    return (errors > 0) & (values + 10 * errors + np.log(errors + 1e-300) > least)
 
 
 class _Strip:
@@ -86,21 +101,19 @@ class _Strip:
             kinds.append(Kind(size, Summand(at), Summand(below), _excess(branch, v, above)))
         self._sum = strongest(kinds, branches.selected)
 
-    def at(self, t: np.ndarray, y: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """Interpolate in y. The points where that does not converge go to two narrower strips."""
+    def at(self, t: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Values by interpolation in y, and their errors; 0 for one that is mere rounding."""
         samples = self._sum.shape.columns(t) + self._sum.weight
         middle = samples[:, chebyshev.SIZE // 2]
         series = chebyshev.product(samples - middle[:, None], chebyshev.INVERSE.T)
         values = middle + chebyshev.evaluate(series.T, across)
         depth = -self._sum.weight.min()
         allowed = 10 * tolerance(values, self._floor, self._radius, max(depth, 0))
-        sharp = (chebyshev.error(series.T) > allowed) & (samples.max(axis=1) > -self._floor)
-        if sharp.any():
-            values[sharp] = _joint(self._halves, t[sharp], y[sharp])
-        return values
+        errors = chebyshev.error(series.T)
+        return values, errors * ((errors > allowed) & (samples.max(axis=1) > -self._floor))
 
     @cached_property
-    def _halves(self) -> Panels:
+    def halves(self) -> Panels:
         return _strips(self._branches, self._middle + self._radius * np.arange(-1, 2), self._floor)
 
 

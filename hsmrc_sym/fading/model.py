@@ -19,19 +19,19 @@ from ..base.validate import MAX_BRANCHES, rational, shown, spell
 from ..densities.fitted import FittedDistribution, of_density
 from ..symbols import gamma
 
-Powers: TypeAlias = Iterable[Scalar] | None
+Powers: TypeAlias = Iterable[Scalar] | Scalar | None
 Shape: TypeAlias = tuple[int, ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Fading(ABC):
-    """The SNR of one branch at γ̄ = 1. Branch i has powers[i] times that SNR.
+    """The SNR of one branch at γ̄ = 1. Branch i has powers[i], or `powers`, times that SNR.
 
     A model gives its density and how to draw it. Whatever else it knows exactly is put to use.
     Its parameters are the fields of its dataclass, as exact fractions.
     """
 
-    powers: tuple[Fraction, ...] | None = field(default=None, kw_only=True)
+    powers: tuple[Fraction, ...] | Fraction | None = field(default=None, kw_only=True)
 
     name: ClassVar[str]
     """As result tables and the command line have it."""
@@ -49,7 +49,7 @@ class Fading(ABC):
     def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray: ...
 
     def require_size(self, branches: int) -> None:
-        if self.powers and len(self.powers) != branches:
+        if isinstance(self.powers, tuple) and len(self.powers) != branches:
             raise InputError(
                 f"powers must hold one number for each of the {branches} branches, "
                 f"not {len(self.powers)}"
@@ -79,13 +79,25 @@ class Fading(ABC):
 
     def simplest(self) -> "Fading":
         """One independent branch with the power 1. Models that are the same give the same."""
+        return self.unscaled()
+
+    def unscaled(self) -> "Fading":
+        """The model without its powers."""
         other = copy(self)
         vars(other)["powers"] = None
         return other
 
     def powers_of(self, branches: int) -> tuple[Fraction, ...]:
         """The power of each branch."""
-        return self.powers or (Fraction(1),) * branches
+        return (
+            self.powers
+            if isinstance(self.powers, tuple)
+            else (self.powers or Fraction(1),) * branches
+        )
+
+    @property
+    def _spelt_powers(self) -> list[str]:
+        return list(map(spell, self.powers_of(1))) if self.powers else []
 
     def fitted(self) -> FittedDistribution:
         """The density and both tails in float64."""
@@ -116,26 +128,33 @@ class Fading(ABC):
     def label(self) -> str:
         """The model as result tables name it."""
         own = f"{self.name}:{','.join(self._parameters.values())}".rstrip(":")
-        return f"{own} powers:{' '.join(map(spell, self.powers))}" if self.powers else own
+        return f"{own} powers:{' '.join(self._spelt_powers)}" if self.powers else own
 
     @property
     def description(self) -> str:
         """The model in words."""
         parts = [f"{name} = {value}" for name, value in self._parameters.items()]
-        parts += [f"powers {', '.join(map(spell, self.powers))}"] if self.powers else []
+        parts += [f"powers {', '.join(self._spelt_powers)}"] if self.powers else []
         return f"{self.title} with {', '.join(parts)}" if parts else self.title
 
     def __repr__(self) -> str:
         parts = [f"{k}={v if v.isdigit() else repr(v)}" for k, v in self._parameters.items()]
-        parts += [f"powers={list(map(spell, self.powers))}"] if self.powers else []
+        powers = self._spelt_powers
+        parts += (
+            [f"powers={powers if isinstance(self.powers, tuple) else powers[0]!r}"]
+            if powers
+            else []
+        )
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
-def _clean(powers: Powers) -> tuple[Fraction, ...] | None:
+def _clean(powers: Any) -> tuple[Fraction, ...] | Fraction | None:
     if powers is None:
         return None
-    if isinstance(powers, str | bytes | Set | Mapping) or not np.iterable(powers):
-        raise InputError(f"powers must be a list of numbers, not {shown(powers)}")
+    if isinstance(powers, bytes | Set | Mapping):
+        raise InputError(f"powers must be a number or a list of numbers, not {shown(powers)}")
+    if isinstance(powers, str) or not np.iterable(powers):
+        return rational("powers", powers, "1e-12", "1e12")
     given = islice(powers, MAX_BRANCHES + 1)
     clean = tuple(rational("each of powers", p, "1e-12", "1e12") for p in given)
     if not 1 <= len(clean) <= MAX_BRANCHES:

@@ -33,7 +33,8 @@ class Rayleigh(Fading):
         self, powers: Powers = None, correlation: Scalar | ArrayLike | None = None
     ) -> None:
         self._set(powers, correlation=None if correlation is None else as_correlation(correlation))
-        if self.correlation and (size := self.correlation.size or len(self.powers or ())):
+        listed = len(self.powers) if isinstance(self.powers, tuple) else 0
+        if self.correlation and (size := self.correlation.size or listed):
             self.require_size(size)
             self.modes(size)
 

@@ -38,7 +38,7 @@ class Axis(NamedTuple):
             return bits
         if not isinstance(rx, Receiver):
             raise InputError("a total SNR needs a Receiver, whose branches can be counted")
-        return bits / sympy.sympify(sum(rx.fading.powers or [rx.branches]))
+        return bits / sympy.sympify(sum(rx._powers))
 
     def offset_db(self, parts: FormulaParts) -> float:
         """What is added to a value on this axis to give `snr_db`."""

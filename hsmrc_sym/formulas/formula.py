@@ -53,7 +53,9 @@ class Formula:
 
     def __init__(self, channel: Link, quantity: Quantity) -> None:
         if not isinstance(channel, Link):
-            raise InputError(f"receiver must be a Receiver or a Channel, not {shown(channel)}")
+            raise InputError(
+                f"receiver must be a link, such as a Receiver or a Channel, not {shown(channel)}"
+            )
         self._parts = FormulaParts(channel, quantity)
 
     @property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base import files
-from ..base.errors import InputError, import_extra
+from ..base.errors import InputError, UnsupportedError, import_extra
 
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -65,5 +65,12 @@ def legend(axes: Any) -> None:
 def save(axes: Any, path: Path) -> None:
     legend(axes)
     picture = io.BytesIO()
-    axes.figure.savefig(picture, format=path.suffix[1:].lower(), dpi=200)
+    try:
+        axes.figure.savefig(picture, format=path.suffix[1:].lower(), dpi=200)
+    except Exception as error:  # What Matplotlib raises depends on the user's own settings.
+        cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(":")
+        raise UnsupportedError(
+            f"Matplotlib could not draw {path.name}: {cause}. Look at your matplotlibrc; "
+            "text.usetex, for one, needs LaTeX with its fonts."
+        ) from None
     files.save(path, picture.getvalue())

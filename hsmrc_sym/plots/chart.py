@@ -10,7 +10,8 @@ from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
 from ..printing.text import paragraph
 from ..quantities.quantity import UNITS
-from ..receivers.receiver import Receiver
+from ..receivers import sources
+from ..receivers.receiver import ALAMOUTI, Receiver
 from . import axes as plotting
 
 # A curve without fading falls so fast that it would leave no room for the others.
@@ -93,9 +94,11 @@ def _facts(f: Formula) -> dict[str, str]:
     return facts | {
         "N": f"N = {rx.branches}",
         "L": f"L = {rx.selected}",
-        "fading": rx.fading.description,
+        "fading": sources.words(rx._sources),
         "combining": rx.combining.upper(),
-        "transmit": f"{rx.transmit} transmit antenna{'s' * (rx.transmit > 1)}",
+        "transmit": "Alamouti"
+        if rx.transmit == ALAMOUTI
+        else f"{rx.transmit} transmit antenna{'s' * (rx.transmit != 1)}",
     }
 
 

@@ -10,7 +10,7 @@ from ..analysis.simulation import linear_points, run_link, too_rare
 from ..base.errors import InputError, import_extra
 from ..base.ranges import Grid
 from ..base.types import Points
-from ..base.validate import count, real_array, snr_by_keyword
+from ..base.validate import MAX_SAMPLES, count, real_array, snr_by_keyword
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of, require_formula
 from .axes import SIZE
@@ -56,7 +56,9 @@ def plot(
         )
         if samples is not None:
             linear = linear_points(few + offset, None)[2]
-            found = run_link(f, linear, count("samples", samples, 2), count("seed", seed, 0))
+            found = run_link(
+                f, linear, count("samples", samples, 2, MAX_SAMPLES), count("seed", seed, 0)
+            )
             simulated.append(np.where(too_rare(f, *found), np.nan, found.value))
     if ax is None:
         pyplot = import_extra("matplotlib.pyplot", "plot", "hs.plot")

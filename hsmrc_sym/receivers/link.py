@@ -53,6 +53,11 @@ class Link(ABC):
         return closed_form(apart_from(expr, self._distribution.parameters))
 
     @property
+    def _depth(self) -> int:
+        """How many links stand within each other here."""
+        return 1
+
+    @property
     def _paths(self) -> int:
         """The channel gains that one sample of a simulation draws."""
         return 1

@@ -1,7 +1,7 @@
 """The H-S/MRC receiver."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -19,10 +19,13 @@ from ..patterns.general_rayleigh import GeneralRayleigh
 from ..symbolic.notation import own
 from ..tree.node import Node, made
 from ..tree.sampled import Sampled
+from . import sources
 from .link import Link
+from .sources import Source
 
 COMBINERS = ("mrc", "egc")
 MAX_TRANSMIT = 256
+ALAMOUTI = "alamouti"
 _RAYLEIGH = Rayleigh()
 
 
@@ -44,35 +47,38 @@ class Receiver(Link):
 
     branches: int
     selected: int
-    fading: Fading
+    fading: Source | tuple[Source, ...]
     combining: str = "mrc"
-    transmit: int = 1
+    transmit: int | str = 1
 
     def __init__(
         self,
         branches: int | sympy.Expr,
         selected: int | sympy.Expr | None = None,
-        fading: Fading = _RAYLEIGH,
+        fading: Source | Sequence[Source] = _RAYLEIGH,
         combining: str = "mrc",
-        transmit: int = 1,
+        transmit: int | str = 1,
     ) -> None:
         branches = _size("branches", branches, MAX_BRANCHES)
         name, most = f"selected (with {branches} branches)", branches
         if is_symbolic(branches):
             name, most = "selected", MAX_BRANCHES
-        if not isinstance(fading, Fading):
-            raise InputError(
-                f"fading must be a model such as hs.Rayleigh() or hs.Rician(K=3), not "
-                f"{shown(fading)}"
-            )
-        if not is_symbolic(branches):
+        if isinstance(fading, list | tuple):
+            fading = sources.listed("fading", fading)
+            if len(fading) != branches:
+                raise InputError(
+                    f"fading must hold one entry for each of {branches} branches, not {len(fading)}"
+                )
+        elif not isinstance(fading, Fading):
+            sources.listed("fading", [fading])
+        elif not is_symbolic(branches):
             fading.require_size(branches)
         vars(self).update(
             branches=branches,
             selected=branches if selected is None else _size(name, selected, most),
             fading=fading,
             combining=choice("combining", combining, COMBINERS),
-            transmit=count("transmit", transmit, 1, MAX_TRANSMIT),
+            transmit=antennas("transmit", transmit),
         )
         if sympy.sympify(self.selected - branches).is_positive:
             raise InputError(
@@ -90,22 +96,50 @@ class Receiver(Link):
     def _correlation(self) -> Correlation | None:
         return getattr(self.fading, "correlation", None)
 
+    @property
+    def _sources(self) -> tuple[Source, ...]:
+        """What each branch is, or all of them."""
+        return self.fading if isinstance(self.fading, tuple) else (self.fading,)
+
+    @property
+    def _powers(self) -> list[Fraction]:
+        """The power of each branch. A link as a branch counts as 1."""
+        each = self.branches // len(self._sources)
+        return [power for source in self._sources for power in sources.powers(source, each)]
+
     def _tree(self) -> Node:
-        equal_gain = self.combining == "egc" and self.selected != 1
+        equal_gain, alamouti = (
+            self.combining == "egc" and self.selected != 1,
+            self.transmit == ALAMOUTI,
+        )
         if self._correlation and self._correlation.common != 0 and self.branches > 1:
-            if equal_gain or self.transmit > 1:
-                return made(Sampled, "hs.simulate works" if self.combining == "egc" else ESTIMATE)
-            return correlated(self.fading, self.branches, self.selected)  # type: ignore[arg-type]
-        one = rules.branch(self.fading)
-        powers = Counter(self.fading.powers) if self.fading.powers else {Fraction(1): self.branches}
-        kinds = [(rules.scaled(one, power), size) for power, size in powers.items()]
+            if self.transmit == 1 and not equal_gain:
+                return correlated(self.fading, self.branches, self.selected)  # type: ignore[arg-type]
+            if alamouti and not equal_gain and self.selected == self.branches:
+                return _mean_of_two(replace(self, transmit=1)._distribution)
+            return made(
+                Sampled, "hs.simulate works" if self.combining == "egc" or alamouti else ESTIMATE
+            )
+        each = 1 if isinstance(self.fading, tuple) else self.branches
+        kinds = [kind for source in self._sources for kind in sources.kinds(source, each)]
+        if alamouti:
+            kinds = [(_mean_of_two(branch), size) for branch, size in kinds]
         if equal_gain:
             amplitudes = [(rules.raised(branch, sympy.S.Half), size) for branch, size in kinds]
             square = rules.raised(rules.sum_of_best(amplitudes, self.selected), sympy.Integer(2))
             output = rules.scaled(square, Fraction(1, self.selected))
         else:
             output = rules.sum_of_best(kinds, self.selected)
-        return rules.sum_of_best([(output, self.transmit)], 1)
+        return rules.sum_of_best([(output, self._choices)], 1)
+
+    @property
+    def _choices(self) -> int:
+        """The transmit antennas that the best is taken from."""
+        return self.transmit if isinstance(self.transmit, int) else 1
+
+    @property
+    def _depth(self) -> int:
+        return 1 + sources.depth(self._sources)
 
     @property
     def _general(self) -> tuple[GeneralRayleigh, dict[sympy.Symbol, int]] | None:
@@ -129,8 +163,9 @@ class Receiver(Link):
     @property
     def _model(self) -> str:
         combiner = ", equal-gain combining" if self.combining == "egc" else ""
-        antennas = f", the best of {self.transmit} transmit antennas" if self.transmit > 1 else ""
-        return f"{self.fading.description}{combiner}{antennas}"
+        sent = f", the best of {self.transmit} transmit antennas" if self._choices > 1 else ""
+        sent = ", Alamouti's code from two antennas" if self.transmit == ALAMOUTI else sent
+        return f"{sources.words(self._sources)}{combiner}{sent}"
 
     @property
     def _description(self) -> str:
@@ -142,14 +177,21 @@ class Receiver(Link):
         sizes = {"branches": self.branches, "selected": self.selected}
         correlation = self._correlation
         correlated = {"gain_correlation": correlation.label} if correlation else {}
-        return {**sizes, "fading": self.fading.label, **correlated, **self._options}
+        return {**sizes, "fading": sources.label(self._sources), **correlated, **self._options}
 
     @property
     def _paths(self) -> int:
-        return self.branches * self.transmit
+        each, codes = self.branches // len(self._sources), 2 if self.transmit == ALAMOUTI else 1
+        return sources.paths(self._sources) * each * codes * self._choices
+
+    def _gains(self, rng: np.random.Generator, rows: int) -> np.ndarray:
+        each = self.branches // len(self._sources)
+        return np.hstack([sources.draw(source, rng, (rows, each)) for source in self._sources])
 
     def _draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
-        gains = self.fading.draw(rng, (samples * self.transmit, self.branches))
+        gains = self._gains(rng, samples * self._choices)
+        if self.transmit == ALAMOUTI:  # Each antenna has half the power, and decoding adds the two.
+            gains = np.sqrt((abs(gains) ** 2 + abs(self._gains(rng, samples)) ** 2) / 2) + 0j
         if self.selected < self.branches:
             ranks = np.argpartition(-(gains.real**2 + gains.imag**2), self.selected - 1, axis=1)
             # The order within a partition depends on the processor, and would pair the noise anew.
@@ -158,8 +200,8 @@ class Receiver(Link):
         weights = gains if self.combining == "mrc" else np.exp(1j * np.angle(gains))
         norm = np.sqrt((weights.real**2 + weights.imag**2).sum(axis=1))
         signal = norm if self.combining == "mrc" else abs(gains).sum(axis=1) / norm
-        if self.transmit > 1:
-            best = signal.reshape(samples, -1).argmax(axis=1) + self.transmit * np.arange(samples)
+        if self._choices > 1:
+            best = signal.reshape(samples, -1).argmax(axis=1) + self._choices * np.arange(samples)
             weights, norm, signal = weights[best], norm[best], signal[best]
         # The combiner is linear, so signal and noise go through it apart.
         return signal, (weights.conj() * complex_normal(rng, *weights.shape)).sum(axis=1) / norm
@@ -167,7 +209,23 @@ class Receiver(Link):
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
         sizes = f"branches={self.branches}, selected={self.selected}"
-        return f"Receiver({sizes}, fading={self.fading!r}{options})"
+        fading = list(self.fading) if isinstance(self.fading, tuple) else self.fading
+        return f"Receiver({sizes}, fading={fading!r}{options})"
+
+
+def _mean_of_two(branch: Node) -> Node:
+    return rules.scaled(rules.sum_of_best([(branch, 2)], 2), Fraction(1, 2))
+
+
+def antennas(name: str, value: Any) -> int | str:
+    """A number of transmit antennas to choose from, or the name of Alamouti's code."""
+    if not isinstance(value, str):
+        return count(name, value, 1, MAX_TRANSMIT)
+    if value.strip().lower() != ALAMOUTI:
+        raise InputError(
+            f'{name} must be a whole number of antennas or "alamouti", not {shown(value)}'
+        )
+    return ALAMOUTI
 
 
 def _size(name: str, value: Any, most: int) -> Any:

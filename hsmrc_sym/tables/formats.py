@@ -22,6 +22,7 @@ _VERSION_1 = {
     "threshold_db",
     "fading",
 }
+_DEFAULTS = {"combining": "mrc", "transmit": 1}
 # No more than every kernel has right.
 _TEXT_DIGITS = 10
 
@@ -37,6 +38,7 @@ class Format(ABC):
         self.results, axis = plan.method.results, plan.method.axis.name
         self.places = list(dict.fromkeys([axis, "snr_db"]))
         """The columns that say where a row lies."""
+        self._columns, self._version = common_columns(plan.formulas)
         self._frame = lru_cache(maxsize=2)(self.frame)
 
     @property
@@ -68,14 +70,14 @@ class Format(ABC):
 
     def columns(self, f: Formula) -> tuple[dict[str, Any], dict[str, Any]]:
         """The columns of CSV and JSON that `frame` holds."""
-        fixed, method = settings(f), self.method
+        fixed, method = self._columns | settings(f), self.method
         front = {name: fixed.pop(name) for name in ("branches", "selected")}
         fixed |= {"method": method.name(f), "digits": method.digits}
         if method.estimates:
             fixed |= {"estimate_samples": method.estimates, "seed": method.seed}
         if method.samples:
             fixed |= {"samples": method.samples, "seed": method.seed}
-        return front, fixed | {"format_version": max(format_version(f), len(self.places))}
+        return front, fixed | {"format_version": max(self._version, len(self.places))}
 
 
 class Csv(Format):
@@ -131,7 +133,7 @@ class Text(Format):
         self._widths = [value_width, *[max(13, len(name)) for name in self.results[1:]]]
         self._digits = [2 if "error" in name else 6 for name in self.results]
         self._digits[0] = 6 if self.method.estimates else _TEXT_DIGITS
-        self._fadings = fading_column(plan.formulas)
+        self._labels = label_columns(plan.formulas)
 
     @property
     def header(self) -> str:
@@ -150,18 +152,18 @@ class Text(Format):
             notes.insert(0, f"{method.axis.name}: {method.axis.words}")
         if method.samples:
             notes.append(f"Simulation: {method.samples:,} samples, seed {method.seed}")
-        names = f"{self._fadings(None)}branches  selected  {self._cells(self.places, self.results)}"
+        names = f"{self._labels(None)}branches  selected  {self._cells(self.places, self.results)}"
         return "\n".join([heading(self.plan.formulas, *notes), names, ""])
 
     def frame(self, f: Formula) -> tuple[str, str]:
-        return self._fadings(f) + "{branches:>8}  {selected:>8}  ".format_map(settings(f)), ""
+        return self._labels(f) + "{branches:>8}  {selected:>8}  ".format_map(settings(f)), ""
 
     def middle(self, places: Sequence[str], values: Values) -> str:
         cells = [f"{float(x):#.{n}g}" for x, n in zip(values, self._digits, strict=True)]
         return self._cells(places, [values[0], *cells[1:]] if self.method.digits else cells)
 
     def values(self, line: str) -> Values:
-        start = len(self._fadings(None))
+        start = len(self._labels(None))
         return tuple(line[start:].split()[2 + len(self.places) :][: len(self.results)])
 
     def _cells(self, places: Sequence[str], cells: list[str]) -> str:
@@ -172,23 +174,39 @@ class Text(Format):
 FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
 
 
-def format_version(f: Formula) -> int:
-    """1 if the columns of that version name all of a formula's settings, and else 2."""
-    return 1 if settings(f).keys() <= _VERSION_1 else 2
+def common_columns(formulas: Sequence[Formula]) -> tuple[dict[str, Any], int]:
+    """Every setting that some formula has, with its value in the others; and the format's version.
+
+    That is 1 if the columns of that version name all settings, and else 2.
+    """
+    columns = {name: _DEFAULTS.get(name) for f in formulas for name in settings(f)}
+    return columns, 1 if columns.keys() <= _VERSION_1 else 2
 
 
-def fading_column(formulas: Sequence[Formula]) -> Callable[[Formula | None], str]:
-    """A text table's first cell, or for None its name. It is empty unless the fadings differ."""
-    labels = {str(parts_of(f).columns["fading"]) for f in formulas}
-    width = max(map(len, [*labels, "fading"])) + 2 if len(labels) > 1 else 0
-    return lambda f: str(parts_of(f).columns["fading"] if f else "fading").ljust(width)[:width]
+def label_columns(formulas: Sequence[Formula]) -> Callable[[Formula | None], str]:
+    """A text table's first cells, or for None their names: the settings in which curves differ."""
+    columns = common_columns(formulas)[0]
+
+    def cells(f: Formula) -> dict[str, str]:
+        return {k: "-" if x is None else str(x) for k, x in (columns | settings(f)).items()}
+
+    found: dict[str, set[str]] = {
+        name: set() for name in columns if name not in ("branches", "selected")
+    }
+    for row in map(cells, formulas):
+        for name, texts in found.items():
+            texts.add(row[name])
+    widths = {
+        name: max(map(len, {name, *texts})) + 2 for name, texts in found.items() if len(texts) > 1
+    }
+    return lambda f: "".join((cells(f)[name] if f else name).ljust(n) for name, n in widths.items())
 
 
 def heading(formulas: Sequence[Formula], *notes: str) -> str:
     """The comment above a text table whose receivers have columns of their own."""
-    title, _, convention = parts_of(formulas[0]).caption
-    models = dict.fromkeys(parts_of(f).model for f in formulas)
-    lines = ("; ".join([title, *models]), convention, *notes)
+    captions = ((*parts_of(f).caption[::2], parts_of(f).model) for f in formulas)
+    titles, conventions, models = map(dict.fromkeys, zip(*captions, strict=True))
+    lines = ("; ".join([*titles, *models]), *conventions, *notes)
     return "\n".join(paragraph(line, "# ") for line in lines)
 
 

@@ -1,6 +1,7 @@
 """What a table is to hold, and how one batch of its rows is computed."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
@@ -19,7 +20,7 @@ from ..analysis.estimation import (
 from ..analysis.simulation import linear_points, rare_events, run_link, too_rare
 from ..base.errors import InputError
 from ..base.ranges import Grid
-from ..base.validate import MAX_DIGITS, MAX_ROWS, count, spell
+from ..base.validate import MAX_DIGITS, MAX_ROWS, MAX_SAMPLES, count, spell
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
 from ..reference.reference import decimal, exact_snr
@@ -57,9 +58,13 @@ class Method:
         if self.digits is not None:
             object.__setattr__(self, "digits", count("digits", self.digits, 1, MAX_DIGITS))
         if self.samples is not None:
-            object.__setattr__(self, "samples", count("samples to simulate", self.samples, 2))
+            object.__setattr__(
+                self, "samples", count("samples to simulate", self.samples, 2, MAX_SAMPLES)
+            )
         if self.estimates is not None:
-            object.__setattr__(self, "estimates", count("samples", self.estimates, LEAST_SAMPLES))
+            object.__setattr__(
+                self, "estimates", count("samples", self.estimates, LEAST_SAMPLES, MAX_SAMPLES)
+            )
         object.__setattr__(self, "seed", count("seed", self.seed, 0))
         if self.certify and self.digits is None:
             raise InputError("certify needs digits: say how many are to be proven")
@@ -145,7 +150,7 @@ class Plan:
             if self.method.certify:
                 parts_of(f).require(Need.PARTIAL_FRACTIONS)
             elif self.method.digits:
-                parts_of(f).reference.require_digits(self.method.digits)
+                parts_of(copy(f)).reference.require_digits(self.method.digits)
             if self.method.samples:
                 run_link(f, np.array(10 ** (min(highest, 1000) / 10)), 2, 0)
 
@@ -160,9 +165,10 @@ class Plan:
         """The rows from number `start` on. A slow row is a batch of its own."""
         size, length = 1 if self.method.slow else _KERNEL_BATCH, len(self.grid)
         for index in range(start // length, len(self.formulas)):
-            points = islice(self.grid, start - index * length, None)
+            # A formula keeps its kernel, so a copy does the work and is then let go.
+            f, points = copy(self.formulas[index]), islice(self.grid, start - index * length, None)
             while chunk := list(islice(points, size)):
-                yield Batch(start, self.formulas[index], chunk)
+                yield Batch(start, f, chunk)
                 start += len(chunk)
 
 

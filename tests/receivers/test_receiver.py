@@ -121,7 +121,7 @@ def test_bad_counts(bad):
         (lambda: hs.Nakagami(True), "m must"),
         (lambda: hs.Rayleigh([1, 0]), "powers"),
         (lambda: hs.Rayleigh([]), "powers"),
-        (lambda: hs.Rayleigh("12"), "powers"),
+        (lambda: hs.Rayleigh("1,2"), "powers"),
         (lambda: hs.Receiver(3, 2, hs.Rayleigh([1, 2])), "powers"),
         (lambda: hs.Receiver(65, 2, hs.Rayleigh(range(1, 66))), "at most 64"),
         (lambda: hs.Receiver(13, 2, hs.Rayleigh(range(1, 14)), "egc"), "at most 12"),
