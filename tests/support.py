@@ -45,6 +45,7 @@ def bpsk(branches, selected, **options):
     return hs.mutual_information(hs.Receiver(branches, selected), "bpsk", **options)
 
 
+g = hs.symbols.gamma
 QUANTITIES = {
     "information": lambda rx: hs.mutual_information(rx, "bpsk"),
     "equivocation": lambda rx: hs.equivocation(rx, "qpsk", unit="nats"),
@@ -54,6 +55,18 @@ QUANTITIES = {
     "bits": lambda rx: hs.bit_error_rate(rx, "16qam"),
     "outage": lambda rx: hs.outage_probability(rx, threshold_db=5),
 }
+"""Those with closed forms and asymptotes on Rayleigh branches."""
+ALL_QUANTITIES = QUANTITIES | {
+    "dpsk": lambda rx: hs.bit_error_rate(rx, "dpsk"),
+    "qpsk bicm": lambda rx: hs.bicm_information(rx, "qpsk"),
+    "4pam": lambda rx: hs.mutual_information(rx, "4pam"),
+    "16qam bicm": lambda rx: hs.bicm_information(rx, "16qam"),
+    "rate": lambda rx: hs.outage_probability(rx, rate=1.5, modulation="4pam"),
+    "quantile": lambda rx: hs.outage_capacity(rx, probability=0.1),
+    "blocks": lambda rx: hs.block_error_rate(rx, rate=1.5, blocklength=20),
+    "average": lambda rx: hs.average(rx, sympy.exp(-sympy.sqrt(g))),
+}
+"""A test in project/test_coverage.py fails if a quantity is missing here."""
 every_quantity = pytest.mark.parametrize("make", QUANTITIES.values(), ids=QUANTITIES)
 
 

@@ -11,7 +11,9 @@ from ..formulas.formula import Formula, parts_of
 from ..numerics.roots import root
 from ..quantities.quantity import UNITS
 from ..reference.reference import MAX_DB, exact_snr
+from ..routes.over_density import OverDensity
 from ..symbolic.intervals import Program
+from ..tree.needs import Need
 
 _ACCURACY_DB = 2e-10
 _BOUNDS = -MAX_DB, MAX_DB
@@ -40,6 +42,8 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
             f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
             f"below {float(high):.12g}{unit}"
         )
+    if (other := parts_of(f).quantity.complement) and 2 * goal > high:  # That one is not flat here.
+        return required_snr_db(Formula(f.receiver, other), (high - goal).evalf(30, maxn=10**4))
     sign = 1 if limits[0] < limits[1] else -1
     level, blur = float(goal), 2 * parts_of(f).tolerance
     # A fit of densities is right to fewer digits, and so is the SNR found from it.
@@ -54,6 +58,13 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
 
 def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
     """The same from reference values, where the curve is too flat or too low for float64."""
+    parts, flat = parts_of(f), "the curve is too flat or too low at this target for float64"
+    route = parts.quantity.route
+    costly = isinstance(route, OverDensity) and any(part.costly for part in route.metric.parts)
+    if costly or parts.lacks(Need.QUICK_DIGITS):
+        raise UnsupportedError(
+            f"{flat}, and more digits take too long here; a target farther from its limit works"
+        )
     gaps = [
         Program(limit - goal).value(20) for limit in parts_of(f).quantity.limits if limit.is_finite
     ]
@@ -72,9 +83,7 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
     try:
         db = root(gap, start, 1e-3, _ACCURACY_DB / 10, _BOUNDS)
     except UnsupportedError as error:
-        raise UnsupportedError(
-            f"the curve is too flat or too low at this target for float64, and {error}"
-        ) from None
+        raise UnsupportedError(f"{flat}, and {error}") from None
     if abs(db) == MAX_DB:
         raise UnsupportedError(f"target needs an SNR beyond ±{MAX_DB:,} dB")
     return db

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.types import Generator
 from ..fading.model import complex_normal
 from ..fading.rayleigh import Rayleigh
 from ..receivers.receiver import Receiver
@@ -33,7 +34,7 @@ class Directions:
         self._independent = receiver.fading.correlation is None
         self.order = self.values.size * receiver._choices
 
-    def draw(self, rng: np.random.Generator, samples: int, tilt: float) -> Drawn:
+    def draw(self, rng: Generator, samples: int, tilt: float) -> Drawn:
         rx, shrink = self._receiver, 1 / (1 + tilt * self.values)
         spread, parts = np.sqrt(self.values * shrink), []
         mixing = np.ascontiguousarray((self._vectors * spread).T)

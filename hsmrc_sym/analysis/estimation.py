@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from ..base.errors import AccuracyWarning, UnsupportedError
-from ..base.types import Floats, Many, Points, Scalar
+from ..base.types import Floats, Generator, Many, Points, Scalar
 from ..base.validate import MAX_BRANCHES, MAX_SAMPLES, count, snr_by_keyword
 from ..fading.rayleigh import Rayleigh
 from ..formulas.formula import Formula, parts_of
@@ -154,7 +154,7 @@ def _point(
 
 
 def _mean(
-    directions: Directions, distance: Distance, rng: np.random.Generator, samples: int, tilt: float
+    directions: Directions, distance: Distance, rng: Generator, samples: int, tilt: float
 ) -> tuple[float, float, float]:
     """The weighted mean, its standard error, and the relative variance of that error's square."""
     sums, centre, unit = np.zeros(4), 0.0, 0.0
@@ -174,7 +174,7 @@ def _mean(
     return centre + unit * shift, unit * math.sqrt(variance / (samples - 1)), doubt
 
 
-def _best_tilt(directions: Directions, distance: Distance, rng: np.random.Generator) -> float:
+def _best_tilt(directions: Directions, distance: Distance, rng: Generator) -> float:
     """First the tilt with the largest mean log term, which a few samples find. Then, from pilot
     runs, the one with the least variance."""
     values = directions.values

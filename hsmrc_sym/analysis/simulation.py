@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, overload
 import numpy as np
 
 from ..base.errors import AccuracyWarning, InputError, UnsupportedError
-from ..base.types import Floats, Many, Points, Scalar
+from ..base.types import Floats, Generator, Many, Points, Scalar
 from ..base.validate import MAX_SAMPLES, count, negative_snr, one_snr, real_array, snr_by_keyword
 from ..formulas.formula import Formula, parts_of
 from ..formulas.parts import FormulaParts
@@ -158,7 +158,7 @@ def _quantile(
     share: float,
     snr: np.ndarray,
     samples: int,
-    rng: np.random.Generator,
+    rng: Generator,
     progress: Callable[[int], Any] | None,
 ) -> Estimate[Any]:
     """A sample quantile. Its standard error is from the ranks two of them to either side.

@@ -13,4 +13,6 @@ Scalar: TypeAlias = float | Fraction | Decimal | str | np.floating[Any] | np.int
 
 Many: TypeAlias = NDArray[np.floating[Any] | np.integer[Any]] | Sequence["Points"]
 Points: TypeAlias = Scalar | Many
+Generator: TypeAlias = "np.random.Generator"
+"""As text, so that NumPy's random numbers are imported only for a simulation."""
 Floats: TypeAlias = NDArray[np.float64]

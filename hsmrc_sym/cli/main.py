@@ -1,5 +1,6 @@
 """The entry point: finds the subcommand, and turns errors into one message and an exit code."""
 
+import gc
 import importlib
 import sys
 import traceback
@@ -63,6 +64,8 @@ def hsmrc() -> None:
 def main(arguments: list[str] | None = None) -> None:
     # Exact weights can be longer than Python prints by default.
     sys.set_int_max_str_digits(0)
+    if arguments is None:  # What is imported lives as long as this process, so is no garbage.
+        gc.freeze()
     with guarded_streams():
         code = _run(arguments)
     sys.exit(code)

@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tqdm import tqdm
-
 _BAR = "{desc} {percentage:3.0f}%|{bar:30}| {elapsed}, {remaining} left"
 _LINE = "{desc} {percentage:.0f}%, {elapsed} so far, {remaining} left"
 _PATIENCE = 2.0
@@ -37,6 +35,8 @@ class Progress:
             yield
 
     def show(self, terminal: bool) -> None:
+        from tqdm import tqdm  # Most commands end before this is needed.
+
         elapsed = time.monotonic() - self._start
         text = f"{self._label}, {tqdm.format_interval(elapsed)} so far"
         if self.done > self._initial:

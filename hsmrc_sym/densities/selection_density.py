@@ -81,7 +81,7 @@ def _joint(strips: Panels, t: np.ndarray, y: np.ndarray, least: np.ndarray) -> n
     found = np.empty((2, y.size))
     for strip, members, across in strips.groups(y):
         found[:, members] = strip.at(t[members], across)
-        if (rough := members[_matters(*found[:, members], least[members])]).size:
+        if (rough := members[_matters(found[0, members], found[1, members], least[members])]).size:
             found[:, rough] = _joint(strip.halves, t[rough], y[rough], least[rough])
     return found
 

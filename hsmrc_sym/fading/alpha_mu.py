@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import InputError
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
@@ -45,7 +45,7 @@ class AlphaMu(Fading):
         (front, order), half = self.near_zero(), sympy.sympify(self.alpha / 2)
         return front * gamma ** (order - 1) * sympy.exp(-power(self._moment(1), half) * gamma**half)
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return rng.gamma(float(self.mu), 1, shape) ** float(2 / self.alpha) / float(self._moment(1))
 
     def gamma_factors(self) -> dict[Fraction, Fraction] | None:

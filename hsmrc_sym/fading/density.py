@@ -1,7 +1,9 @@
 """Fading that a user defines by its density."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,13 +11,16 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ..base.errors import InputError, UnsupportedError
-from ..base.precision import mp, working
+from ..base.precision import lambdify_mp, mp, working
 from ..base.validate import decimalise, shown
-from ..numerics.precise_integral import trapezoid
+from ..densities.fitted import FittedDistribution, of_density
+from ..densities.peaks import find_peaks
+from ..numerics.functions import FUNCTIONS, guarded
 from ..numerics.settle import settled
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 
+_MAX_TERMS = 50
 _KINKS = (
     sympy.Piecewise,
     sympy.Heaviside,
@@ -67,27 +72,23 @@ class Density(Fading):
             for u, value in values.items():
                 if not value.imag == 0 <= value.real:
                     raise _negative(mp.exp(u), value)
-            start = round(max(values, key=lambda u: values[u] * mp.exp(u)))
             if not all(values.values()) or self.pdf.has(*_KINKS):
                 raise UnsupportedError(
                     "pdf must be smooth and positive for all gamma > 0: one with a step, a kink or "
                     "an end cannot be fitted. hs.Channel(psi) takes such fading without selection."
                 )
+        fitted = self.fitted()
+        # The integrands of the mass and of the mean have to die away within the fitted range.
+        if (
+            fitted.density(np.array([fitted.low, fitted.high])) + np.array([0, fitted.high])
+        ).max() > -5:
+            raise InputError("pdf must integrate to 1 over gamma > 0, and have a finite mean")
+        if abs(fitted.log_mean(lambda u: u)) > math.log(1e12):
+            raise InputError("pdf must have a mean from 1e-12 to 1e12")
+        return math.exp(fitted.log_mean(np.zeros_like))
 
-            def moment(k: int, bits: int) -> float:
-                def integrand(t: Any) -> Any:
-                    u = start + 4 * mp.sinh(t / 4)
-                    if abs(u) > 1e5:
-                        raise InputError(
-                            "pdf must integrate to 1 over gamma > 0, and have a finite mean"
-                        )
-                    return self.density_at(mp.exp(u)) * mp.exp((k + 1) * u) * mp.cosh(t / 4)
-
-                return float(trapezoid(integrand, bits))
-
-            if not 1e-12 <= moment(1, 12) <= 1e12:
-                raise InputError("pdf must have a mean from 1e-12 to 1e12")
-            return moment(0, 44)
+    def fitted(self) -> FittedDistribution:
+        return _fitted(self.unscaled())
 
     def density(self) -> sympy.Expr:
         return self.pdf
@@ -135,6 +136,17 @@ class Density(Fading):
                     if expected and abs(self.density_at(x) / expected - 1) < 1e-9:
                         return front, exponent + 1
         return None
+
+
+@lru_cache(maxsize=16)
+def _fitted(fading: Density) -> FittedDistribution:
+    """A narrow peak may hide under a broad one, so each term of a sum is searched on its own."""
+    terms = sympy.Add.make_args(sympy.expand_mul(fading.pdf, deep=False))
+    sizes = (
+        guarded(lambdify_mp([gamma], abs(term), **FUNCTIONS), "pdf")
+        for term in terms[: _MAX_TERMS * (len(terms) > 1)]
+    )
+    return of_density(fading.density_at, find_peaks(fading.density_at, list(sizes)))
 
 
 def _start_of_besselk(order: sympy.Expr, x: sympy.Expr) -> sympy.Expr:

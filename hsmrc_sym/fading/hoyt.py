@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from ..symbols import gamma
 from .model import Fading, Powers, Shape, complex_normal
@@ -36,7 +36,7 @@ class Hoyt(Fading):
             * sympy.besseli(0, (1 - q**4) / (4 * q**2) * gamma)
         )
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         parts, square = complex_normal(rng, *shape), float(self.q**2)
         return 2 * (parts.real**2 + square * parts.imag**2) / (1 + square)
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
@@ -61,7 +61,7 @@ class KappaMu(Fading):
         series = sympy.hyper([m], [mu], rate * extra / (extra + m) * gamma)
         return self.near_zero()[0] * gamma ** (mu - 1) * sympy.exp(-rate * gamma) * series
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         mu, extra, rate = map(float, self._exact)
         m = float(self.shadowing or 0)
         shadow = rng.gamma(m, 1 / m, shape) if m else np.ones(shape)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
@@ -36,7 +36,7 @@ class Lognormal(Fading):
         exponent = (sympy.log(gamma) + self._sigma**2 / 2) ** 2 / (2 * self._sigma**2)
         return sympy.exp(-exponent) / (sympy.sqrt(2 * sympy.pi) * self._sigma * gamma)
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         sigma = float(self._sigma)
         return rng.lognormal(-(sigma**2) / 2, sigma, shape)
 

@@ -14,9 +14,10 @@ import sympy
 
 from ..base.errors import InputError
 from ..base.precision import lambdify_mp
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import MAX_BRANCHES, rational, shown, spell
 from ..densities.fitted import FittedDistribution, of_density
+from ..numerics.functions import FUNCTIONS, guarded
 from ..symbols import gamma
 
 Powers: TypeAlias = Iterable[Scalar] | Scalar | None
@@ -46,7 +47,7 @@ class Fading(ABC):
         """In `symbols.gamma`."""
 
     @abstractmethod
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray: ...
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray: ...
 
     def require_size(self, branches: int) -> None:
         if isinstance(self.powers, tuple) and len(self.powers) != branches:
@@ -107,12 +108,12 @@ class Fading(ABC):
         """The density at the precision of the private mpmath context."""
         return _lambdified(self)(x)
 
-    def draw(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw(self, rng: Generator, shape: Shape) -> np.ndarray:
         """Complex gains, with the branches along the last axis."""
         gains = self._draw_gains(rng, shape)
         return gains * np.sqrt(np.array(self.powers, float)) if self.powers else gains
 
-    def _draw_gains(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def _draw_gains(self, rng: Generator, shape: Shape) -> np.ndarray:
         return np.sqrt(self.draw_snr(rng, shape)) * np.exp(2j * np.pi * rng.random(shape))
 
     @property
@@ -164,9 +165,9 @@ def _clean(powers: Any) -> tuple[Fraction, ...] | Fraction | None:
 
 @lru_cache(maxsize=32)
 def _lambdified(fading: Fading) -> Callable[[Any], Any]:
-    return lambdify_mp([gamma], fading.density())
+    return guarded(lambdify_mp([gamma], fading.density(), **FUNCTIONS), "the density")
 
 
-def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
+def complex_normal(rng: Generator, *shape: int) -> np.ndarray:
     """CN(0, 1) samples."""
     return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * 0.5**0.5

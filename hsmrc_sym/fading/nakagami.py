@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
@@ -33,7 +33,7 @@ class Nakagami(Fading):
     def density(self) -> sympy.Expr:
         return gamma_density(self.m)
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return rng.gamma(float(self.m), 1 / float(self.m), shape)
 
     def gamma_factors(self) -> dict[Fraction, Fraction]:

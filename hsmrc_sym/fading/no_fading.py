@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
+from ..base.types import Generator
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 
@@ -25,10 +26,10 @@ class NoFading(Fading):
     def density(self) -> sympy.Expr:
         return sympy.DiracDelta(gamma - 1)
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return np.ones(shape)
 
-    def _draw_gains(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def _draw_gains(self, rng: Generator, shape: Shape) -> np.ndarray:
         # With random phases, rounding would decide which of two equal branches is the stronger.
         return self.draw_snr(rng, shape).astype(complex)
 

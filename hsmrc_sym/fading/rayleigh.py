@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..symbols import gamma
 from .correlation import Correlation, as_correlation
 from .model import Fading, Powers, Shape, complex_normal
@@ -59,7 +59,7 @@ class Rayleigh(Fading):
             known[branches] = values[kept], vectors[:, kept]
         return known[branches]
 
-    def draw(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw(self, rng: Generator, shape: Shape) -> np.ndarray:
         if not self.correlation:
             return super().draw(rng, shape)
         values, vectors = self.modes(shape[-1])
@@ -91,10 +91,10 @@ class Rayleigh(Fading):
     def density(self) -> sympy.Expr:
         return sympy.exp(-gamma)
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return rng.exponential(1, shape)
 
-    def _draw_gains(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def _draw_gains(self, rng: Generator, shape: Shape) -> np.ndarray:
         return complex_normal(rng, *shape)
 
     def gamma_factors(self) -> dict[Fraction, Fraction]:

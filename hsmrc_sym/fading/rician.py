@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import rational
 from .kappa_mu import KappaMu
 from .model import Fading, Powers, Shape, complex_normal
@@ -32,7 +32,7 @@ class Rician(Fading):
     def density(self) -> sympy.Expr:
         return KappaMu(self.K, 1).density()
 
-    def draw_snr(self, rng: np.random.Generator, shape: Shape) -> np.ndarray:
+    def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return abs(math.sqrt(self.K) + complex_normal(rng, *shape)) ** 2 / float(1 + self.K)
 
     def simplest(self) -> Fading:

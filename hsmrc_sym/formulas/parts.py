@@ -1,6 +1,7 @@
 """What stands behind a `Formula`, as the rest of the package sees it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -8,7 +9,9 @@ import numpy as np
 import sympy
 from sympy.core.function import AppliedUndef
 
-from ..base.errors import UnsupportedError, no_numbers
+from ..base.errors import InputError, UnsupportedError, no_numbers
+from ..base.types import Generator
+from ..base.validate import exact, is_symbolic
 from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
 from ..kernels.signed import Signed
@@ -20,6 +23,7 @@ from ..reference.reference import Reference, exact_snr
 from ..symbolic.closed_form import closed_form
 from ..symbolic.integral_form import DEFAULT_BITS, IntegralForm
 from ..symbolic.notation import apart_from, spell_out
+from ..symbolic.solved import Solved
 from ..symbols import snr
 from ..tree.needs import STILL_WORKS, Need
 from ..tree.node import Node
@@ -95,20 +99,42 @@ class FormulaParts:
         if self.closed:
             return self.finished(quantity.closed_form(distribution.terms))
         form = quantity.route.integral(distribution)
-        if self.parameters:
-            return self.finished(form)
-        return IntegralForm(form, self, snr) if form.has(sympy.Integral, AppliedUndef) else form
+        if not form.has(sympy.Integral, AppliedUndef, *[Solved] * bool(self.parameters)):
+            return self.finished(form) if self.parameters else form
+        return IntegralForm(apart_from(form, self.parameters), self, snr, *self._in_order)
+
+    @property
+    def _in_order(self) -> list[sympy.Symbol]:
+        return sorted(self.parameters, key=sympy.default_sort_key)
+
+    def _at(self, values: Sequence[Any]) -> "FormulaParts":
+        """The same with numbers for the user's symbols."""
+        numbers = {x: exact(x.name, value) for x, value in zip(self._in_order, values, strict=True)}
+        for symbol, number in numbers.items():
+            if not (number.is_positive or symbol.is_negative):
+                raise InputError(f"{symbol} stands for a positive number, not for {number}")
+
+        def filled(part: Any) -> Any:
+            given = {field.name: getattr(part, field.name) for field in fields(part)}
+            return replace(part, **{k: x.subs(numbers) for k, x in given.items() if is_symbolic(x)})
+
+        return FormulaParts(
+            filled(self.receiver) if self.distribution.parameters else self.receiver,
+            filled(self.quantity),
+        )
 
     def finished(self, expr: sympy.Expr) -> sympy.Expr:
         """An expression as it is handed to a user."""
         return closed_form(apart_from(spell_out(expr), self.parameters))
 
-    def rough(self, x: Any) -> Any:
+    def rough(self, x: Any, *values: Any) -> Any:
         """The value in float64 at linear SNRs."""
-        return self.kernel.many("snr", x)
+        return (self._at(values) if values else self).kernel.many("snr", x)
 
-    def precise(self, x: sympy.Expr, bits: int) -> Any:
+    def precise(self, x: sympy.Expr, bits: int, *values: sympy.Expr) -> Any:
         """The value at one exact linear SNR. `evalf()` does not wait minutes for guard digits."""
+        if values:
+            return self._at(values).precise(x, bits)
         if bits <= DEFAULT_BITS and (why := self.lacks(Need.QUICK_DIGITS)):
             raise UnsupportedError(why)
         return self.reference.value(exact_snr(None, x), bits)
@@ -162,7 +188,7 @@ class FormulaParts:
         """The channel gains that one sample of `draw` takes."""
         return self.receiver._paths
 
-    def draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    def draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
         return self.receiver._draw(rng, samples)
 

@@ -15,9 +15,10 @@ from ..numerics.roots import reach
 from ..numerics.settle import settled
 from ..routes.interval import SnrInterval
 from ..routes.metric import Metric, SmoothPart
-from .kinks import BITS, between, in_mpmath, smooth_parts
+from .cancellation import in_mpmath
+from .kinks import BITS, between, smooth_parts
 
-_FLOOR = 4000.0
+_FLOOR, _CANCELLED = 4000.0, 900.0
 # The w that are fitted: towards a kink, and towards 0 or ∞.
 _NEAR, _FAR = 64.0, 350.0
 
@@ -88,5 +89,12 @@ class _Smooth(SmoothPart):
         )
         # Beyond exp(±_FLOOR) a metric that is still moving away is continued as a straight line.
         size = abs(self._sample(np.zeros(1))[0]) + _FLOOR
-        low, high = (reach(lambda w: -abs(self._sample(w)), 0, end, 20 * size) for end in ends)
+
+        def last(end: float, depth: float) -> float:
+            found = reach(lambda w: -abs(self._sample(w)), 0, end, depth)
+            # An expression that still cancels gives out where thousands of bits do not suffice.
+            lost = np.isinf(self._sample(np.array([found * 1.01]))[0]) and depth > _FLOOR
+            return last(found, _CANCELLED) if lost else found
+
+        low, high = (last(end, 20 * size) for end in ends)
         return LogFit(self._sample, spread(0, low, high, 2, 0.7), _FLOOR)

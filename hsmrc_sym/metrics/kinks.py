@@ -8,11 +8,12 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
-from ..base.precision import lambdify_mp, mp, working
+from ..base.precision import mp, working
 from ..numerics.roots import root
 from ..numerics.settle import settled
 from ..routes.metric import SWITCHES
 from ..symbols import gamma
+from .cancellation import in_mpmath
 
 BITS = 600
 """Of the place of a kink."""
@@ -117,15 +118,6 @@ def _roots(expr: sympy.Expr, low: Any, high: Any, known: list[Any]) -> list[Any]
     return [
         _refine(function, a, b, one) for (a, one), (b, other) in pairwise(signs) if one != other
     ]
-
-
-def in_mpmath(expr: sympy.Expr) -> Callable[[Any], Any]:
-    """An expression as a function of γ."""
-
-    def erfc(x: Any) -> Any:  # mpmath's own overflows for huge arguments.
-        return mp.exp(-x * x) / (x * mp.sqrt(mp.pi)) if mp.re(x) > 1e150 else mp.erfc(x)
-
-    return lambdify_mp([gamma], expr, erfc=erfc)
 
 
 def real_function(expr: sympy.Expr) -> Callable[[Any], Any]:

@@ -26,7 +26,7 @@ _DEFINITIONS = {
     scaled_e1: ("U(x) = exp(x)*E_1(x), with the exponential integral E_1", r"U(x) = e^x E_1(x)"),
     hyperu: (
         "hyperu(a, b, x) is Tricomi's confluent hypergeometric function U",
-        r"U(a, b, x) = \text{Tricomi's function}",
+        r"\mathcal{U}(a, b, x) = \text{Tricomi's function}",
     ),
     information: (
         "I(x) is the information of the constellation at the fixed Es/N0 x, in nats",
@@ -53,6 +53,7 @@ _DEFINITIONS = {
         r"\operatorname{root}_i(p) = \text{the $i$-th smallest root of } p",
     ),
 }
+DEFINED = set(_DEFINITIONS)
 
 
 def definitions(expressions: Iterable[sympy.Expr]) -> list[tuple[str, str]]:

@@ -8,12 +8,11 @@ import sympy
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from ..symbolic.integral_form import plain
-from ..symbolic.notation import Abbreviation, Notation, abbreviations, apart_from, free_name
+from ..symbolic.notation import Abbreviation, Notation, abbreviations, free_name
 from . import latex, text
 from .arrange import signs_outside
 from .glossary import definitions
-
-Equation = tuple[sympy.Expr, sympy.Expr]
+from .names import Equation, distinct
 
 
 class Statement(NamedTuple):
@@ -78,19 +77,21 @@ def statement(
             and not uses[0].arguments[i].free_symbols & bound
         }
         kept = [i for i, variable in enumerate(notation.variables) if variable not in fixed]
-        name = free_name(notation.name, taken)
+        # T_1 of the user's would read as one of our T_m.
+        stems = [re.sub(r"(_.*|\d+)$", "", x.name) for x in taken if notation.subscripts]
+        name = free_name(
+            notation.name, [*taken, *stems, *(getattr(left, "name", "") for left, _ in equations)]
+        )
         function = sympy.Function(name, subscripts=notation.subscripts - len(fixed))
         names = {
-            at: function(*(at[i] for i in kept)) if kept else sympy.Symbol(name)
+            at: function(*(at[i] for i in kept)) if kept else sympy.Symbol(name, abbreviation=True)
             for at in {notation.variables, *(use.arguments for use in uses)}
         }
         printed = {use: names[use.arguments] for use in uses}
         equations = [(left, right.xreplace(printed)) for left, right in equations]
         equations.append((names[notation.variables], plain(notation.meaning.xreplace(fixed))))
     equations += [(symbol, sympy.sympify(value)) for symbol, value in (given or {}).items()]
-    (lhs, rhs), *notes = (
-        (apart_from(a, taken), signs_outside(apart_from(b, taken))) for a, b in equations
-    )
+    (lhs, rhs), *notes = ((a, signs_outside(b)) for a, b in distinct(equations, taken))
     return Statement(lhs, rhs, tuple(notes))
 
 

@@ -13,8 +13,10 @@ import sympy
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
+from ..base.types import Generator
+from ..metrics.cancellation import in_mpmath
 from ..metrics.expression import ExpressionMetric
-from ..metrics.kinks import SCAN, in_mpmath
+from ..metrics.kinks import SCAN
 from ..metrics.terms import Known, NoClosedForm, known_terms
 from ..numerics.settle import settled
 from ..patterns.general_rayleigh import GeneralRayleigh
@@ -139,7 +141,7 @@ class Average(Quantity):
     def _whole(self) -> Callable[[Any], Any]:
         return in_mpmath(self.g)
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: self.route.metric.at(amplitude**2)
 
 

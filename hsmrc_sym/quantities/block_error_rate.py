@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import sympy
 
+from ..base.types import Generator
 from ..base.validate import spelled
 from ..metrics.expression import ExpressionMetric
 from ..routes.over_density import OverDensity
@@ -53,7 +54,7 @@ class BlockErrorRate(Quantity):
     def unfaded(self, snr: float) -> float:
         return math.erfc(float(self._margin(np.array(snr))) / math.sqrt(2)) / 2
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         """The approximation's own model: a block's information density is Gaussian."""
         return lambda a: (math.sqrt(2) * noise.real > self._margin(a**2)).astype(float)
 

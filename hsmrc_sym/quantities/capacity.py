@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..base.types import Generator
 from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
@@ -79,7 +80,7 @@ class Capacity(Quantity):
     def unfaded(self, snr: float) -> float:
         return math.log1p(snr) * float(per_nat(self.unit))
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         sent, unit = complex_normal(rng, noise.size), float(per_nat(self.unit))
 
         def observe(amplitude: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 
 from ..base.precision import mp
+from ..base.types import Generator
 from ..modulation.constellation import Constellation
 from ..modulation.signal_set import SignalSet
 from ..routes.interval import SnrInterval
@@ -79,6 +80,10 @@ class ConstellationInformation(Quantity):
     def shortfall(self) -> OverDensity | None:
         return OverDensity(_AtFixedSnr(self, True)) if self.route.rising else None
 
+    @property
+    def complement(self) -> Quantity | None:
+        return None if self.signals.redundancy else replace(self, lost=not self.lost)
+
     def unfaded(self, snr: float) -> float:
         log = self.signals.curves.direct(min(math.log(max(snr, 1e-300) * self.gain), 60), self.lost)
         return max(0, math.exp(log) - float(self.signals.redundancy)) * float(per_nat(self.unit))
@@ -95,7 +100,7 @@ class ConstellationInformation(Quantity):
             yield (-1) ** self.lost * self.gain * variance * per_nat(self.unit), sympy.S.One
         yield from super().power_series()
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         """The receiver's doubt is −ln of the probability that it gives to what was sent."""
         copies, layout = self.signals.layout()
         disturbances = [noise] if copies == 1 else [noise.real, noise.imag]

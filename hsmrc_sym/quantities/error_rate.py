@@ -11,6 +11,7 @@ from itertools import count, pairwise
 import numpy as np
 import sympy
 
+from ..base.types import Generator
 from ..fading.model import complex_normal
 from ..modulation.named import Modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
@@ -112,7 +113,7 @@ class ErrorRate(Quantity):
     def _float_parts(self) -> list[tuple[float, ...]]:
         return [tuple(map(float, part)) for part in self._parts]
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         if self.modulation.family == "bfsk":  # The other tone's filter hears noise alone.
             other = complex_normal(rng, noise.size)
             return lambda a: (a + noise.real < other.real).astype(float)

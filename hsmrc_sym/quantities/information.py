@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 import sympy
 
+from ..base.types import Generator
 from ..modulation.named import Modulation
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
@@ -119,11 +120,11 @@ class Information(Quantity):
     def unfaded(self, snr: float) -> float:
         return float(self.factor) * _by_definition(float(self.gain) * snr)[0]
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         lost, ceiling = self._doubt(rng, noise), float(self.ceiling)
         return lambda amplitude: ceiling - lost(amplitude)
 
-    def _doubt(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def _doubt(self, rng: Generator, noise: np.ndarray) -> Outcome:
         """−log of the probability that the receiver gives to the bits that were sent."""
         axes = self.modulation.bits
         variance = 1.0 if self.noise == "real" else 0.5
@@ -182,7 +183,7 @@ class Equivocation(Information):
     def unfaded(self, snr: float) -> float:
         return float(self.factor) * _by_definition(float(self.gain) * snr)[1]
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         return self._doubt(rng, noise)
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:

@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 import sympy
 
+from ..base.types import Generator
 from ..fading.model import complex_normal
 from ..modulation.named import Modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
@@ -53,7 +54,7 @@ class NoncoherentErrorRate(Quantity):
     def unfaded(self, snr: float) -> float:
         return math.exp(-float(self._gain) * snr) / 2
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         other = complex_normal(rng, noise.size)  # At the symbol before, or on the other tone.
         if self.modulation.family == "dpsk":
             return lambda a: (((a + noise) * (a + other).conj()).real < 0).astype(float)

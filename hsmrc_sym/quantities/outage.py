@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError, no_numbers
+from ..base.types import Generator
 from ..base.validate import spell, spelled
 from ..modulation.signal_set import RateThreshold, SignalSet, inverse_information
 from ..patterns.general_rayleigh import GeneralRayleigh
@@ -115,7 +116,7 @@ class Outage(Quantity):
     def _float_threshold(self) -> float:
         return float(self.threshold)
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (amplitude**2 < self._float_threshold).astype(float)
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:

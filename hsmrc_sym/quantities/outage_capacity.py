@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..base.types import Generator
 from ..base.validate import spelled
 from ..routes.quantile import Quantile
 from ..symbols import snr
@@ -47,7 +48,7 @@ class OutageCapacity(Quantity):
     def unfaded(self, snr: float) -> NoReturn:
         raise UnsupportedError("a quantile is no average over the density")
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         return lambda amplitude: (
             np.log1p(amplitude**2) / (math.log(2) if self.unit == "bits" else 1)
         )

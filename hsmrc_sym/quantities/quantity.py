@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..base.types import Generator
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.over_density import OverDensity
 from ..routes.over_transform import OverTransform
@@ -133,6 +134,11 @@ class Quantity(ABC):
         """The distance below the limit at γ̄ = ∞, for a quantity that saturates."""
         return None
 
+    @property
+    def complement(self) -> "Quantity | None":
+        """The quantity that adds up with this one to its ceiling, if it has a kernel of its own."""
+        return None
+
     def confirm(self, distribution: Node) -> None:
         """Refuse a closed form that is made at run time, if quadrature does not bear it out."""
         return
@@ -159,7 +165,7 @@ class Quantity(ABC):
         """The quantity at a fixed Γ, straight from its definition."""
 
     @abstractmethod
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> Outcome:
+    def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         """Draw a symbol for each sample of combined CN(0, 1) noise, and say what is observed."""
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..base.types import Generator
 from ..routes.over_transform import OverTransform
 from ..routes.rule import t, x
 from ..special.alternating import cut_series
@@ -82,7 +83,7 @@ class CutSeries(Quantity):
     def unfaded(self, snr: float) -> NoReturn:
         self._refuse("definition to integrate")
 
-    def observer(self, rng: np.random.Generator, noise: np.ndarray) -> NoReturn:
+    def observer(self, rng: Generator, noise: np.ndarray) -> NoReturn:
         self._refuse("simulation")
 
     def high_snr(self, distribution: Node, terms: int) -> NoReturn:

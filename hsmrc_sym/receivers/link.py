@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError, no_numbers
-from ..base.types import Scalar
+from ..base.types import Generator, Scalar
 from ..base.validate import one_snr, snr_by_keyword
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..symbolic.closed_form import closed_form
@@ -62,7 +62,7 @@ class Link(ABC):
         """The channel gains that one sample of a simulation draws."""
         return 1
 
-    def _draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    def _draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
         raise UnsupportedError(
             "a characteristic function does not say how to draw channels, so there is no "

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
+from ..base.types import Generator
 from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
 from ..fading.correlation import Correlation
 from ..fading.model import Fading, complex_normal
@@ -184,11 +185,11 @@ class Receiver(Link):
         each, codes = self.branches // len(self._sources), 2 if self.transmit == ALAMOUTI else 1
         return sources.paths(self._sources) * each * codes * self._choices
 
-    def _gains(self, rng: np.random.Generator, rows: int) -> np.ndarray:
+    def _gains(self, rng: Generator, rows: int) -> np.ndarray:
         each = self.branches // len(self._sources)
         return np.hstack([sources.draw(source, rng, (rows, each)) for source in self._sources])
 
-    def _draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    def _draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         gains = self._gains(rng, samples * self._choices)
         if self.transmit == ALAMOUTI:  # Each antenna has half the power, and decoding adds the two.
             gains = np.sqrt((abs(gains) ** 2 + abs(self._gains(rng, samples)) ** 2) / 2) + 0j

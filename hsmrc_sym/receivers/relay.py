@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import InputError
+from ..base.types import Generator
 from ..fading.model import complex_normal
 from ..patterns import rules
 from ..tree.node import Node
@@ -41,7 +42,7 @@ class Weakest(Link):
     def _paths(self) -> int:
         return sources.paths(self.hops)
 
-    def _draw(self, rng: np.random.Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    def _draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         gains = np.hstack([sources.draw(hop, rng, (samples, 1)) for hop in self.hops])
         return abs(gains).min(axis=1), complex_normal(rng, samples)
 

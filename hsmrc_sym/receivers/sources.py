@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..base.errors import InputError, UnsupportedError
+from ..base.types import Generator
 from ..base.validate import shown, spell
 from ..fading.model import Fading
 from ..patterns import rules
@@ -66,7 +67,7 @@ def kinds(source: Source, branches: Any) -> list[tuple[Node, Any]]:
     return [(rules.scaled(one, power), size) for power, size in sizes.items()]
 
 
-def draw(source: Source, rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+def draw(source: Source, rng: Generator, shape: tuple[int, int]) -> np.ndarray:
     """Complex gains. That of a link is the amplitude that its own combiner puts out."""
     if isinstance(source, Fading):
         return source.draw(rng, shape)

@@ -26,6 +26,9 @@ class Bromwich(sympy.Integral):
         with working(prec + 10):
             return sympy.Expr._from_mpmath(2 * mp.pi * value, prec)
 
+    def doit(self, **_: Any) -> sympy.Expr:
+        return self
+
     def _refuse(self, printer: Any) -> NoReturn:
         raise UnsupportedError(
             "this integral oscillates, and the quadrature that lambdify uses would be wrong. "

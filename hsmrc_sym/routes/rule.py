@@ -5,8 +5,10 @@ from functools import cached_property
 
 import sympy
 
-x = sympy.Symbol("x", positive=True)
-t = sympy.Symbol("t", real=True)
+from ..symbolic.notation import own
+
+x = own("x", positive=True)
+t = own("t", real=True)
 
 
 @dataclass(frozen=True)

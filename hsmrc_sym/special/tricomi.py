@@ -29,5 +29,5 @@ class hyperu(sympy.Function):
         return -a * hyperu(a + 1, b + 1, x) if argindex == 3 else super().fdiff(argindex)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = rf"U\left({', '.join(map(printer._print, self.args))}\right)"
+        text = rf"\mathcal{{U}}\left({', '.join(map(printer._print, self.args))}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"

@@ -4,6 +4,7 @@ SymPy's own try to sum the inner range of a nested sum symbolically, which takes
 lose digits when evaluated in place.
 """
 
+import math
 from typing import Any
 
 import sympy
@@ -60,8 +61,8 @@ class Sum(_Finite, sympy.Sum):
 
 
 class Product(_Finite, sympy.Product):
-    _written_out, _reducer = sympy.Mul, "math.prod"
+    _written_out, _reducer = sympy.Mul, f"{__name__}.multiplied"
 
 
-total = sum
-"""What lambdified code calls: NumPy's own `sum` takes no generator."""
+total, multiplied = sum, math.prod
+"""What lambdified code calls: NumPy's own `sum` and `prod` take no generator."""

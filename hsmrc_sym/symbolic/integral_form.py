@@ -5,24 +5,28 @@ import pickle
 from typing import Any, NoReturn, Protocol
 
 import mpmath
+import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import precedence
 
 from ..base.errors import UnsupportedError
 from ..base.precision import digits_in, mp, public, working
 from ..base.validate import exact
+from .scaled_integral import ScaledIntegral
+from .slope import Slope
 
 # The most that evalf asks of a part of an expression, for its default of 15 digits.
 DEFAULT_BITS = 96
 
 
 class Evaluator(Protocol):
-    """Values of a function of one positive number. It must hash and pickle."""
+    """Values of a function of one number, and perhaps of parameters. It must hash and pickle."""
 
-    def rough(self, x: Any) -> Any:
+    def rough(self, x: Any, *parameters: Any) -> Any:
         """In float64, for a float or an array."""
 
-    def precise(self, x: sympy.Expr, bits: int) -> Any:
+    def precise(self, x: sympy.Expr, bits: int, *parameters: sympy.Expr) -> Any:
         """To `bits` bits, or an UnsupportedError."""
 
 
@@ -44,21 +48,31 @@ class _Carrier(sympy.AtomicExpr):
 
 
 class IntegralForm(sympy.Expr):
-    """An expression with integrals in it, which is the evaluator's function at `argument`.
+    """An expression with integrals in it, which is the evaluator's function at its arguments.
 
     General quadrature loses small values, and takes hours over nested integrals. So `evalf` and
     `lambdify` ask the evaluator. `rewrite(Integral)` gives the plain expression.
     """
 
     is_commutative = True
+    DEFAULT_BITS = DEFAULT_BITS
 
-    def __new__(cls, plain: sympy.Expr, evaluator: Any, argument: Any = sympy.S.One) -> Any:
+    def __new__(cls, plain: sympy.Expr, evaluator: Any, argument: Any = 1, *parameters: Any) -> Any:
         carrier = evaluator if isinstance(evaluator, _Carrier) else _Carrier(evaluator)
-        return super().__new__(cls, plain, carrier, sympy.sympify(argument))
+        return super().__new__(cls, plain, carrier, *map(sympy.sympify, (argument, *parameters)))
+
+    @property
+    def evaluator(self) -> Evaluator:
+        return self.args[1].evaluator
 
     @property
     def is_number(self) -> bool:
-        return self.args[2].is_number
+        return all(x.is_number for x in self.args[2:])
+
+    def precise(self, bits: int) -> Any:
+        """The value to at least `bits` bits, and never the float64 one in its place."""
+        x, *parameters = (exact("snr", x) for x in self.args[2:])
+        return self.evaluator.precise(x, max(bits, DEFAULT_BITS + 1), *parameters)
 
     @property
     def precedence(self) -> int:
@@ -68,18 +82,27 @@ class IntegralForm(sympy.Expr):
         return self
 
     def _eval_rewrite_as_Integral(self, *_: Any, **__: Any) -> sympy.Expr:
-        return plain(self)
+        return plain(self).replace(_is_endless, lambda x: ScaledIntegral(*x.args))
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
-        return self.args[0].diff(symbol)
+        form, variables = self.args[0], sympy.Tuple(*self.args[2:]).free_symbols
+        if symbol not in variables:
+            return sympy.S.Zero
+        bare = (type(x) is sympy.Integral for x in form.atoms(sympy.Integral))
+        if not (any(bare) or form.has(AppliedUndef, IntegralForm) or self.args[3:]):
+            return form.diff(symbol)
+        order = symbol, *sorted(variables - {symbol}, key=sympy.default_sort_key)
+        return IntegralForm(sympy.Derivative(form, symbol), Slope(self, order), *order)
+
+    def _eval_subs(self, old: sympy.Expr, new: sympy.Expr) -> sympy.Expr | None:
+        """The written form's own variables stay as they are."""
+        return self if old.is_Symbol and not sympy.Tuple(*self.args[2:]).has(old) else None
 
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
         form = self.subs(subs) if subs else self
         if n <= 15 or not form.is_number:
             return form._eval_evalf(53).evalf(n) if form.is_number else form
-        bits = math.ceil(n * math.log2(10)) + 8
-        bits = max(bits, DEFAULT_BITS + 1)
-        return sympy.Float(form.args[1].evaluator.precise(exact("snr", form.args[2]), bits), n)
+        return sympy.Float(form.precise(math.ceil(n * math.log2(10)) + 8), n)
 
     n = evalf
 
@@ -87,7 +110,7 @@ class IntegralForm(sympy.Expr):
         if not self.is_number:
             return self
         with working(prec + 10):
-            value = _value(self.args[1].evaluator, exact("snr", self.args[2]), prec)
+            value = _value(self.evaluator, self.args[2:], prec)
             return sympy.Float(value, digits_in(prec) + 2)
 
     def _no_series(self, *_: Any, **__: Any) -> NoReturn:
@@ -105,7 +128,8 @@ class IntegralForm(sympy.Expr):
 
     def _code(self, function: str, printer: Any) -> str:
         name = printer._module_format(f"{__name__}.{function}")
-        return f"{name}({pickle.dumps(self.args[1].evaluator)!r}, {printer._print(self.args[2])})"
+        arguments = ", ".join(map(printer._print, self.args[2:]))
+        return f"{name}({pickle.dumps(self.evaluator)!r}, {arguments})"
 
     def _mpmathcode(self, printer: Any) -> str:
         return self._code("evaluate_in_mpmath", printer)
@@ -123,20 +147,30 @@ def plain(expr: sympy.Expr) -> sympy.Expr:
     return expr.xreplace({form: plain(form.args[0]) for form in expr.atoms(IntegralForm)})
 
 
-def evaluate_in_float64(stored: bytes, x: Any) -> Any:
+def _is_endless(expr: sympy.Basic) -> bool:
+    return type(expr) is sympy.Integral and [x[2:] for x in expr.limits] == [(sympy.oo,)]
+
+
+def evaluate_in_float64(stored: bytes, x: Any, *parameters: Any) -> Any:
     """What lambdified code calls."""
-    return pickle.loads(stored).rough(x)
+    rough = pickle.loads(stored).rough
+    return (
+        np.vectorize(rough)(x, *parameters)[()]
+        if any(map(np.ndim, parameters))
+        else rough(x, *parameters)
+    )
 
 
-def evaluate_in_mpmath(stored: bytes, x: Any) -> mpmath.mpf:
+def evaluate_in_mpmath(stored: bytes, *arguments: Any) -> mpmath.mpf:
     """The same, at mpmath's precision of the moment."""
-    return +public(_value(pickle.loads(stored), exact("snr", x), mpmath.mp.prec))
+    return +public(_value(pickle.loads(stored), arguments, mpmath.mp.prec))
 
 
-def _value(evaluator: Evaluator, x: sympy.Expr, bits: int) -> Any:
+def _value(evaluator: Evaluator, arguments: Any, bits: int) -> Any:
+    x, *parameters = (exact("snr", x) for x in arguments)
     try:
-        return evaluator.precise(x, bits)
+        return evaluator.precise(x, bits, *parameters)
     except UnsupportedError:
         if bits > DEFAULT_BITS:
             raise
-        return mp.mpf(float(evaluator.rough(float(x))))
+        return mp.mpf(float(evaluator.rough(float(x), *parameters)))

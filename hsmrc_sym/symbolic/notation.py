@@ -1,5 +1,6 @@
 """A piece of a formula that is printed by a name, and explained in a "where" line."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -91,10 +92,15 @@ def spell_out(expr: sympy.Expr) -> sympy.Expr:
     )
 
 
-def free_name(name: str, taken: Iterable[sympy.Symbol]) -> str:
-    """`name`, or one like it if a user's symbol has it."""
-    names = {symbol.name for symbol in taken}
-    while name in names:
+def printed_as(name: str) -> str:
+    """What is left of a name on paper, where T_1, T1 and T_{1} are the same."""
+    return re.sub(r"[_{}\\]", "", name)
+
+
+def free_name(name: str, taken: Iterable[object]) -> str:
+    """`name`, or one like it if a name or a symbol that is `taken` prints the same."""
+    names = {printed_as(str(other)) for other in taken}
+    while printed_as(name) in names:
         name += "0"
     return name
 

@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from ..base.precision import lambdify_mp, mp
+from ..numerics.functions import guarded
 
 _LOG = sympy.Function("continued_log")
 
@@ -51,7 +52,7 @@ def continued(expr: sympy.Expr, x: sympy.Symbol) -> Callable[[Any], Any]:
             return sympy.exp(rest[0] * log) if e.is_Pow else log
         return e.func(first, *rest)
 
-    return lambdify_mp([x], walk(expr), continued_log=_continued_log, im=mp.im)
+    return guarded(lambdify_mp([x], walk(expr), continued_log=_continued_log, im=mp.im), "psi")
 
 
 def _continued_log(value: Any, angle: Any) -> Any:
