@@ -36,7 +36,7 @@ TASKS = {
     "notebooks": ("notebooks,certify", ["jupyterlab notebooks"]),
     "paper": ("plot", ["derivations --out docs/paper"]),
     "bench": ("bench", ["benchmarks"]),
-    "hsmrc": ("plot,certify,cluster,matlab", ["hsmrc_sym"]),
+    "hsmrc": ("plot,certify,cluster", ["hsmrc_sym"]),
 }
 
 

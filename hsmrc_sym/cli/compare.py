@@ -55,7 +55,7 @@ def command(
     value_column: str | None,
     plot: Path | None,
 ) -> int:
-    """Compare the curve in FILE, which is text, .mat, .npy or .npz, with the right one.
+    """Compare the curve in FILE (text, JSON, .mat, .fig, .npy or .npz) with the right one.
 
     Exits with 0 if it matches, 1 if it does not, and 2 if FILE cannot be read.
 
@@ -82,7 +82,7 @@ def command(
     source = Source(
         file, Wanted(snr_column, value_column, not grid, choice.quantity_name, names_this_curve)
     )
-    notes: list[str] = []
+    notes = [source.judged]
     f = _believed(choice, source.value_name, value_column is not None, notes).formula(receiver)
     named, linear = names.axis(source.snr_name), names.is_linear(source.snr_name)
     reading = Reading(
@@ -96,6 +96,7 @@ def command(
     curve = source.curve(
         grid, dict(map(_condition, where)), {"combining": receiver.combining, **settings(f)}
     )
+    curve = _sound(curve, reading, source.judged)
     for text in curve.remarks:
         remark(paragraph(f"Note: {text}."))
     counts = curve.trials if trials is None else counts_of("--trials", trials, curve.values.size)
@@ -104,6 +105,31 @@ def command(
     if plot:
         _overlay(reading, curve, file.name, plot)
     return 0 if verdict.matches else 1
+
+
+def _sound(curve: Curve, reading: Reading, judged: str) -> Curve:
+    """Refuse what cannot be the quantity, and leave out the upper bounds that hold."""
+    impossible = (curve.values < 0) | (curve.values > 1)
+    if reading.f.unit == "probability" and impossible.any():
+        raise InputError(
+            f"{curve.values[impossible][0]:g} cannot be a probability, so the file is misread. "
+            f"{judged}; choose others with --snr-column and --value-column, or mark percentages "
+            "with %"
+        )
+    # A run that saw no errors may have missed a few.
+    held = curve.bounded & (reading.truth(curve.snr, curve.values) < 5 * curve.values)
+    for kind, rows in (
+        ("holds, and is left out", held),
+        ("is far too low, and is judged as a value", curve.bounded & ~held),
+    ):
+        if rows.any():
+            curve.remarks.append(
+                f"the upper bound at {', '.join(f'{x:g}' for x in curve.snr[rows][:20])} dB {kind}"
+            )
+    if held.all():
+        raise InputError("the file holds only upper bounds")
+    trials = None if curve.trials is None else curve.trials[~held]
+    return Curve(curve.snr[~held], curve.values[~held], trials, curve.remarks, curve.bounded[~held])
 
 
 def _believed(choice: Choice, column: str, insisted: bool, notes: list[str]) -> Choice:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,29 +60,32 @@ class Cause(NamedTuple):
 
 
 def explain(reading: Reading, judge: Judge, plain: float) -> list[str]:
-    """Every cause that makes the curve match, or else every pair. `plain` is the misfit of the best
-    offset or factor, which explain nothing: a cause must fit about as well."""
+    """Every cause that makes the curve match, and every pair of causes that do not on their own.
+
+    `plain` is the misfit of the best offset or factor, which explain nothing: a cause must fit
+    about as well.
+    """
     x, y, causes = judge.snr, judge.values, list(_causes(reading, judge.snr))
     bar = judge.misfit(reading.truth(x, y))
     if x.size >= 5:
         bar = min(bar, 2 * plain + NEGLIGIBLE)
     pairs = (pair for pair in combinations(causes, 2) if pair[0].kind != pair[1].kind)
-    for candidates in (combinations(causes, 1), pairs):
-        found = {}
-        for candidate in candidates:
-            with suppress(InputError, UnsupportedError):
-                changed = reading
-                for cause in candidate:
-                    changed = cause.apply(changed)
-                truth = changed.truth(x, y)
-                if (misfit := judge.misfit(truth)) <= bar and judge(truth).matches:
-                    found[", together with ".join(cause.text for cause in candidate)] = misfit
-        if found:
-            # Those that fit equally well stay in the order of how usual they are.
-            best = min(found.values())
-            close = (text for text in found if found[text] <= 3 * best + NEGLIGIBLE)
-            return sorted(close, key=lambda text: found[text] > 1.01 * best + 1e-12)
-    return []
+    found: dict[tuple[Cause, ...], float] = {}
+    for candidate in chain(combinations(causes, 1), pairs):
+        if any((cause,) in found for cause in candidate):
+            continue
+        with suppress(InputError, UnsupportedError):
+            changed = reading
+            for cause in candidate:
+                changed = cause.apply(changed)
+            truth = changed.truth(x, y)
+            if (misfit := judge.misfit(truth)) <= bar and judge(truth).matches:
+                found[candidate] = misfit
+    # Those that fit equally well stay in the order of how usual they are.
+    best = min(found.values(), default=0)
+    close = (candidate for candidate in found if found[candidate] <= 3 * best + NEGLIGIBLE)
+    ranked = sorted(close, key=lambda x: (len(x), found[x] > 1.01 * best + 1e-12))
+    return [", together with ".join(cause.text for cause in candidate) for candidate in ranked]
 
 
 def _changing(**changes: Any) -> Callable[[Reading], Reading]:

@@ -23,6 +23,8 @@ _FEW = 6
 # The largest relative variance that is believed, by the number of points: that of 50 errors a
 # point where scatter is hard to measure, and of 8 where it is plain.
 _NOISIEST = ((4, 9), (0.02, 0.12))
+# In standard errors, and in variances of independent errors.
+_FAR_OFF, _BURSTY = 9.5, 2.5
 _STOPS = (100, 1000)
 
 
@@ -72,10 +74,34 @@ class ByCounts(ByNoise):
             self.values[rest], truth[rest], weight[rest] + level * rare[rest], self._rounding[rest]
         )
         scattered = (not fits or scatter.passes(fits)) and not self._is_smooth(truth)
+        scattered = scattered and not self._is_steadily_off(truth)
         matches = exact or (alone and scattered)
         if best is None:
             return self._judgement(matches, "too few events to tell much")
-        return self._judgement(matches, self._words(best, burst, matches))
+        found = self._judgement(matches, self._words(best, burst, matches))
+        return found._replace(needs_bursts=not exact and burst > _BURSTY)
+
+    def _is_steadily_off(self, truth: np.ndarray) -> bool:
+        """Whether the errors are many standard errors, yet lie on a smooth curve of their own.
+
+        Bursts make large errors too, but those scatter about any smooth curve.
+        """
+        if self._trials is None or self._is_decimal:
+            return False
+        rows = thinned(np.flatnonzero(self._trials * np.maximum(truth, self.values) >= _FEW))
+        x, p, y, trials = (part[rows] for part in (self.snr, truth, self.values, self._trials))
+        spread = np.sqrt(np.maximum(p * (1 - p), 1e-300) / trials) + self._rounding[rows] / _FAR_OFF
+        if (size := np.unique(x).size) < 4 or (worst := (abs(y - p) / spread).max()) < _FAR_OFF:
+            return False
+        # A count is surer the larger it is, so a point far below the curve counts by its own size.
+        events = np.maximum(y * trials, 0.5)
+        logs, weights = np.log(events / (p * trials)), np.sqrt(np.minimum(events, p * trials))
+        degree = min(size - 3, 4)
+        trend = np.polynomial.Polynomial.fit(x, logs, degree, w=weights)(x)
+        scatter = np.linalg.norm(weights * (logs - trend)) / math.sqrt(rows.size - degree - 1)
+        return bool(
+            scatter < min(worst, abs(weights * logs).max()) / 7 or worst > 40 * max(scatter, 1)
+        )
 
     def _is_smooth(self, truth: np.ndarray) -> bool:
         """Whether the errors are too smooth for noise, where no trials tell its size."""
@@ -138,7 +164,7 @@ class ByCounts(ByNoise):
         counts = f"runs that stopped at {self._stop:.0f} errors" if self._stop else counts
         bursts = (
             f"; it scatters {math.sqrt(burst):.1f} times as much, as bursts do"
-            if burst > 2.5 and matches
+            if burst > _BURSTY and matches
             else ""
         )
         return f"that of {counts}, {self._source}{bursts}"

@@ -23,7 +23,13 @@ def describe(reading: Reading, judge: Judge) -> tuple[list[str], float]:
         return replace(reading, shift_db=-db).truth(x, y)
 
     def verdict(changed: np.ndarray) -> str:
-        return "that alone fits" if judge(changed).matches else "that alone does not fit"
+        if not (found := judge(changed)).matches:
+            return "that alone does not fit"
+        return (
+            "that would fit only if errors came in bursts"
+            if found.needs_bursts
+            else "that alone fits"
+        )
 
     db = _least(lambda db: judge.misfit(shifted(db)), _WIDEST_DB)
     factor = math.exp(_least(lambda log: judge.misfit(math.exp(log) * truth), 12))

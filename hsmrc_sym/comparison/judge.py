@@ -22,6 +22,8 @@ class Judgement(NamedTuple):
     noise: str
     """How the curve was judged, in words."""
     detail: str
+    needs_bursts: bool = False
+    """Whether it matches only because errors that come in bursts would scatter so much."""
 
 
 class Judge(ABC):

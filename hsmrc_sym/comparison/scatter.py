@@ -4,7 +4,6 @@ but an unknown size."""
 import math
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 
 # The chances of a false alarm that the tests share: bias, shift, bend, outlier and size.
@@ -84,11 +83,7 @@ def _unexplained(white: np.ndarray, columns: list[np.ndarray]) -> float:
 
 
 def _f_tail(ratio: float, first: int, second: int) -> float:
-    """The chance that Fisher's F exceeds `ratio`."""
-    if not ratio > 1:
-        return 0.5
-    if second > 60:  # Paulson's approximation
-        a, b, root = 2 / (9 * first), 2 / (9 * second), min(ratio, 1e30) ** (1 / 3)
-        return math.erfc(((1 - b) * root - (1 - a)) / math.sqrt(2 * (a + b * root**2))) / 2
-    share = second / (second + first * ratio)
-    return float(mpmath.fp.betainc(second / 2, first / 2, 0, share, regularized=True).real)
+    """The chance that Fisher's F exceeds `ratio`. One below 1 is no evidence at all."""
+    from scipy.special import fdtrc
+
+    return float(fdtrc(first, second, ratio)) if ratio > 1 else 0.5

@@ -23,6 +23,8 @@ from .samples import BySamples
 
 # A mismatch is explained from at most this many points.
 _SEARCH_POINTS = 1000
+# A match that would let this bias pass says so in its first words.
+_WEAK = 0.2
 
 
 @dataclass(frozen=True)
@@ -143,11 +145,12 @@ def judge_curve(
         f"Worst absolute error: {worst(absolute)}",
         f"Worst relative error: {worst(relative)}",
         "",
-        f"{'MATCH' if verdict.matches else 'MISMATCH'}: {verdict.detail}.",
     ]
     if verdict.matches:
-        reach = [] if tolerance is not None else [_reach(judge.visible_bias(truth))]
-        return Comparison(True, [], lines + reach)
+        return Comparison(
+            True, [], lines + _match(verdict.detail, judge.visible_bias(truth), tolerance)
+        )
+    lines.append(f"MISMATCH: {verdict.detail}.")
     if x.size > _SEARCH_POINTS:
         judge = judge_of(np.linspace(0, x.size - 1, _SEARCH_POINTS).astype(int))
     description, plain = describe(reading, judge)
@@ -161,15 +164,18 @@ def _wrapped(line: str) -> str:
     return textwrap.fill(line, COLUMNS, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def _reach(visible: float) -> str:
-    if visible > 1:
-        return "This says little: the data could not have shown even a bias of 100 %."
-    return f"The data could have shown a steady bias of {percent(visible)} or more."
+def _match(detail: str, visible: float, tolerance: float | None) -> list[str]:
+    """The verdict on a curve that matches, with the least steady bias that it could have shown."""
+    if visible > _WEAK:
+        least = f"under {percent(visible)}" if visible < 1 else "of even 100 %"
+        return [f"MATCH, but a weak one that could not have shown a bias {least}: {detail}."]
+    shown = f"The data could have shown a steady bias of {percent(visible)} or more."
+    return [f"MATCH: {detail}.", *[shown] * (tolerance is None)]
 
 
 def _naming(causes: list[str]) -> list[str]:
     if not causes:
-        return ["None of the usual slips explains it, alone or in pairs."]
+        return ["None of the usual mistakes explains it, alone or in pairs."]
     if len(causes) == 1:
-        return [f"Explained by {causes[0]}."]
-    return ["Explained equally well by each of these:", *(f"- {cause}." for cause in causes)]
+        return [f"A possible cause: {causes[0]}."]
+    return ["Possible causes, which the data cannot tell apart:", *(f"- {x}." for x in causes)]

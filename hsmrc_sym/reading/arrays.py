@@ -1,110 +1,126 @@
-"""The arrays of a .mat, .npy or .npz file as a table. Nothing is ever unpickled."""
+"""Named arrays, however they are nested, as the tables that they could be."""
 
-import io
-import math
-import struct
-import warnings
-import zipfile
-import zlib
-from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.errors import InputError, MissingExtraError, import_extra
-from .cells import MAX_BYTES, NOT_TEXT, Line
+from ..base.errors import InputError
+from .cells import Line, is_number
 from .layout import Table
 
-_TOO_LARGE = "unpacked, it is larger than the limit of 100 MB"
-_COMPRESSED = 15
+
+class _Column(NamedTuple):
+    group: str
+    """Columns of one group and one length make a table."""
+    name: str
+    cells: np.ndarray
 
 
-def read_arrays(data: bytes, suffix: str) -> Table | None:
-    """None if the file is none of these."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            if data.startswith(b"\x93NUMPY"):
-                return _table({"": _npy(data)})
-            if data.startswith(b"PK\x03"):
-                return _table(_npz(data))
-            if data.startswith(b"MATLAB ") or (suffix == ".mat" and data[2:4] == b"\0\0"):
-                return _table(_mat(data))
-    except (InputError, MissingExtraError):
-        raise
-    except Exception as error:  # Each library has its own errors for a damaged file.
-        raise InputError(f"it is damaged, or of a kind that is not read ({error})") from None
-    return None
+def tables(arrays: Any) -> list[Table]:
+    """One table for each length of array, or in a saved figure for each line."""
+    groups: dict[tuple[str, int], list[_Column]] = defaultdict(list)
+    for column in list(_lines(arrays)) or _columns("", "", arrays):
+        groups[column.group, column.cells.size].append(column)
+    found = [table for columns in groups.values() if (table := _table(columns)).numeric]
+    if not found:
+        raise InputError("it holds no array of real numbers")
+    return found
 
 
-def _npy(data: bytes) -> np.ndarray:
-    stream, formats = io.BytesIO(data), np.lib.format
-    old = formats.read_magic(stream) == (1, 0)
-    shape, _, kind = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
-        stream
+def _table(columns: list[_Column]) -> Table:
+    def is_numeric(cells: np.ndarray) -> bool:
+        return cells.dtype.kind != "U" or 2 * sum(map(is_number, cells[:500])) >= len(cells[:500])
+
+    cells = zip(*(map(str, column.cells) for column in columns), strict=True)
+    rows = (Line(number, list(row)) for number, row in enumerate(cells, 1))
+    names = [column.name.lower() for column in columns]
+    numeric = [i for i, column in enumerate(columns) if is_numeric(column.cells)]
+    return Table(
+        names if any(names) else None, len(names), numeric, rows, [], "entry", columns[0].cells.size
     )
-    if kind.hasobject:
-        raise InputError("it holds pickled objects, which are never loaded; save plain arrays")
-    if math.prod(shape) * kind.itemsize > MAX_BYTES:
-        raise InputError(_TOO_LARGE)
-    return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _npz(data: bytes) -> dict[str, Any]:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-        if not members:
-            raise InputError(NOT_TEXT)
-        if sum(member.file_size for member in members) > MAX_BYTES:
-            raise InputError(_TOO_LARGE)
-        # Reading by size keeps a member that understates its own from being unpacked whole.
-        return {m.filename[:-4]: _npy(archive.open(m).read(m.file_size)) for m in members}
+def _parts(value: Any) -> list[Any]:
+    """What a container holds."""
+    if isinstance(value, Mapping):
+        return list(value.values())
+    objects = isinstance(value, np.ndarray) and value.dtype == object
+    return list(value.flat) if objects else value if isinstance(value, list) else []
 
 
-def _mat(data: bytes) -> dict[str, Any]:
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("a MAT-file of version 7.3 is not read; save it with the option -v7")
-    scipy_io = import_extra("scipy.io", "matlab", "reading a .mat file")
-    order, start, room = "<" if data[126:128] == b"IM" else ">", 128, MAX_BYTES
-    while data.startswith(b"MATLAB ") and start + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, start)
-        content, start = data[start + 8 : start + 8 + size], start + 8 + size
-        room -= (
-            len(zlib.decompressobj().decompress(content, room + 1)) if kind == _COMPRESSED else size
-        )
-        if room < 0:
-            raise InputError(_TOO_LARGE)
-    if sum(math.prod(shape) for _, shape, _ in scipy_io.whosmat(io.BytesIO(data))) > MAX_BYTES / 8:
-        raise InputError(_TOO_LARGE)
-    found = scipy_io.loadmat(io.BytesIO(data), simplify_cells=True)
-    return {name: value for name, value in found.items() if not name.startswith("__")}
+def _lines(value: Any) -> Iterator[_Column]:
+    """The plotted lines of a MATLAB figure. A legend's samples have two points at most."""
+    if isinstance(value, Mapping) and {"XData", "YData"} <= value.keys():
+        name = value.get("DisplayName")
+        if np.size(value["XData"]) == np.size(value["YData"]) > 2:
+            yield from _columns(str(id(value)), "x", value["XData"])
+            yield from _columns(
+                str(id(value)), name if isinstance(name, str) and name else "y", value["YData"]
+            )
+        return
+    for part in _parts(value):
+        if not isinstance(part, str | float | int):
+            yield from _lines(part)
 
 
-def _columns(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+def _columns(group: str, name: str, value: Any) -> Iterator[_Column]:
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {field: value[field] for field in value.dtype.names}
-    if isinstance(value, dict):
-        for field, inner in value.items():
-            yield from _columns(field, inner)
-    elif (array := np.squeeze(value)).dtype.kind in "fiuU" and array.size:
+    if isinstance(value, Mapping):
+        yield from _of_mapping(group, name, value)
+    elif (items := _parts(value)) and all(isinstance(item, Mapping) for item in items):
+        if all(
+            np.ndim(x) == 0 for item in items[:500] for x in item.values()
+        ):  # One for each point
+            keys = dict.fromkeys(key for item in items for key in item)
+            yield from _of_mapping(group, name, {k: [item.get(k) for item in items] for k in keys})
+        else:  # One for each curve
+            for number, item in enumerate(items, 1):
+                found = _columns(f"{group}/{name}/{number}", name, item)
+                yield from (x._replace(name=f"{x.name}_{number}") for x in found)
+    else:
+        yield from _of_array(
+            group, name, ["" if x is None else x for x in items] if items else value
+        )
+
+
+def _of_mapping(group: str, name: str, value: Mapping[Any, Any]) -> Iterator[_Column]:
+    """pandas writes an array as a mapping from its index, or its names beside its rows."""
+    if {"columns", "data"} <= value.keys() and isinstance(value["data"], list):
+        names = list(map(str, value["columns"]))
+        value = {
+            "index": value.get("index"),
+            "": [dict(zip(names, row, strict=True)) for row in value["data"]],
+        }
+    elif (
+        value
+        and all(is_number(str(key)) for key in value)
+        and not any(isinstance(x, list) for x in value.values())
+    ):
+        value = {"index": list(value), name: list(value.values())}
+    indexed = False
+    for key, inner in value.items():
+        for column in _columns(group, str(key), inner):
+            if column.name == "index":  # One that only counts the rows says nothing.
+                counts = list(map(str, column.cells)) == list(map(str, range(column.cells.size)))
+                if counts or indexed:
+                    continue
+                indexed = True
+            yield column
+
+
+def _of_array(group: str, name: str, value: Any) -> Iterator[_Column]:
+    try:
+        array = np.squeeze(value)
+    except ValueError:  # Its rows differ in length.
+        return
+    if array.dtype.kind in "fiuU" and array.size:
         if array.ndim < 2:
-            yield name.lower(), array.reshape(-1)
+            yield _Column(group, name, array.reshape(-1))
         elif array.ndim == 2:  # The longer side runs along the SNR.
             rows = array if array.shape[0] < array.shape[1] else array.T
-            yield from ((name and f"{name.lower()}_{i}", row) for i, row in enumerate(rows, 1))
-
-
-def _table(arrays: dict[str, Any]) -> Table:
-    found = list(_columns("", arrays))
-    sizes = Counter(column.size for _, column in found if column.dtype.kind != "U")
-    if not sizes:
-        raise InputError("it holds no array of real numbers")
-    size = max(sizes, key=lambda n: (n > 1, sizes[n], n))
-    kept = [(name, column) for name, column in found if column.size == size]
-    others = ", ".join(name for name, column in found if column.size not in (1, size))
-    remarks = [f"left out, as they do not have {size} entries: {others}"] if others else []
-    cells = zip(*(map(str, column) for _, column in kept), strict=True)
-    rows = (Line(number, list(row)) for number, row in enumerate(cells, 1))
-    names = [name for name, _ in kept]
-    numeric = [i for i, (_, column) in enumerate(kept) if column.dtype.kind != "U"]
-    return Table(names if any(names) else None, len(kept), numeric, rows, remarks, "entry")
+            yield from (
+                _Column(group, name and f"{name}_{i}", row) for i, row in enumerate(rows, 1)
+            )

@@ -3,10 +3,10 @@
 import codecs
 import csv
 import io
-import json
 import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from ..base.errors import InputError
 
 MAX_BYTES = 100 * 10**6
 SAMPLE_LINES = 500
-NOT_TEXT = "it is not text, nor a .mat, .npy or .npz file; save a workbook as CSV first"
+NOT_TEXT = "it is not text, nor a .mat, .fig, .npy or .npz file; save a workbook as CSV first"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,11 +23,24 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NUMBER = re.compile(r"[+-]?(([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([ed][+-]?[0-9]++)?|nan|inf)", re.I)
+_NUMBER = re.compile(
+    r"[+-]?(([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([ed][+-]?[0-9]++)?%?|nan|inf)", re.I
+)
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a bad cell and no comment.
 _HASH = r"#(?![A-Z/0]+[!?]|N/[AVD]|NV\b|#{3,}[,;\t][^#]|#{3,}\s+[-+.,0-9eE]+$)"
 _COMMENT = re.compile(rf'\s*+"?({_HASH}|%|//)')
 _REMARK = re.compile(rf"\s({_HASH}|%\s+[A-Za-z])")
+# A report sets numbers in bold, and gives them a unit or the sign of an upper bound.
+_FIGURE = r"(?<![\w/.])([0-9][0-9.,]*+(?:[eE][-+]?[0-9]++)?)"
+_DECORATIONS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"(\*\*?|__|`)([^*`|\n]{1,80})\1", r"\2"),
+        (_FIGURE + r" ?dB\b", r"\1"),
+        (_FIGURE + r" %(?![ \t]*[A-Za-z%])", r"\1%"),
+        (r"(?:<=?|≤) ?(?=[0-9.])", "<"),
+    )
+]
 _BLANK = re.compile(r'[\s,;"]*+|[\s#%/|:+]*+[-=_*~`─-╿]{3}[-\s=_*~`#%|:+─-╿]*+')
 _LOOKALIKES = dict.fromkeys("−–‐‑﹣－", "-") | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
 _LOOKALIKES |= dict.fromkeys("\ufeff\u200b\x1a", "") | dict.fromkeys("“”", '"')
@@ -47,17 +60,17 @@ def is_number(cell: str) -> bool:
 
 
 def number_in(cell: str) -> float:
-    """A cell's number, or NaN."""
-    return float(cell.lower().replace(",", ".").replace("d", "e")) if is_number(cell) else math.nan
+    """A cell's number, or NaN. A percentage keeps its digits."""
+    if not is_number(cell):
+        return math.nan
+    plain = cell.lower().replace(",", ".").replace("d", "e")
+    return float(Decimal(plain[:-1]) / 100) if plain[-1] == "%" else float(plain)
 
 
-def read_lines(data: bytes) -> Iterator[Line]:
+def read_lines(text: str) -> Iterator[Line]:
     """The lines that are not empty, nor the rules of a box, split into trimmed cells."""
-    text = _decode(data)
-    if re.match(r"\s*\[\s*\{", text):
-        return _json_lines(text)
-    for odd, plain in _LOOKALIKES.items():
-        text = text.replace(odd, plain)
+    for pattern, plain in _DECORATIONS if re.search("[*`%<≤]|__|[0-9] ?dB", text) else ():
+        text = pattern.sub(plain, text)
     # Tools that add a carriage return of their own leave two.
     stream = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
     lines = ((n, line) for n, line in enumerate(stream, 1) if not _BLANK.fullmatch(line))
@@ -85,7 +98,7 @@ def read_bytes(path: Path) -> bytes:
     raise InputError("it is larger than the limit of 100 MB")
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:400]
     if encoding is None and start.count(0) > len(start) // 3:
@@ -97,18 +110,9 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding or "cp1252", errors="replace")
     if "\0" in text:
         raise InputError(NOT_TEXT)
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
     return text
-
-
-def _json_lines(text: str) -> Iterator[Line]:
-    """A JSON table of this program, whose row n is on line n + 1."""
-    try:
-        rows = json.loads(text, parse_float=str, parse_int=str)
-        names = list(rows[0])
-        table = [["" if row[name] is None else str(row[name]) for name in names] for row in rows]
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"it is not a JSON list of objects with the same keys ({error})") from None
-    return (Line(number, cells) for number, cells in enumerate([names, *table], 1))
 
 
 def _without_remark(line: str) -> str:

@@ -34,6 +34,33 @@ class Columns(NamedTuple):
     trials: int | None
 
 
+def choose_table(tables: list[Table], wanted: Wanted) -> Table:
+    """The table whose names say most that it is the curve. Its size is no evidence."""
+
+    def merit(table: Table) -> tuple[int, ...]:
+        names = [(table.names or [""] * table.width)[i] for i in table.numeric]
+        values = [name for name in names if not known.SNR.search(name)]
+        return (
+            sum(x.strip().lower() in names for x in (wanted.snr, wanted.value) if x),
+            table.length != 1,
+            len(names) > wanted.has_snr,
+            any(map(known.SNR.search, names)) or not wanted.has_snr,
+            any(map(known.SIMULATED.search, values)),
+            not all(map(known.THEORY.search, values)),
+            any(map(wanted.names_this_curve, values)),
+            any(known.quantity(name) == (wanted.quantity or "") for name in values),
+            any(known.quantity(name) or name in ("value", "y") for name in values),
+        )
+
+    best, *others = sorted(tables, key=merit, reverse=True)
+    if tied := [table for table in others if merit(table) == merit(best)]:
+        listing = "; ".join(", ".join(x.names or ["unnamed"]) for x in [best, *tied][:8])
+        raise InputError(f"it holds several curves ({listing}); name one with --value-column")
+    if left := [name for table in others if table.length > 1 for name in table.names or ()]:
+        best.remarks.append(f"left out, as they are no part of this curve: {', '.join(left[:20])}")
+    return best
+
+
 def choose(table: Table, wanted: Wanted) -> Columns:
     labels = table.names or ["?"] * table.width
     x, y = find("--snr-column", wanted.snr, table), find("--value-column", wanted.value, table)
@@ -61,6 +88,18 @@ def choose(table: Table, wanted: Wanted) -> Columns:
         free = [i for i in free if i != x]
         if len(free) > 1 or counted:
             free = [i for i in free if not known.SNR.search(labels[i])] or free * (not counted)
+        # Of the columns that may hold this quantity, a simulation comes before a theory.
+        others = [
+            i
+            for i in free
+            if wanted.quantity and known.quantity(labels[i]) not in (None, wanted.quantity)
+        ]
+        fitting = [i for i in free if i not in others] or free
+        if "value" not in labels:
+            simulated = [i for i in fitting if known.SIMULATED.search(labels[i])]
+            free = (
+                simulated or [i for i in fitting if not known.THEORY.search(labels[i])] or fitting
+            )
         y = _only(
             free,
             labels,

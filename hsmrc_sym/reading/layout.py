@@ -21,6 +21,8 @@ class Table(NamedTuple):
     rows: Iterable[Line]
     remarks: list[str]
     place: str = "line"
+    length: int = 0
+    """The number of rows, if that is known before they are read."""
 
 
 def find_table(lines: Iterator[Line], least: int) -> Table:

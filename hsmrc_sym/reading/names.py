@@ -6,7 +6,9 @@ from ..formulas.axis import Axis
 
 SNR = re.compile(r"snr|sinr|e_?[sb]\W?_?n_?[0o]|gamma|γ|(\b|_)db\b|^x$")
 INDEX = re.compile(r"|unnamed: ?0|index|idx|row|#")
-UNIT = re.compile(r"[\[(]?(db|bits?|nats?|bpcu|bps|-|linear|probability|)([/ ].*)?[\])]?", re.I)
+UNIT = re.compile(
+    r"[\[(].*[\])]|%|[\[(]?(db|bits?|nats?|bpcu|bps|-|linear|probability|)([/ ].*)?[\])]?", re.I
+)
 _PER_BIT = re.compile(r"e_?\{?b\}?\W{0,3}_?n_?\{?[0o]|per.?bit")
 _WORD = r"(?<![a-z])(?:{})(?![a-z])"
 _QUANTITIES = {
@@ -28,6 +30,9 @@ ERRORS = re.compile(
     _COUNT.format(r"(?:(?:bit|symbol|sym|block|frame)[ _]*)?(?:errors?|errs?)|be|events")
 )
 TRIALS = re.compile(_COUNT.format(r"trials|samples|runs|bits|symbols|blocks"))
+SIMULATED = re.compile(r"sim(?!o|pl)|monte|(?<![a-z])mc(?![a-z])|measured|empirical")
+THEORY = re.compile(r"theo|analy|exact|closed|formula|approx|asym|bound|(?<![a-z])th(?![a-z])")
+PERCENT = re.compile(r"%|per ?cent|(?<![a-z])pct")
 RESULTS = re.compile(r"(simulated_)?standard_error|simulated|method|digits|format_version")
 """Columns of our own tables that differ along one curve."""
 

@@ -10,13 +10,16 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.validate import shown
-from .arrays import read_arrays
-from .cells import number_in, read_bytes, read_lines
-from .columns import Wanted, choose, find
+from . import names as known
+from .arrays import tables
+from .binary import read_binary
+from .cells import decode, number_in, read_bytes, read_lines
+from .columns import Wanted, choose, choose_table, find
 from .groups import Labels, pick
 from .layout import Table, find_table
+from .structured import read_structured
 
-_MISSING = ("", "nan", "+nan", "-nan", "na", "null", "none")
+_MISSING = ("", "nan", "+nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "-", "--")
 # A column of more different cells than this labels no curves.
 _MAX_LABELS = 5000
 
@@ -26,6 +29,8 @@ class Curve(NamedTuple):
     values: np.ndarray
     trials: np.ndarray | None
     remarks: list[str]
+    bounded: np.ndarray
+    """Where the file gives only an upper bound of the value."""
 
 
 class Source:
@@ -34,10 +39,7 @@ class Source:
     def __init__(self, path: Path, wanted: Wanted) -> None:
         self._path = path
         try:
-            data = read_bytes(path)
-            self._table = read_arrays(data, path.suffix.lower()) or find_table(
-                read_lines(data), 1 + wanted.has_snr
-            )
+            self._table = choose_table(_tables(path, wanted), wanted)
             self._columns = choose(self._table, wanted)
         except InputError as error:
             raise InputError(f"cannot read {path}: {error}") from None
@@ -45,6 +47,18 @@ class Source:
         self.snr_name, self.value_name = (
             names[i] if names and i is not None else "" for i in self._columns[:2]
         )
+
+    @property
+    def judged(self) -> str:
+        """Which columns are read, in words."""
+
+        def called(index: int) -> str:
+            name = self._table.names and self._table.names[index]
+            return repr(name) if name else f"number {index + 1}"
+
+        x, y, errors, trials = self._columns
+        value = f"{called(errors or 0)} over {called(trials or 0)}" if y is None else called(y)
+        return f"Columns: {value}" + ("" if x is None else f" against {called(x)}")
 
     def curve(
         self,
@@ -85,8 +99,13 @@ class Source:
         if missing.any():
             places = ", ".join(map(str, lines[missing][:20])) + ", ..." * int(missing.sum() > 20)
             remarks.append(f"skipped, as the value is NaN or empty: {table.place} {places}")
+        kept, bounded = ~missing, found["bounded"] > 0
         return Curve(
-            snr[~missing], values[~missing], None if trials is None else trials[~missing], remarks
+            snr[kept],
+            values[kept],
+            None if trials is None else trials[kept],
+            remarks,
+            bounded[kept],
         )
 
     def _counted(
@@ -109,13 +128,30 @@ class Source:
         return values, trials
 
 
+def _tables(path: Path, wanted: Wanted) -> list[Table]:
+    """Every table that a file could be taken for."""
+    data = read_bytes(path)
+    arrays = read_binary(data, path.suffix.lower())
+    if arrays is None and (arrays := read_structured(text := decode(data))) is None:
+        return [find_table(read_lines(text), 1 + wanted.has_snr)]
+    try:
+        return tables(arrays)
+    except (RecursionError, TypeError, ValueError) as error:
+        raise InputError(
+            str(error)
+            if isinstance(error, InputError)
+            else "its arrays are nested in a way that is not read"
+        ) from None
+
+
 def _parse(
     table: Table, used: dict[str, int], others: dict[int, str]
 ) -> tuple[dict[str, np.ndarray], np.ndarray, list[Labels]]:
     """The numbers in the used columns, the line of each row, and the other columns as labels."""
-    numbers, lines = {role: array("d") for role in used}, array("q")
+    numbers, lines = {role: array("d") for role in [*used, "bounded"]}, array("q")
     seen: dict[int, tuple[dict[str, int], array[int]]] = {i: ({}, array("H")) for i in others}
     marks: dict[str, tuple[int, str]] = {}
+    percent = "value" in used and table.names and known.PERCENT.search(table.names[used["value"]])
     most, place = max(table.width, len(table.names or ())), table.place
     for number, cells, _, text in table.rows:
         # Among spaces, nothing shows which cell is the empty one.
@@ -126,8 +162,11 @@ def _parse(
                 f"{shown(cells)}"
             )
         cells = cells + [""] * (most - len(cells))
+        numbers["bounded"].append("value" in used and cells[used["value"]].startswith("<"))
         for role, index in used.items():
-            parsed = number_in(cell := cells[index])
+            cell = cells[index].removeprefix("<") if role == "value" else cells[index]
+            in_percent = percent and role == "value" and cell[-1:].isdigit()
+            parsed = number_in(cell + "%" if in_percent else cell)
             if not math.isfinite(parsed) and (role == "snr" or cell.lower() not in _MISSING):
                 raise InputError(f"{place} {number}: {shown(cell)} is not a finite number")
             numbers[role].append(parsed)

@@ -37,7 +37,7 @@ class _Level:
         start = float(fitted.quantile(np.array([goal]), np.array([rest]))[0])
         # `evalf` asks for guard digits, even where there are no reference values.
         if not exactly and bits <= (
-            DEFAULT_BITS if distribution.lacks(Need.QUICK_DIGITS) else ROUGH_BITS
+            DEFAULT_BITS if distribution.lacks(Need.CLOSED_TRANSFORM) else ROUGH_BITS
         ):
             return mp.exp(start)
         distribution.require(Need.DIGITS, FLOAT64_WORKS, bits - 46)

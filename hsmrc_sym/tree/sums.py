@@ -23,7 +23,7 @@ from .written import Definitions, u, v, w, y, z
 
 MAX_DIFFERENT = 12
 """Branches that are not all alike, for a density under selection: each adds convolutions."""
-_MAX_KINDS = 256
+_MAX_KINDS, _MAX_QUICK = 256, 32
 # Branches that are not all alike, times L: the cost of one node of the integrals in many digits.
 _MAX_PRECISE_WORK = 150
 
@@ -49,6 +49,12 @@ class SumOfBest(Node):
             return f"selection among unequal branches has a density for at most {MAX_DIFFERENT}"
         if need is Need.DENSITY and len(self.kinds) > _MAX_KINDS:
             return f"there is a density for at most {_MAX_KINDS} different powers"
+        if (
+            need is Need.QUICK_DIGITS
+            and self.count > _MAX_QUICK
+            and self.lacks(Need.CLOSED_TRANSFORM)
+        ):
+            return "there are many branches"
         work = self.count * (self.selected if selects else 1)
         if (
             need is Need.DIGITS

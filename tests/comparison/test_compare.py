@@ -52,7 +52,7 @@ def test_each_slip_is_named(hsmrc, x, y, options, words):
     save(x, y * (1 + 5e-4 * np.random.default_rng(1).standard_normal(y.size)))
     result = hsmrc(f"{LINE} {options}")
     assert result.code == 1
-    assert words in " ".join(result.out.partition("Explained by")[2].split())
+    assert words in " ".join(result.out.partition("ossible cause")[2].split())
 
 
 @pytest.mark.parametrize(
@@ -61,13 +61,13 @@ def test_each_slip_is_named(hsmrc, x, y, options, words):
 def test_no_slip_is_claimed_when_none_fits(hsmrc, y):
     save(DB, y)
     result = hsmrc(LINE)
-    assert result.code == 1 and "None of the usual slips" in result.out
+    assert result.code == 1 and "None of the usual mistakes" in result.out
 
 
 def test_slips_that_cannot_be_told_apart_are_all_named(hsmrc):
     save(DB + 10 * math.log10(2), bpsk(2, 1)(snr_db=DB))
     out = hsmrc("compare c.txt --branches 2 --selected 1").out
-    assert "equally well" in out and "total SNR" in out and "3.01 dB from" in out
+    assert "cannot tell apart" in out and "total SNR" in out and "3.01 dB from" in out
 
 
 def test_a_missing_file(hsmrc):
@@ -87,7 +87,10 @@ def test_python_prints_what_the_command_does(hsmrc):
     save(DB, values)
     found = hs.compare(F, snr_db=DB, values=values)
     assert not found and found.explanations == ["nats for bits (try --unit nats)"]
-    assert f"{found}\n" == hsmrc(LINE).out and "MISMATCH" in found._repr_html_()
+    assert (
+        f"{found}\n" == hsmrc(LINE).out.replace("Columns: number 2 against number 1\n", "")
+        and "MISMATCH" in found._repr_html_()
+    )
 
 
 def test_a_nan_is_skipped_in_python():

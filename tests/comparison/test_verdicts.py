@@ -59,7 +59,7 @@ QPSK = "--quantity ber --modulation qpsk"
 )
 def test_slips_are_named(compare, options, header, values, slips):
     code, text = compare(options, header, DB, values)
-    assert code == 1 and all(slip in text.partition("Explained")[2] for slip in slips)
+    assert code == 1 and all(slip in text.partition("ossible cause")[2] for slip in slips)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_slips_are_named(compare, options, header, values, slips):
 )
 def test_a_mismatch_is_described_and_no_slip_is_blamed(compare, values, words):
     code, text = compare("-N 2", "snr,ber", DB, values)
-    assert code == 1 and words in text and "None of the usual slips" in text
+    assert code == 1 and words in text and "None of the usual mistakes" in text
 
 
 def test_the_header_is_believed(compare):

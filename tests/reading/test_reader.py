@@ -102,7 +102,7 @@ def test_every_form_gives_the_same_curve(read, content):
         ("-10,0,2.5\n0.125,x,0.75\n", "line 2"),
         ("-10,0,2.5\n0.125,0.75\n", "line"),
         ("0,1,2\n1,3,4\n2,5,6\n", "ambiguous"),
-        ("snr,theory,simulation\n0,1,2\n1,3,4\n", "ambiguous"),
+        ("snr,first,second\n0,1,2\n1,3,4\n", "ambiguous"),
         ("", "no line"),
         (b"PK\x03\x04\x00\x00" + bytes(range(256)), "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0" + bytes(range(256)), "not text"),

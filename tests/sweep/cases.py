@@ -93,12 +93,14 @@ def link(rng, nested=False):
 def over_density(rx, function, at, top=math.inf):
     """∫ function(γ)·pdf(γ) up to `top`, on Gauss–Legendre panels between quantiles."""
     combined = rx.distribution(snr=at)
-    edges = np.log(np.maximum(combined.ppf(stats.norm.cdf(np.arange(-10, 8.1, 0.25))), 1e-300))
+    edges = np.log(np.maximum(combined.ppf(stats.norm.cdf(np.arange(-11, 8.1, 0.25))), 1e-300))
     edges = np.r_[edges, edges[-1] + (edges[-1] - edges[-8]) * np.arange(1, 20) / 4]
     edges = np.unique(np.minimum(np.r_[edges, np.arange(edges[0], edges[-1], 0.5)], math.log(top)))
     nodes, weights = np.polynomial.legendre.leggauss(16)
     x = np.exp(edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2)
-    return float((np.vectorize(function)(x) * combined.pdf(x) * x) @ weights @ np.diff(edges) / 2)
+    return float(
+        (np.vectorize(function, [float])(x) * combined.pdf(x) * x) @ weights @ np.diff(edges) / 2
+    )
 
 
 def close(value, expected, tolerance, least=1e-20):
