@@ -9,7 +9,7 @@ from ..numerics.log_fit import MARGIN
 from ..numerics.log_integral import Scan
 from ..numerics.logs import Logs
 from ..numerics.panels import spread
-from ..numerics.roots import peak, reach
+from ..numerics.roots import climb, reach
 from .fitted import FARTHEST, FittedDistribution, with_tails
 from .order_statistics import Kind, strongest
 
@@ -39,14 +39,11 @@ class Branches:
         """About the likeliest ln y."""
         start = sorted(x.centre for x, size in self.kinds for _ in range(size))[-self.selected]
         steps = 4 + int(4 * self.scan.reach)
-        for _ in range(80 * (self.count > 1)):
-            before, start = (
-                start,
-                peak(self.level_density, start + np.arange(-steps, steps + 1) / 4),
-            )
-            if abs(start - before) < 0.9:
-                break
-        return start
+        return (
+            climb(self.level_density, start, np.arange(-steps, steps + 1) / 4)
+            if self.count > 1
+            else start
+        )
 
     def level_range(self, depth: float) -> tuple[float, float]:
         """The ln y between which its log density is above −depth."""

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..numerics.log_fit import MARGIN, LogFit
 from ..numerics.log_integral import ONE_PEAK, Scan, log_integral, sinh_map
-from ..numerics.logs import log_shares
+from ..numerics.logs import log_rest, log_shares
 from ..numerics.panels import spread
-from ..numerics.roots import Curve
+from ..numerics.roots import Curve, climb
 from ..numerics.wide import by_doubling
 from .fitted import FittedDistribution, with_tails
 
@@ -42,6 +43,17 @@ class Summand:
         )
         return Summand(weight, shape, centre, scan)
 
+    @cached_property
+    def peak(self) -> float:
+        """The likeliest ln t, of which `centre` is a guess that takes no values."""
+        shape, steps = self.shape, np.arange(-2, 5) / 2
+        assert shape is not None
+
+        def middle(t: np.ndarray) -> np.ndarray:
+            return (values := shape.columns(t))[:, values.shape[1] // 2]
+
+        return climb(middle, self.centre, steps)
+
     def __rmul__(self, whole: int) -> "Summand":
         return replace(self, weight=self.weight + math.log(whole))
 
@@ -64,8 +76,18 @@ class Summand:
                 values += slope[:, None]
                 return values
 
+            # Above the bulk of the sum, one of the two may still be at its own peak.
+            marks = np.full((u.size, 2), np.nan)
+            if (above := u > centre).any():
+                for column, (part, sign) in enumerate([(other, 1), (self, -1)][: 2 - (a is b)]):
+                    rows = above & (u > part.peak + 0.01)
+                    odds = u[rows] - part.peak + log_rest(part.peak - u[rows])
+                    marks[rows, column] = 3 * np.arcsinh(
+                        (sign * odds - self.centre + other.centre) / 3
+                    )
+            span = 0 if a is b else -end, end
             return log_integral(
-                integrand, u.size, floor, (0 if a is b else -end, end), Scan(0, scan.step)
+                integrand, u.size, floor, span, Scan(0, scan.step), abs(marks) if a is b else marks
             )
 
         centre, high = np.logaddexp([self.centre, a.high], [other.centre, b.high]).tolist()

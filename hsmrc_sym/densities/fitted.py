@@ -108,7 +108,7 @@ def with_tails(
 
             return log_integral(integrand, u.size, floor - MARGIN, (-4, 1), scan)
 
-        own = edges[direction * (edges - centre) > 0]
+        own = edges[direction * (edges - centre) > 1e-5]
         return LogFit(sample, np.sort(np.r_[centre, own]), floor - MARGIN)
 
     tails = {direction: fit(direction) for direction in (-1, 1)}

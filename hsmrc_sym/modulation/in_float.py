@@ -69,7 +69,7 @@ def _equivocation(layout: Layout, root: float) -> float:
 
 def _log_pairs(layout: Layout, root: float) -> float:
     logs = layout.pair_logs(root)
-    i, j = np.nonzero(logs > logs.max() - _NATS - 8)
+    i, j = np.nonzero(logs >= logs.max() - _NATS - 8)
     distance = root * abs(layout.gaps[i, j, None])
     odds = np.log(layout.chances[j, None] / layout.chances[i, None])
     z = np.arange(-200, 221) * 0.4  # The log odds of x_j, which are Gaussian.

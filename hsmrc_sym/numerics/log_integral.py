@@ -40,13 +40,14 @@ def log_integral(
     floor: Any,
     span: tuple[int, int] = (-3, 3),
     scan: Scan = ONE_PEAK,
+    marks: np.ndarray | None = None,
 ) -> np.ndarray:
     """ln ∫ exp(integrand) over the real line, by the trapezoid rule.
 
     The nodes start at the whole numbers of `span`, and spread until the integrand is negligible.
     A span from 0 is for an even integrand. Then the step is halved, only where the integrand
     matters, until the sum stops changing. A result below −floor is only rough. No row depends
-    on another.
+    on another. `marks` has, for each row, points near which a narrow peak may stand, or NaN.
     """
     even, step = span[0] == 0, scan.step
     ends = (span[0] - scan.reach) * (not even) / step, (span[1] + scan.reach) / step
@@ -55,8 +56,10 @@ def log_integral(
     values = values.reshape(owner.size, -1)
     values[starts] -= _LN2 * even
     total, low, high = _survey(values, owner, np.tile(places, rows), starts, step)
-    low, high = np.maximum(low, places[0]), np.minimum(high, places[-1])
+    marked = _Marks(integrand, marks, total.shape)
     active, change = np.arange(rows), np.full(total.shape, np.inf)
+    low, high = marked.hold(active, total, low, high, step)
+    low, high = np.maximum(low, places[0]), np.minimum(high, places[-1])
     for _ in range(_MAX_HALVINGS):
         counts = np.rint((high - low) / step).astype(int)
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(active.size), counts)
@@ -65,6 +68,7 @@ def log_integral(
         between, left, right = _survey(values, owner, points, starts, step)
         before, change = change, abs(between - total[active])
         total[active] = refined = np.logaddexp(between, total[active]) - _LN2
+        left, right = marked.hold(active, refined, left, right, step / 2)
         low, high = np.maximum(low, left), np.minimum(high, right)
         # Two rough sums can agree by chance, so the two before them must be close as well.
         rough = (refined < -floor - 12) & ((before < 1e-2 * abs(refined)) | (step < 2**-8))
@@ -72,7 +76,8 @@ def log_integral(
         # square over the one before.
         foreseen = (change < 1e-9) & (change**2 < 1e-14 * np.minimum(before, 1e-4)) & (step < 1)
         settled = change <= np.where(rough, 3e-4 * abs(refined), _allowed(refined, floor))
-        going = ~(settled | foreseen | (rough & (step < 2**-8))).all(axis=1)
+        seen = refined > marked.values[active].max(axis=1) - 9
+        going = ~((settled | foreseen) & seen | (rough & (step < 2**-8))).all(axis=1)
         for i in np.flatnonzero(going & (high - low > _MANY_NODES / 2 * step) & (step < 0.2)):
             edges = np.linspace(low[i], high[i], math.ceil((high[i] - low[i]) / step / 8))
             total[active[i]], going[i] = _by_panels(integrand, active[i], edges, floor), False
@@ -81,6 +86,26 @@ def log_integral(
         active, change, low, high = active[going], change[going], low[going], high[going]
         step /= 2
     raise not_smooth()
+
+
+class _Marks:
+    """Points that stay within the range of their rows for as long as they may matter."""
+
+    def __init__(self, integrand: Integrand, marks: np.ndarray | None, shape: Any) -> None:
+        self._points = np.full((shape[0], 1), np.nan) if marks is None else marks
+        self.values = np.full((*self._points.shape, shape[1]), -np.inf)
+        if (given := ~np.isnan(self._points)).any():
+            self.values[given] = integrand(given.nonzero()[0], self._points[given])
+
+    def hold(
+        self, rows: np.ndarray, total: np.ndarray, low: np.ndarray, high: np.ndarray, step: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Widen the ranges to the points. Far down, a peak may lie well above its mark."""
+        matters = (self.values[rows] > (total - 45 - abs(total) / 10)[:, None]).any(axis=2)
+        places = np.where(matters, np.rint(self._points[rows] / step) * step, np.nan)
+        return np.fmin(low, np.fmin.reduce(places, 1) - 2 * step), np.fmax(
+            high, np.fmax.reduce(places, 1) + 2 * step
+        )
 
 
 def not_smooth() -> UnsupportedError:
@@ -128,14 +153,14 @@ def _survey(
     if not np.isfinite(top).all():
         raise not_smooth()
     values -= top.take(owner, axis=0)
-    # A second, narrow peak can hide between the nodes.
+    # A second, narrow peak can hide beside any node that is higher than its neighbours.
     logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
-    middle, left, right = logs[1:-1], logs[:-2], logs[2:]
-    peaks = (middle > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
-    high_enough = middle + (2 * middle - left - right) / 4 > -_NEGLIGIBLE
+    left, right, ends = np.roll(logs, 1), np.roll(logs, -1), np.r_[starts[1:], owner.size] - 1
+    left[starts], right[ends] = right[starts], left[ends]
+    peaks = (logs > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
+    peaks &= logs + (2 * logs - left - right) / 2 > -_NEGLIGIBLE
     terms = np.exp(np.maximum(values, -100, out=values), out=values)
-    alive = np.einsum("ij->i", terms) > math.exp(-_NEGLIGIBLE)
-    alive[1:-1] |= peaks & high_enough & (owner[:-2] == owner[2:])
+    alive = peaks | (np.einsum("ij->i", terms) > math.exp(-_NEGLIGIBLE))
     low = np.minimum.reduceat(np.where(alive, points, np.inf), starts)
     high = np.maximum.reduceat(np.where(alive, points, -np.inf), starts)
     return top + np.log(step * np.add.reduceat(terms, starts)), low - step, high + step

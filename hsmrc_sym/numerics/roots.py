@@ -92,6 +92,15 @@ def reach(function: Curve, start: float, end: float, depth: float) -> float:
     return start + side * root(gap, 0.0, 1 / 16, 2**-10, (0, abs(end - start)))
 
 
+def climb(function: Curve, start: float, steps: np.ndarray) -> float:
+    """The `peak` of a function that may lie beyond start + steps."""
+    for _ in range(80):
+        before, start = start, peak(function, start + steps)
+        if 0.9 * steps[0] < start - before < 0.9 * steps[-1]:
+            break
+    return start
+
+
 def peak(function: Curve, points: np.ndarray, rounds: int = 4) -> float:
     """About where a function is largest, from evenly spaced points and then ever closer ones."""
     step = abs(points[1] - points[0])
