@@ -49,7 +49,7 @@ g = hs.symbols.gamma
 QUANTITIES = {
     "information": lambda rx: hs.mutual_information(rx, "bpsk"),
     "equivocation": lambda rx: hs.equivocation(rx, "qpsk", unit="nats"),
-    "capacity": hs.capacity,
+    "capacity": lambda rx: hs.capacity(rx),
     "8psk": lambda rx: hs.symbol_error_rate(rx, "8psk"),
     "16qam": lambda rx: hs.symbol_error_rate(rx, "16qam"),
     "bits": lambda rx: hs.bit_error_rate(rx, "16qam"),
@@ -67,6 +67,21 @@ ALL_QUANTITIES = QUANTITIES | {
     "average": lambda rx: hs.average(rx, sympy.exp(-sympy.sqrt(g))),
 }
 """A test in project/test_coverage.py fails if a quantity is missing here."""
+EVERY_NODE = [
+    hs.Receiver(3, 2),
+    hs.Receiver(hs.symbols.N, 2),
+    hs.Receiver(2, 2, hs.NoFading()),
+    hs.Receiver(3, 2, hs.Rayleigh([1, 2, 3])),
+    hs.Receiver(40, 2, hs.Nakagami(3)),
+    hs.Receiver(3, 2, hs.Rician(1, powers=2)),
+    hs.Receiver(2, 2, hs.Lognormal(4), combining="egc"),
+    hs.Receiver(3, 2, hs.Rayleigh(correlation=0.5)),
+    hs.Receiver(2, 2, hs.Rayleigh([1, 2], correlation=0.5)),
+    hs.Receiver(4, 2, hs.Rayleigh(correlation=hs.jakes(4, 1))),
+    hs.weakest(hs.Hoyt(0.5), hs.Nakagami(2)),
+    hs.Channel((1 - X) ** -2),
+]
+"""Links whose trees hold every kind of node. The same test fails if a kind is missing."""
 every_quantity = pytest.mark.parametrize("make", QUANTITIES.values(), ids=QUANTITIES)
 
 

@@ -12,9 +12,10 @@ import click
 from .. import __version__
 from ..base.errors import InputError, MissingExtraError, UnsupportedError, WorkersLost
 from .pipe import ReaderLeft, guarded_streams
-from .progress import ticker
+from .progress import remark, ticker
 
 _COMMANDS = ("derive", "table", "verify", "required", "export", "compare")
+_POINTS = ("snr_db", "ebn0_db", "target")
 
 
 class _Commands(click.Group):
@@ -29,15 +30,15 @@ class _Commands(click.Group):
         return importlib.import_module(f".{cmd_name}", __package__).command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        """Refuse a repeated option that takes one value, of which Click would keep the last."""
+        """Speak up about a repeated option that takes one value: Click would keep the last."""
         name, command, rest = super().resolve_command(ctx, args)
         assert command is not None
         given = command.make_parser(click.Context(command, ctx)).parse_args(list(rest))[2]
-        for option in given:
-            if given.count(option) > 1 and not (
-                option.multiple or getattr(option, "is_flag", False)
-            ):
-                raise InputError(f"{option.opts[-1]} is given more than once, and takes one value")
+        for option in dict.fromkeys(x for x in given if given.count(x) > 1 and not x.multiple):
+            twice = f"{option.opts[-1]} is given more than once"
+            if option.name in _POINTS:
+                raise InputError(f"{twice}; give all of its values at once")
+            remark(f"{twice}, and the last one counts.")
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -25,6 +25,8 @@ _FEW = 6
 _NOISIEST = ((4, 9), (0.02, 0.12))
 # In standard errors, and in variances of independent errors.
 _FAR_OFF, _BURSTY = 9.5, 2.5
+# The scatter, in standard errors, that independent errors can show about a curve of their own.
+_PLAIN_NOISE = 2.2
 _STOPS = (100, 1000)
 
 
@@ -91,16 +93,26 @@ class ByCounts(ByNoise):
         rows = thinned(np.flatnonzero(self._trials * np.maximum(truth, self.values) >= _FEW))
         x, p, y, trials = (part[rows] for part in (self.snr, truth, self.values, self._trials))
         spread = np.sqrt(np.maximum(p * (1 - p), 1e-300) / trials) + self._rounding[rows] / _FAR_OFF
-        if (size := np.unique(x).size) < 4 or (worst := (abs(y - p) / spread).max()) < _FAR_OFF:
+        errors, size = (y - p) / spread, np.unique(x).size
+        if (worst := abs(errors).max(initial=0)) < _FAR_OFF:
             return False
+        if size < 4:  # So few points show no scatter, so nothing speaks for bursts.
+            return True
         # A count is surer the larger it is, so a point far below the curve counts by its own size.
         events = np.maximum(y * trials, 0.5)
         logs, weights = np.log(events / (p * trials)), np.sqrt(np.minimum(events, p * trials))
-        degree = min(size - 3, 4)
-        trend = np.polynomial.Polynomial.fit(x, logs, degree, w=weights)(x)
-        scatter = np.linalg.norm(weights * (logs - trend)) / math.sqrt(rows.size - degree - 1)
-        return bool(
-            scatter < min(worst, abs(weights * logs).max()) / 7 or worst > 40 * max(scatter, 1)
+        degree, largest = min(size - 3, 4), min(worst, abs(weights * logs).max())
+        scatter = _scatter(x, logs, weights, degree)
+        if scatter < max(largest / 7, _PLAIN_NOISE) or worst > 40 * max(scatter, 1):
+            return True
+        # Through five points a parabola misses a curve that bends twice, so two more are tried.
+        return (
+            size == 5
+            and _turns(x, logs, weights) <= 1
+            and bool(
+                _scatter(x, logs, weights, 3) < worst / 18
+                or _scatter(x, errors, np.ones(x.size), 2) < worst / 11
+            )
         )
 
     def _is_smooth(self, truth: np.ndarray) -> bool:
@@ -168,6 +180,19 @@ class ByCounts(ByNoise):
             else ""
         )
         return f"that of {counts}, {self._source}{bursts}"
+
+
+def _scatter(x: np.ndarray, y: np.ndarray, weights: np.ndarray, degree: int) -> float:
+    """The weighted scatter of points about the polynomial that fits them best."""
+    trend = np.polynomial.Polynomial.fit(x, y, degree, w=weights)(x)
+    return float(np.linalg.norm(weights * (y - trend))) / math.sqrt(x.size - degree - 1)
+
+
+def _turns(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> int:
+    """How often points turn from rising to falling or back, by more than two standard errors."""
+    steps, spread = np.diff(y[order := np.argsort(x)]), 1 / weights[order]
+    signs = np.sign(steps[abs(steps) > 2 * np.hypot(spread[1:], spread[:-1])])
+    return int(np.count_nonzero(np.diff(signs)))
 
 
 def _are_counts(values: np.ndarray, truth: np.ndarray, event: np.ndarray, blur: np.ndarray) -> bool:

@@ -81,3 +81,12 @@ def test_a_constant_that_cancels_survives_rounding(make, end, at, pair):
     values = [expr.evalf().subs(snr, at), expr.doit().subs(snr, sympy.Rational(at)).evalf()]
     values += [sympy.lambdify(snr, expr, module)(at) for module in ("numpy", "math", "mpmath")]
     assert max(error(value, f(snr=at)) for value in values) < 1e-13
+
+
+@pytest.mark.parametrize(("modulation", "bits"), [("16qam", 4), ("8psk", 3), ("4pam", 2)])
+@pytest.mark.parametrize("gap", [1e-3, 1e-9])
+def test_a_target_near_the_ceiling(modulation, bits, gap):
+    rx = hs.Receiver(2, 1)
+    db = hs.required_snr_db(hs.mutual_information(rx, modulation), bits - gap)
+    # On two branches the equivocation falls as 1/γ̄² and is known to an absolute 1e-14.
+    assert hs.equivocation(rx, modulation)(snr_db=db) == pytest.approx(gap, rel=1e-5)

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import hsmrc_sym as hs
+from hsmrc_sym.comparison import scatter
 from hsmrc_sym.comparison.counts import ByCounts
 from tests.comparison import links
 
@@ -75,3 +77,44 @@ def test_one_or_two_points_are_judged_too(db):
     f = links.CURVES[0][0]
     curves = (links.printed(factor * f(snr_db=db), ".3g") for factor in (1.05, 0, 2))
     assert [hs.compare(f, snr_db=db, values=y).matches for y in curves] == [True, False, False]
+
+
+def test_smooth_curves_of_five_points_that_are_ten_standard_errors_off_fail():
+    rng, far_off = np.random.default_rng(1), 0
+    while far_off < 300:
+        db, trials = rng.uniform(-5, 5) + rng.uniform(2, 5) * np.arange(5), 10 ** rng.uniform(4, 8)
+        (right, _), (other, _) = (links.CURVES[i] for i in rng.integers(3, size=2))
+        truth = right(snr_db=db)
+        values = other(snr_db=db + rng.uniform(-2, 2)) * rng.uniform(0.7, 1.3)
+        if (abs(values - truth) > 10 * np.sqrt(truth / trials)).any():
+            far_off += 1
+            assert not ByCounts(db, values, np.full(5, trials))(truth).matches
+
+
+@every_kind
+def test_right_simulations_of_five_points_pass(kind):
+    curves = [(f, db[::2]) for f, db in links.CURVES]
+    assert passes(kind, True, 1, curves, 70) >= (0.97 if kind is links.bursts else 0.99)
+
+
+def test_a_match_that_shows_little_says_so():
+    f, db = links.CURVES[0][0], np.arange(0.0, 20, 4)
+    values, trials = links.fixed(np.random.default_rng(0), f(snr_db=db), 300)
+    weak, sharp = (
+        hs.compare(f, snr_db=db, values=y, trials=n)
+        for y, n in [(values, trials), (f(snr_db=db), 1e7)]
+    )
+    headlines = [
+        " ".join(str(x).partition("MATCH")[2].split()).split(". ")[0] for x in (weak, sharp)
+    ]
+    assert weak.matches and "%" in headlines[0] and "%" not in headlines[1]
+
+
+def test_a_factor_that_misses_is_not_said_to_fit():
+    f, db = links.CURVES[1][0], np.arange(0.0, 10, 2)
+    said = str(hs.compare(f, snr_db=db, values=f(snr_db=db - 1), trials=1e10))
+    assert "that alone does not fit" in " ".join(said.partition("Best factor")[2].split())[:50]
+
+
+def test_the_tail_of_fishers_f():
+    assert scatter._f_tail(12, 1, 1000) == pytest.approx(2 * stats.t.sf(12**0.5, 1000))

@@ -125,3 +125,9 @@ def test_our_own_tables_match(hsmrc, axis):
     assert hsmrc(f"compare t.csv -N 4 --rician 3 {options}").code == 0
     assert "Give --quantity bit_error_rate" in hsmrc("compare t.csv -N 4 --rician 3").err
     assert hsmrc(f"compare t.csv -N 3 --rician 3 {options}").code == 2
+
+
+def test_causes_that_the_data_cannot_tell_apart_are_all_listed(compare):
+    code, text = compare(f"-N 4 {QPSK}", "snr,ber", DB, mrc(4, SNR / 4))
+    causes = text.partition("Possible causes, which the data cannot tell apart")[2]
+    assert code == 1 and "3.01" in causes and "per bit), together with total SNR" in causes

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -92,7 +93,8 @@ def test_rows_that_were_ahead_are_not_computed_again(hsmrc, computed):
 def test_other_settings_are_refused(hsmrc, name, other):
     hsmrc(LINE, "--output", name)
     before = Path(name).read_bytes()
-    result = hsmrc(f"{LINE} {other} --resume --output {name}")
+    without = re.sub(rf"{other.split()[0]} \S+", "", LINE)
+    result = hsmrc(f"{without} {other} --resume --output {name}")
     assert result.code == 2 and "other settings" in result.err
     assert Path(name).read_bytes() == before
 
@@ -149,7 +151,7 @@ def test_format_version_2_still_opens(hsmrc, computed, name):
     line = "table --branches 2,4 --selected 2 --transmit 2 --snr-db 0:5:10 --digits 20"
     assert hsmrc(line, "--output", name, "--resume").code == 0 and computed == []
     assert Path(name).read_bytes() == (DATA / name).read_bytes()
-    assert hsmrc(line, "--transmit", 3, "--output", name, "--resume").code == 2
+    assert hsmrc(line.replace("transmit 2", "transmit 3"), "--output", name, "--resume").code == 2
 
 
 def test_format_version_2_with_estimates_still_opens(hsmrc, computed):
