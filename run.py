@@ -4,7 +4,7 @@ python run.py demo         print a closed form and its table
 python run.py test         run the tests; further arguments go to pytest
 python run.py lint         run ruff and mypy
 python run.py notebooks    open the notebooks in JupyterLab
-python run.py paper        regenerate docs/paper
+python run.py paper        regenerate docs/paper and docs/atlas.md
 python run.py bench        run the benchmarks; --write updates docs/benchmarks.md
 python run.py hsmrc ...    run the hsmrc command, with all of its extras
 """
@@ -34,7 +34,7 @@ TASKS = {
     "test": ("test", ["pytest -n auto --maxprocesses 4 --dist worksteal"]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "notebooks": ("notebooks,certify", ["jupyterlab notebooks"]),
-    "paper": ("plot", ["derivations --out docs/paper"]),
+    "paper": ("plot", ["derivations --out docs/paper --atlas docs/atlas.md"]),
     "bench": ("bench", ["benchmarks"]),
     "hsmrc": ("plot,certify,cluster", ["hsmrc_sym"]),
 }

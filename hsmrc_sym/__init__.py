@@ -49,6 +49,7 @@ try:
     from .receivers.receiver import Receiver
     from .receivers.relay import weakest
     from .special.beta import beta_j
+    from .symbolic.named import Q, marcum_q
     from .tables.runner import tabulate
 finally:
     if _collecting:
@@ -74,6 +75,7 @@ __all__ = [
     "Lognormal",
     "Nakagami",
     "NoFading",
+    "Q",
     "Rayleigh",
     "Receiver",
     "Rician",
@@ -91,6 +93,7 @@ __all__ = [
     "estimate",
     "export",
     "jakes",
+    "marcum_q",
     "mutual_information",
     "outage_capacity",
     "outage_probability",

@@ -34,7 +34,7 @@ _MOVED = {
     "distributions.partial_fractions": "tree.partial_fractions",
     "distributions.setting": "former_objects",
     "formulas.link": "former_objects",
-    "multiprecision.scaled_integral": "symbolic.scaled_integral",
+    "multiprecision.scaled_integral": "former_objects",
     "quantities.constellation": "modulation.constellation",
     "quantities.modulation": "modulation.named",
     "quantities.signal_set": "modulation.signal_set",

@@ -8,7 +8,7 @@ import sympy
 from .formulas.parts import FormulaParts as Link
 from .receivers.receiver import Receiver
 from .routes.bromwich import Bromwich
-from .symbolic.scaled_integral import ScaledIntegral
+from .symbolic.exacting import Integral as ScaledIntegral
 from .tree import from_psi
 from .tree.node import Node, made
 from .tree.partial_fractions import X

@@ -2,7 +2,7 @@
 
 import sympy
 
-__all__ = ["L", "N", "gamma", "phi", "snr"]
+__all__ = ["K", "L", "M", "N", "gamma", "m", "phi", "rho", "snr", "t"]
 
 snr = sympy.Symbol("gammabar", positive=True)
 """γ̄, the mean SNR per branch, linear. SymPy prints this name as a barred gamma."""
@@ -17,4 +17,11 @@ N = sympy.Symbol("N", integer=True, positive=True)
 """The number of branches, for a formula that holds for any."""
 
 L = sympy.Symbol("L", integer=True, positive=True)
-"""The number of branches selected, likewise."""
+"""The number of branches selected, for a formula that holds for any."""
+
+M = sympy.Symbol("M", integer=True, positive=True)
+"""The number of points in "Mqam", "Mpam" and "Mpsk"."""
+
+t, K, m, rho = sympy.symbols("t K m rho", positive=True)
+"""The usual letters for a linear threshold, the Rician factor, Nakagami's m and a correlation.
+Any other positive symbol serves as well."""

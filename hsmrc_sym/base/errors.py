@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -25,8 +26,9 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
 
-def no_numbers(symbols: Iterable[object], whole: bool) -> InputError:
+def no_numbers(symbols: Iterable[Any]) -> InputError:
     """The error for a formula that is asked for numbers while it has symbols."""
+    whole = all(x.is_integer for x in symbols)
     names = " and ".join(sorted(map(str, symbols), reverse=whole))
     numbers = "whole numbers" if whole else "numbers"
     return InputError(

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
+import sympy
 from numpy.typing import NDArray
 
 Scalar: TypeAlias = float | Fraction | Decimal | str | np.floating[Any] | np.integer[Any]
@@ -16,3 +17,5 @@ Points: TypeAlias = Scalar | Many
 Generator: TypeAlias = "np.random.Generator"
 """As text, so that NumPy's random numbers are imported only for a simulation."""
 Floats: TypeAlias = NDArray[np.float64]
+Parameter: TypeAlias = Scalar | sympy.Expr
+"""A number, or a SymPy symbol in its place."""

@@ -58,6 +58,11 @@ def parameter(name: str, value: sympy.Expr, whole: bool = False) -> sympy.Expr:
     return decimalise(value)
 
 
+def rational_or_symbol(name: str, value: Any, low: str, high: str) -> Any:
+    """A parameter of a link: a Fraction from `low` to `high`, or an expression in symbols."""
+    return parameter(name, value) if is_symbolic(value) else rational(name, value, low, high)
+
+
 def _is_whole(value: Any) -> bool:
     return math.isfinite(value) and bool(value - int(value) == 0)
 
@@ -129,8 +134,9 @@ def spell(number: Fraction) -> str:
     return str(number) if remainder else spell_scaled(scaled, places)
 
 
-def spelled(value: sympy.Expr) -> str:
-    """As `spell`, for any SymPy expression."""
+def spelled(value: Any) -> str:
+    """A number as a plain decimal if it is one, and any other expression as SymPy prints it."""
+    value = sympy.sympify(value)
     return spell(Fraction(value.p, value.q)) if value.is_Rational else str(value)
 
 

@@ -10,11 +10,11 @@ import sympy
 from .. import symbols
 from ..base.errors import InputError, no_numbers
 from ..base.ranges import counts
-from ..base.validate import MAX_BRANCHES, choice, count, exact
+from ..base.validate import MAX_BRANCHES, choice, count, exact, is_symbolic
 from ..formulas import catalogue
 from ..formulas.formula import Formula, parts_of
 from ..receivers.receiver import COMBINERS, Receiver, antennas
-from .fading import Models, correlated, read_fading
+from .fading import Models, correlated, letter, read_fading
 from .progress import remark
 
 _MAX_RECEIVERS = 100_000
@@ -68,7 +68,7 @@ class Choice:
     def receivers(self, every_selection: bool = False) -> list[Receiver]:
         """Each --branches with each --selected that is not above it."""
         if letters := [x for x in map(_letter, (self.branches, self.selected)) if x is not None]:
-            raise no_numbers(set(letters), whole=True)
+            raise no_numbers(set(letters))
         fading = self._fading()
         branches = counts("--branches", self._branches(fading), MAX_BRANCHES)
         typed = [
@@ -99,14 +99,12 @@ class Choice:
         return self.formula(self.receiver())
 
     def symbolic_formula(self) -> Formula:
-        """One formula, in which N, L and the threshold of an outage may be letters."""
+        """One formula, in which any number may be a letter."""
         if _letter(self.branches) is None and _letter(self.selected) is None:
             return self.formula(self.receiver(), symbolic=True)
         fading = self._fading()
         branches = _size("--branches", self._branches(fading))
         selected = None if self.selected in (None, "all") else _size("--selected", self.selected)
-        if self.correlation is not None:
-            raise InputError("letters for N and L need equal, independent Rayleigh branches")
         return self.formula(self._receiver(branches, selected, fading), symbolic=True)
 
     @property
@@ -129,6 +127,7 @@ class Choice:
         for key in sorted(set(_NEEDED.get(name, ())) - given.keys()):
             raise InputError(f"--{key} is missing: {name} needs it")
         if name == "outage_probability":
+            given |= {key: letter(given[key]) for key in ("rate", "threshold_db") if key in given}
             given |= self._threshold(symbolic)
         if self.blocklength is not None:
             given["blocklength"] = exact("--blocklength", self.blocklength)
@@ -160,10 +159,9 @@ class Choice:
         combining = choice(
             "--combining", "mrc" if self.combining is None else self.combining, COMBINERS
         )
-        typed = "1" if self.transmit is None else self.transmit
-        transmit = antennas(
-            "--transmit", typed if typed.strip().isalpha() else exact("--transmit", typed)
-        )
+        typed = letter("1" if self.transmit is None else self.transmit, whole=True)
+        is_name = is_symbolic(typed) or typed.strip().isalpha()
+        transmit = antennas("--transmit", typed if is_name else exact("--transmit", typed))
         return Receiver(branches, selected, fading, combining, transmit)
 
 
@@ -194,9 +192,9 @@ def formulas_of(choices: list[Choice], every_selection: bool = False) -> list[Fo
 
 
 def _letter(text: str | None) -> sympy.Symbol | None:
-    return {"N": symbols.N, "L": symbols.L}.get((text or "").strip().upper())
+    usual = {"N": symbols.N, "L": symbols.L}.get((text or "").strip().upper())
+    return usual or (found if is_symbolic(found := letter(text, whole=True)) else None)
 
 
 def _size(option: str, text: str | None) -> Any:
-    letter = _letter(text)
-    return count(option, exact(option, text), 1, MAX_BRANCHES) if letter is None else letter
+    return _letter(text) or count(option, exact(option, text), 1, MAX_BRANCHES)

@@ -4,8 +4,9 @@ import click
 
 from ..codegen.export import default_name, document
 from ..codegen.recipe import comment
+from ..formulas.derivation import Kind
 from ..formulas.formula import parts_of
-from ..formulas.presentation import result
+from ..formulas.presentation import result, textbook
 from ..formulas.steps import Steps, derive, step
 from ..printing.text import paragraph
 from .choice import Choice, only
@@ -20,12 +21,14 @@ from .options import format_option, formula_options
 def command(choices: list[Choice], steps: bool, expand: bool, style: str) -> None:
     """Print the exact formula for one receiver. Its variable, snr, is linear.
 
-    N and L may be letters. An outage with no threshold is printed for any threshold t.
+    A letter may stand in place of any number, as in --modulation Mqam.
+    An outage with no threshold is printed for any threshold t.
 
     \b
     Examples:
       hsmrc derive -N 4 -L 2
       hsmrc derive -N N -L L --quantity ber --format latex
+      hsmrc derive -N N --rician K --quantity outage
       hsmrc derive -N 3 -L 2 --quantity ser --modulation 16qam --steps
     """
     f = only(choices).symbolic_formula()
@@ -33,7 +36,9 @@ def command(choices: list[Choice], steps: bool, expand: bool, style: str) -> Non
     if style == "latex" and not steps:
         click.echo(document(f, default_name(f), expand), nl=False)
         return
-    title = "Closed form" if parts.closed else "Integral form"
+    book = textbook(parts)
+    kind = book.derivation.kind if book else Kind.CLOSED if parts.closed else Kind.INTEGRAL
+    title = {Kind.CLOSED: "Closed form", Kind.SERIES: "Series"}.get(kind, "Integral form")
     shown = Steps(derive(parts, expand) if steps else [step(title, result(parts, expand))])
     if style == "latex":
         click.echo(f"{comment(parts.caption, '%')}\n{shown._document()}", nl=False)

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+import sympy
+
 from ..base.errors import InputError
-from ..base.validate import count, rational, shown, spell
+from ..base.validate import count, is_symbolic, rational, shown, spell
 from ..fading.alpha_mu import AlphaMu
 from ..fading.correlation import MAX_CORRELATED, MAX_EXACT, as_correlation, jakes
 from ..fading.hoyt import Hoyt
@@ -38,9 +40,24 @@ Models = Fading | tuple[Fading, ...]
 """One model for all branches, or one for each."""
 
 
+_GREEK = "alpha|beta|kappa|mu|nu|rho|sigma|tau|theta"
+
+
+def letter(text: Any, whole: bool = False) -> Any:
+    """The symbol that a letter such as K, rho or p_1 stands for. Any other text stays as it is."""
+    name = text.strip() if isinstance(text, str) else ""
+    if not re.fullmatch(rf"([A-Za-z]|{_GREEK})(_[A-Za-z0-9]{{1,3}}|[0-9]{{0,2}})", name):
+        return text
+    return sympy.Symbol(name, positive=True, **({"integer": True} if whole else {}))
+
+
 def read_fading(option: str, text: str, powers: str | None) -> Models:
     """What `text` names, such as "kappa-mu:2,1.5", or "rayleigh+rician:3" for two branches."""
-    shares = None if powers is None else Rayleigh(_linear("--powers", _items(powers))).powers_of(0)
+    shares = (
+        None
+        if powers is None
+        else Rayleigh(map(letter, _linear("--powers", _items(powers)))).powers_of(0)
+    )
     names = re.split(r"\+(?=\s*[a-z]|$)", text, flags=re.I)
     if len(names) == 1:
         return _model(option, text, shares[0] if shares and len(shares) == 1 else shares)
@@ -63,7 +80,7 @@ def _model(option: str, text: str, shares: Any) -> Fading:
     try:
         if model in (Rician, KappaMu):
             values[:1] = _linear("K", values[:1])
-        return model(*values, powers=shares)
+        return model(*map(letter, values), powers=shares)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
 
@@ -75,6 +92,8 @@ def correlated(fading: Models, text: str, branches: int) -> Fading:
         raise InputError(
             f"--correlation is for Rayleigh fading, not for {getattr(fading, 'name', 'a list')}"
         )
+    if is_symbolic(letter(text)) or (is_symbolic(branches) and ":" not in text):
+        return Rayleigh(fading.powers, letter(text))
     name, colon, value = (part.strip() for part in text.lower().partition(":"))
     count("--branches, with a correlation,", branches, 1, MAX_CORRELATED)
     if not colon and name not in ("jakes", "exponential"):

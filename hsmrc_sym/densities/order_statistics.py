@@ -10,11 +10,13 @@ from functools import reduce
 from operator import add
 from typing import Any, NamedTuple
 
+import sympy
+
 
 class Kind(NamedTuple):
     """`size` like branches, and the factor that one contributes in each role."""
 
-    size: int
+    size: Any
     at: Any
     below: Any
     above: Any
@@ -25,7 +27,7 @@ def strongest(kinds: Sequence[Kind], selected: int) -> Any:
     remaining = sum(kind.size for kind in kinds)
     if len(kinds) == 1:
         ((size, at, below, above),) = kinds
-        total = size * math.comb(size - 1, selected - 1) * at
+        total = size * _choose(size - 1, selected - 1) * at
         for factor, power in ((below, size - selected), (above, selected - 1)):
             total = total * factor**power if power else total
         return total
@@ -54,6 +56,13 @@ def strongest(kinds: Sequence[Kind], selected: int) -> Any:
                 if key[0] < selected - 1 and selected <= sum(key) + remaining:
                     sums[key] = sums[key] + value * factor if key in sums else value * factor
     return reduce(add, ways) if ways else rests[-1][True]
+
+
+def _choose(n: Any, k: Any) -> Any:
+    """The binomial coefficient, of whole numbers or of symbols."""
+    if isinstance(n, int) and isinstance(k, int):
+        return math.comb(n, k)
+    return 1 if n == k else sympy.binomial(n, k)
 
 
 def _times(first: Any, second: Any) -> Any:

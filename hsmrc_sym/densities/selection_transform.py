@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..base.errors import UnsupportedError
 from ..numerics import chebyshev
 from ..numerics.log_fit import MARGIN, LogFit
 from ..numerics.log_integral import Scan, log_integral, sinh_map
@@ -98,6 +99,10 @@ class SelectionTransform:
             low = v[first - 1] if first else v[0] - span
             v = np.linspace(
                 low, v[last + 1] if last < v.size - 1 else v[-1] + span / 4, max(v.size, 33)
+            )
+        else:
+            raise UnsupportedError(
+                "at this SNR the transform is too small for reference values; f(snr_db=...) works"
             )
         low, high = v[first - 1], v[last + 1]
         if branches.selected == 1:

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
 
 from ..base.errors import InputError
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
 from ..symbolic.constant import gamma_function, power
+from ..symbolic.named import gamma_p
 from ..symbols import gamma
+from .mixtures import Gamma
 from .model import Fading, Powers, Shape
 
 
@@ -28,16 +31,16 @@ class AlphaMu(Fading):
 
     name, title = "alpha-mu", "alpha-mu fading"
 
-    def __init__(self, alpha: Scalar, mu: Scalar, powers: Powers = None) -> None:
+    def __init__(self, alpha: Parameter, mu: Parameter, powers: Powers = None) -> None:
         self._set(
             powers,
-            alpha=rational("alpha", alpha, "0.5", "20"),
-            mu=rational("mu", mu, "0.25", "100"),
+            alpha=rational_or_symbol("alpha", alpha, "0.5", "20"),
+            mu=rational_or_symbol("mu", mu, "0.25", "100"),
         )
-        if self.alpha * self.mu < 0.5:
+        if not self.symbols and self.alpha * self.mu < 0.5:
             raise InputError("alpha × mu must be at least 0.5: deeper fading is beyond the fits")
 
-    def _moment(self, k: int) -> sympy.Expr:
+    def _moment(self, k: Any) -> sympy.Expr:
         """Of the SNR before it is scaled to the mean 1."""
         return gamma_function(self.mu + 2 * k / self.alpha) / gamma_function(self.mu)
 
@@ -51,8 +54,14 @@ class AlphaMu(Fading):
     def gamma_factors(self) -> dict[Fraction, Fraction] | None:
         return {1 / self.mu: self.mu} if self.alpha == 2 else None
 
-    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return sympy.S.One, self._moment(2) / self._moment(1) ** 2 - 1
+    def gamma_mixture(self) -> Gamma | None:
+        return Gamma(mu := sympy.sympify(self.mu), 1 / mu) if self.alpha == 2 else None
+
+    def cdf(self, x: sympy.Expr) -> sympy.Expr:
+        return gamma_p(self.mu, power(self._moment(1) * x, self.alpha / 2))
+
+    def moment(self, p: sympy.Rational) -> sympy.Expr:
+        return self._moment(p) / self._moment(1) ** p
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         half, order = sympy.sympify(self.alpha / 2), sympy.sympify(self.alpha * self.mu / 2)

@@ -13,7 +13,7 @@ import sympy
 from ..base.errors import InputError
 from ..base.precision import mp, working
 from ..base.types import Floats, Scalar
-from ..base.validate import count, decimalise, exact, rational, shown, spell
+from ..base.validate import count, decimalise, exact, is_symbolic, parameter, rational, shown, spell
 
 MAX_CORRELATED = 1024
 MAX_EXACT = 32
@@ -27,8 +27,8 @@ class Correlation:
     """One number for all pairs, or a matrix."""
 
     label: str = field(compare=False)
-    common: Fraction | None = None
-    """The correlation of every pair, if they all have the same."""
+    common: Any = None
+    """The correlation of every pair, if they all have the same: a Fraction or a symbol."""
     size: int | None = None
     digest: str = ""
     matrix: np.ndarray | None = field(default=None, compare=False, repr=False)
@@ -47,7 +47,7 @@ class Correlation:
             )
         if branches > MAX_CORRELATED:
             raise InputError(f"branches must be at most {MAX_CORRELATED:,} with a correlation")
-        if self.common is not None and 1 + (branches - 1) * self.common < 0:
+        if isinstance(self.common, Fraction) and 1 + (branches - 1) * self.common < 0:
             raise InputError(
                 f"correlation is indefinite: {branches} branches cannot all have the correlation "
                 f"{spell(self.common)}; the least is -1/{branches - 1}"
@@ -73,6 +73,8 @@ def as_correlation(given: Any, label: str | None = None) -> Correlation:
     """Check a number or a matrix at the door."""
     if isinstance(given, Correlation):
         return given
+    if is_symbolic(given):
+        return Correlation(str(given), parameter("correlation", given))
     if isinstance(given, str) or not (np.iterable(given) or isinstance(given, sympy.MatrixBase)):
         if isinstance(given, complex) and given.imag:
             raise InputError("one correlation for all pairs must be real; a matrix may be complex")

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NoReturn
@@ -17,8 +18,9 @@ from ..densities.fitted import FittedDistribution, of_density
 from ..densities.peaks import find_peaks
 from ..numerics.functions import FUNCTIONS, guarded
 from ..numerics.settle import settled
+from ..symbolic import laplace
 from ..symbols import gamma
-from .model import Fading, Powers, Shape
+from .model import Change, Fading, Powers, Shape
 
 _MAX_TERMS = 50
 _KINKS = (
@@ -122,6 +124,14 @@ class Density(Fading):
                 return None
             parts.append(front * sympy.factorial(k) / (rate - x) ** (k + 1))
         return sympy.Add(*parts) if sympy.Add(*parts).subs(x, 0) == 1 else None
+
+    def moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        return laplace.to_infinity(gamma**p * self.pdf, gamma)
+
+    def changed(self, change: Change) -> Fading:
+        other = copy(self)
+        other._set(self._changed_powers(change))
+        return other
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         # SymPy's leading terms of special functions are not always right, so numbers check them.

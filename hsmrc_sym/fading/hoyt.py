@@ -6,9 +6,12 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
+from ..symbolic.named import marcum_q
+from ..symbolic.notation import letter
 from ..symbols import gamma
+from .mixtures import Gamma, NegativeBinomial
 from .model import Fading, Powers, Shape, complex_normal
 
 
@@ -25,8 +28,8 @@ class Hoyt(Fading):
 
     name, title = "hoyt", "Hoyt fading"
 
-    def __init__(self, q: Scalar, powers: Powers = None) -> None:
-        self._set(powers, q=rational("q", q, "0.001", "1"))
+    def __init__(self, q: Parameter, powers: Powers = None) -> None:
+        self._set(powers, q=rational_or_symbol("q", q, "0.001", "1"))
 
     def density(self) -> sympy.Expr:
         q, front = sympy.sympify(self.q), self.near_zero()[0]
@@ -43,6 +46,16 @@ class Hoyt(Fading):
     def gamma_factors(self) -> dict[Fraction, Fraction]:
         strong, half = 2 / (1 + self.q**2), Fraction(1, 2)
         return {strong: 2 * half} if self.q == 1 else {strong: half, strong * self.q**2: half}
+
+    def gamma_mixture(self) -> Gamma:
+        """The two quadrature parts are gamma variables of the shape 1/2, with scales q² apart."""
+        square = sympy.sympify(self.q**2)
+        return NegativeBinomial(sympy.S.One, 2 * square / (1 + square), sympy.S.Half, square)
+
+    def cdf(self, x: sympy.Expr) -> sympy.Expr:
+        q = sympy.sympify(self.q)
+        a = letter("a", sympy.sqrt((1 + q**2) * x) / (2 * q), x)
+        return marcum_q(1, (1 + q) * a, (1 - q) * a) - marcum_q(1, (1 - q) * a, (1 + q) * a)
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.sympify((1 + self.q**2) / (2 * self.q)), sympy.S.One

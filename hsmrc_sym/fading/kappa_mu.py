@@ -6,12 +6,12 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
+from .mixtures import Gamma, NegativeBinomial, Poisson
 from .model import Fading, Powers, Shape
-from .nakagami import gamma_density
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -32,15 +32,19 @@ class KappaMu(Fading):
     name, title = "kappa-mu", "kappa-mu fading"
 
     def __init__(
-        self, kappa: Scalar, mu: Scalar, shadowing: Scalar | None = None, powers: Powers = None
+        self,
+        kappa: Parameter,
+        mu: Parameter,
+        shadowing: Parameter | None = None,
+        powers: Powers = None,
     ) -> None:
         self._set(
             powers,
-            kappa=rational("kappa", kappa, "0", "1000"),
-            mu=rational("mu", mu, "0.25", "100"),
+            kappa=rational_or_symbol("kappa", kappa, "0", "1000"),
+            mu=rational_or_symbol("mu", mu, "0.25", "100"),
             shadowing=None
             if shadowing is None
-            else rational("shadowing", shadowing, "0.05", "1000"),
+            else rational_or_symbol("shadowing", shadowing, "0.05", "1000"),
         )
 
     @property
@@ -49,17 +53,16 @@ class KappaMu(Fading):
         kappa, mu = sympy.sympify(self.kappa), sympy.sympify(self.mu)
         return mu, mu * kappa, mu * (1 + kappa)
 
-    def density(self) -> sympy.Expr:
-        mu, extra, rate = self._exact
+    def gamma_mixture(self) -> Gamma:
+        (mu, extra, rate), m = self._exact, sympy.sympify(self.shadowing)
         if not extra:
-            return gamma_density(self.mu)
-        if self.shadowing is None:
-            front = rate * power(rate / extra, (mu - 1) / 2) * gamma ** ((mu - 1) / 2)
-            bessel = sympy.besseli(mu - 1, 2 * sympy.sqrt(extra * rate * gamma))
-            return front * sympy.exp(-extra - rate * gamma) * bessel
-        m = sympy.sympify(self.shadowing)
-        series = sympy.hyper([m], [mu], rate * extra / (extra + m) * gamma)
-        return self.near_zero()[0] * gamma ** (mu - 1) * sympy.exp(-rate * gamma) * series
+            return Gamma(mu, 1 / rate)
+        if m is None:
+            return Poisson(mu, 1 / rate, extra)
+        return NegativeBinomial(mu, 1 / rate, m, m / (m + extra))
+
+    def density(self) -> sympy.Expr:
+        return self.gamma_mixture().pdf(gamma)
 
     def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         mu, extra, rate = map(float, self._exact)
@@ -77,11 +80,7 @@ class KappaMu(Fading):
         return {a: n for a, n in factors.items() if n}
 
     def transform(self, x: sympy.Expr) -> sympy.Expr:
-        mu, extra, rate = self._exact
-        if self.shadowing is None:
-            return (1 - x / rate) ** -mu * sympy.exp(extra * x / (rate - x))
-        m = sympy.sympify(self.shadowing)
-        return (1 - x / rate) ** (m - mu) * (1 - x * (1 + extra / m) / rate) ** -m
+        return self.gamma_mixture().transform(x)
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         (mu, extra, rate), m = self._exact, sympy.sympify(self.shadowing)

@@ -6,8 +6,10 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
+from ..symbolic.named import Q
+from ..symbolic.notation import Notation
 from ..symbols import gamma
 from .model import Fading, Powers, Shape
 
@@ -25,8 +27,8 @@ class Lognormal(Fading):
 
     name, title = "lognormal", "lognormal fading"
 
-    def __init__(self, sigma_db: Scalar, powers: Powers = None) -> None:
-        self._set(powers, sigma_db=rational("sigma_db", sigma_db, "0.1", "20"))
+    def __init__(self, sigma_db: Parameter, powers: Powers = None) -> None:
+        self._set(powers, sigma_db=rational_or_symbol("sigma_db", sigma_db, "0.1", "20"))
 
     @property
     def _sigma(self) -> sympy.Expr:
@@ -40,5 +42,9 @@ class Lognormal(Fading):
         sigma = float(self._sigma)
         return rng.lognormal(-(sigma**2) / 2, sigma, shape)
 
-    def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return sympy.S.One, sympy.exp(self._sigma**2) - 1
+    def cdf(self, x: sympy.Expr) -> sympy.Expr:
+        spread = Notation("zeta", self._sigma)()
+        return 1 - Q((sympy.log(x) + spread**2 / 2) / spread)
+
+    def moment(self, p: sympy.Rational) -> sympy.Expr:
+        return sympy.exp(p * (p - 1) * self._sigma**2 / 2)

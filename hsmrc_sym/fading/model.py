@@ -14,14 +14,17 @@ import sympy
 
 from ..base.errors import InputError
 from ..base.precision import lambdify_mp
-from ..base.types import Generator, Scalar
-from ..base.validate import MAX_BRANCHES, rational, shown, spell
+from ..base.types import Generator, Parameter
+from ..base.validate import MAX_BRANCHES, is_symbolic, rational_or_symbol, shown, spelled
 from ..densities.fitted import FittedDistribution, of_density
 from ..numerics.functions import FUNCTIONS, guarded
 from ..symbols import gamma
+from .mixtures import Gamma
 
-Powers: TypeAlias = Iterable[Scalar] | Scalar | None
+Powers: TypeAlias = Iterable[Parameter] | Parameter | None
 Shape: TypeAlias = tuple[int, ...]
+Change: TypeAlias = Callable[[str, Any], Any]
+"""From the name and the value of a parameter to its new value."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -29,7 +32,7 @@ class Fading(ABC):
     """The SNR of one branch at γ̄ = 1. Branch i has powers[i], or `powers`, times that SNR.
 
     A model gives its density and how to draw it. Whatever else it knows exactly is put to use.
-    Its parameters are the fields of its dataclass, as exact fractions.
+    Its parameters are the fields of its dataclass, as exact fractions or as symbols.
     """
 
     powers: tuple[Fraction, ...] | Fraction | None = field(default=None, kw_only=True)
@@ -60,6 +63,18 @@ class Fading(ABC):
         """{scale: order}, if the SNR is a sum of independent gamma variables."""
         return None
 
+    def gamma_mixture(self) -> Gamma | None:
+        """The SNR as a mixture of gamma variables of one scale, if it is one."""
+        return None
+
+    def cdf(self, x: sympy.Expr) -> sympy.Expr | None:
+        """P(SNR < x), if it is known."""
+        return (mixture := self.gamma_mixture()) and mixture.cdf(x)
+
+    def moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        """E[SNR^p], if it is known."""
+        return (mixture := self.gamma_mixture()) and mixture.moment(p)
+
     def transform(self, x: sympy.Expr) -> sympy.Expr | None:
         """E[exp(x·SNR)], if it is known."""
         if factors := self.gamma_factors():
@@ -68,11 +83,15 @@ class Fading(ABC):
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         """The mean and the variance, if they are known."""
-        x = sympy.Dummy()
-        if (transform := self.transform(x)) is None:
+        mean, square = (self.moment(sympy.Integer(p)) for p in (1, 2))
+        if mean is None or square is None:
             return None
-        mean, square = (transform.diff(x, k).subs(x, 0) for k in (1, 2))
-        return mean, square - mean**2
+        tidy = (
+            sympy.factor
+            if mean.is_rational_function() and square.is_rational_function()
+            else sympy.sympify
+        )
+        return tidy(mean), tidy(square - mean**2)
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         """(a, d), if the density starts as a·γ^(d−1). d is the diversity order of one branch."""
@@ -81,6 +100,23 @@ class Fading(ABC):
     def simplest(self) -> "Fading":
         """One independent branch with the power 1. Models that are the same give the same."""
         return self.unscaled()
+
+    @property
+    def symbols(self) -> frozenset[sympy.Symbol]:
+        """The user's symbols among its parameters, but for the powers."""
+        values = (getattr(self, item.name) for item in fields(self)[1:])
+        return frozenset().union(*(x.free_symbols for x in values if is_symbolic(x))) - {gamma}
+
+    def changed(self, change: Change) -> "Fading":
+        """The model with other parameters, which are checked as a user's are."""
+        own = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+        given = {name: x if x is None else change(name, x) for name, x in own.items()}
+        return type(self)(**given, powers=self._changed_powers(change))  # type: ignore[call-arg]
+
+    def _changed_powers(self, change: Change) -> Any:
+        if isinstance(self.powers, tuple):
+            return [change("powers", power) for power in self.powers]
+        return self.powers and change("powers", self.powers)
 
     def unscaled(self) -> "Fading":
         """The model without its powers."""
@@ -98,7 +134,7 @@ class Fading(ABC):
 
     @property
     def _spelt_powers(self) -> list[str]:
-        return list(map(spell, self.powers_of(1))) if self.powers else []
+        return list(map(spelled, self.powers_of(1))) if self.powers else []
 
     def fitted(self) -> FittedDistribution:
         """The density and both tails in float64."""
@@ -119,11 +155,7 @@ class Fading(ABC):
     @property
     def _parameters(self) -> dict[str, str]:
         values = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
-        return {
-            k: spell(v) if isinstance(v, Fraction) else str(v)
-            for k, v in values.items()
-            if v is not None
-        }
+        return {name: spelled(value) for name, value in values.items() if value is not None}
 
     @property
     def label(self) -> str:
@@ -134,7 +166,7 @@ class Fading(ABC):
     @property
     def description(self) -> str:
         """The model in words."""
-        parts = [f"{name} = {value}" for name, value in self._parameters.items()]
+        parts = [f"any {k}" if k == v else f"{k} = {v}" for k, v in self._parameters.items()]
         parts += [f"powers {', '.join(self._spelt_powers)}"] if self.powers else []
         return f"{self.title} with {', '.join(parts)}" if parts else self.title
 
@@ -155,9 +187,9 @@ def _clean(powers: Any) -> tuple[Fraction, ...] | Fraction | None:
     if isinstance(powers, bytes | Set | Mapping):
         raise InputError(f"powers must be a number or a list of numbers, not {shown(powers)}")
     if isinstance(powers, str) or not np.iterable(powers):
-        return rational("powers", powers, "1e-12", "1e12")
+        return rational_or_symbol("powers", powers, "1e-12", "1e12")
     given = islice(powers, MAX_BRANCHES + 1)
-    clean = tuple(rational("each of powers", p, "1e-12", "1e12") for p in given)
+    clean = tuple(rational_or_symbol("each of powers", p, "1e-12", "1e12") for p in given)
     if not 1 <= len(clean) <= MAX_BRANCHES:
         raise InputError(f"powers must hold 1 to {MAX_BRANCHES:,} numbers")
     return clean

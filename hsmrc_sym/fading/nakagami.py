@@ -6,10 +6,11 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
+from .mixtures import Gamma
 from .model import Fading, Powers, Shape
 
 
@@ -27,11 +28,11 @@ class Nakagami(Fading):
 
     name, title = "nakagami", "Nakagami fading"
 
-    def __init__(self, m: Scalar, powers: Powers = None) -> None:
-        self._set(powers, m=rational("m", m, "0.5", "1000"))
+    def __init__(self, m: Parameter, powers: Powers = None) -> None:
+        self._set(powers, m=rational_or_symbol("m", m, "0.5", "1000"))
 
     def density(self) -> sympy.Expr:
-        return gamma_density(self.m)
+        return self.gamma_mixture().pdf(gamma)
 
     def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         return rng.gamma(float(self.m), 1 / float(self.m), shape)
@@ -39,12 +40,9 @@ class Nakagami(Fading):
     def gamma_factors(self) -> dict[Fraction, Fraction]:
         return {1 / self.m: self.m}
 
+    def gamma_mixture(self) -> Gamma:
+        return Gamma(m := sympy.sympify(self.m), 1 / m)
+
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         m = sympy.sympify(self.m)
         return power(m, m) / gamma_function(m), m
-
-
-def gamma_density(order: Fraction) -> sympy.Expr:
-    """The gamma density of mean 1."""
-    m = sympy.sympify(order)
-    return power(m, m) * gamma ** (m - 1) * sympy.exp(-m * gamma) / gamma_function(m)

@@ -33,5 +33,8 @@ class NoFading(Fading):
         # With random phases, rounding would decide which of two equal branches is the stronger.
         return self.draw_snr(rng, shape).astype(complex)
 
+    def moment(self, p: sympy.Rational) -> sympy.Expr:
+        return sympy.S.One
+
     def transform(self, x: sympy.Expr) -> sympy.Expr:
         return sympy.exp(x)

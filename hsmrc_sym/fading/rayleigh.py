@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from ..base.types import Generator, Scalar
+from ..base.types import Generator, Parameter
+from ..base.validate import is_symbolic
 from ..symbols import gamma
 from .correlation import Correlation, as_correlation
-from .model import Fading, Powers, Shape, complex_normal
+from .mixtures import Gamma
+from .model import Change, Fading, Powers, Shape, complex_normal
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -30,13 +33,14 @@ class Rayleigh(Fading):
     name, title = "rayleigh", "Rayleigh fading"
 
     def __init__(
-        self, powers: Powers = None, correlation: Scalar | ArrayLike | None = None
+        self, powers: Powers = None, correlation: Parameter | ArrayLike | None = None
     ) -> None:
         self._set(powers, correlation=None if correlation is None else as_correlation(correlation))
         listed = len(self.powers) if isinstance(self.powers, tuple) else 0
         if self.correlation and (size := self.correlation.size or listed):
             self.require_size(size)
-            self.modes(size)
+            if not any(map(is_symbolic, [self.correlation.common, *self.powers_of(1)])):
+                self.modes(size)
 
     def require_size(self, branches: int) -> None:
         super().require_size(branches)
@@ -99,6 +103,15 @@ class Rayleigh(Fading):
 
     def gamma_factors(self) -> dict[Fraction, Fraction]:
         return {Fraction(1): Fraction(1)}
+
+    def gamma_mixture(self) -> Gamma:
+        return Gamma(sympy.S.One, sympy.S.One)
+
+    def changed(self, change: Change) -> Fading:
+        correlation: Any = self.correlation
+        if correlation and correlation.common is not None:
+            correlation = change("correlation", correlation.common)
+        return Rayleigh(self._changed_powers(change), correlation)
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.S.One, sympy.S.One

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
-from ..base.types import Generator, Scalar
-from ..base.validate import rational
+from ..base.types import Generator, Parameter
+from ..base.validate import rational_or_symbol
 from .kappa_mu import KappaMu
 from .model import Fading, Powers, Shape, complex_normal
 
@@ -26,8 +26,8 @@ class Rician(Fading):
 
     name, title = "rician", "Rician fading"
 
-    def __init__(self, K: Scalar, powers: Powers = None) -> None:
-        self._set(powers, K=rational("K", K, "0", "1000"))
+    def __init__(self, K: Parameter, powers: Powers = None) -> None:
+        self._set(powers, K=rational_or_symbol("K", K, "0", "1000"))
 
     def density(self) -> sympy.Expr:
         return KappaMu(self.K, 1).density()

@@ -135,7 +135,7 @@ def bit_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
 def outage_probability(
     receiver: Link,
     *,
-    threshold_db: Scalar | None = None,
+    threshold_db: Scalar | sympy.Expr | None = None,
     threshold: Scalar | sympy.Expr | None = None,
     rate: Scalar | sympy.Expr | None = None,
     modulation: str | Constellation | None = None,
@@ -156,6 +156,8 @@ def outage_probability(
         return Formula(receiver, _rate_outage(_positive("rate", rate, "1e-9", "90"), modulation))
     if modulation is not None:
         raise InputError("modulation goes with rate: a threshold on the SNR does not depend on it")
+    if is_symbolic(threshold_db):
+        threshold = 10 ** (parameter("threshold_db", threshold_db) / 10)
     if threshold is None:
         return Formula(receiver, Outage(rational("threshold_db", threshold_db, "-300", "300")))
     return Formula(receiver, Outage(None, _positive("threshold", threshold, "1e-30", "1e30")))
@@ -233,7 +235,9 @@ def _error_rate(kind: type[SymbolErrorRate | BitErrorRate], modulation: Any) -> 
 def _constellation(modulation: Any) -> Modulation | Constellation:
     found = modulation if isinstance(modulation, Constellation) else find_modulation(modulation)
     if isinstance(found, Modulation) and (
-        found.family in BINARY or (found.family == "psk" and found.order > _MAX_PSK)
+        found.family in BINARY
+        or is_symbolic(found.order)
+        or (found.family == "psk" and found.order > _MAX_PSK)
     ):
         found = None
     if found is None:

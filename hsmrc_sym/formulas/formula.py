@@ -77,7 +77,7 @@ class Formula:
     def expr(self) -> sympy.Expr:
         """The closed form in `symbols.snr`, or else an Integral."""
         expr = self._parts.expr
-        if self._parts.closed and not self._parts.distribution.parameters:
+        if self._parts.closed and self._parts.distribution.expands:
             warn_of_cancellation(self._parts.distribution.terms, "f.expr", _EXACT_WAYS, depth=4)
         return expr
 
@@ -163,7 +163,7 @@ class Formula:
 
     def _repr_latex_(self) -> str:
         parts, distribution = self._parts, self._parts.distribution
-        long = parts.closed and not parts.general
+        long = parts.closed and not parts.general and not presentation.textbook(parts)
         if long and (
             distribution.lacks(Need.PARTIAL_FRACTIONS) or len(distribution.terms) > _MAX_SHOWN_TERMS
         ):

@@ -1,7 +1,7 @@
 """What stands behind a `Formula`, as the rest of the package sees it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,22 +11,28 @@ from sympy.core.function import AppliedUndef
 
 from ..base.errors import InputError, UnsupportedError, no_numbers
 from ..base.types import Generator
-from ..base.validate import exact, is_symbolic
+from ..base.validate import exact
 from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
 from ..kernels.signed import Signed
 from ..kernels.step import Step
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..quantities.error_rate import ErrorRate
 from ..quantities.quantity import CONVENTIONS, UNITS, Quantity
 from ..receivers.link import Link
 from ..reference.reference import Reference, exact_snr
 from ..symbolic.closed_form import closed_form
+from ..symbolic.evaluation import can_evaluate
+from ..symbolic.exacting import exacting
 from ..symbolic.integral_form import DEFAULT_BITS, IntegralForm
+from ..symbolic.named import Named
 from ..symbolic.notation import apart_from, spell_out
 from ..symbolic.solved import Solved
 from ..symbols import snr
 from ..tree.needs import STILL_WORKS, Need
 from ..tree.node import Node
+from ..tree.written import f_G, u
+from .derivation import Derivation, Kind, derive, has_series
 
 AnyKernel = Kernel | Signed | Step
 
@@ -48,10 +54,8 @@ class FormulaParts:
         return self.distribution.parameters | self.quantity.parameters
 
     def require_numbers(self) -> None:
-        if sizes := self.distribution.parameters:
-            raise no_numbers(sizes, whole=True)
         if self.parameters:
-            raise no_numbers(self.parameters, whole=False)
+            raise no_numbers(self.distribution.parameters or self.parameters)
 
     def lacks(self, need: Need, bits: int = 0) -> str | None:
         """Why the formula cannot meet a need, or None if it can. Every refusal comes from here."""
@@ -63,8 +67,21 @@ class FormulaParts:
 
     @property
     def closed(self) -> bool:
-        """Whether the average has a closed form, however long."""
-        return not self.lacks(Need.RATIONAL)
+        """Whether the average is a sum over partial fractions, however long, with no symbol of
+        the link in it but the N and L of equal Rayleigh branches."""
+        node = self.distribution
+        return not (
+            (node.parameters and not isinstance(node, GeneralRayleigh)) or self.lacks(Need.RATIONAL)
+        )
+
+    @cached_property
+    def derivation(self) -> Derivation | None:
+        """The textbook's formula, where it takes the place of the sum over partial fractions."""
+        if not self.closed:
+            return derive(self.quantity, self.distribution)
+        too_long = self.lacks(Need.PARTIAL_FRACTIONS) and not self.general
+        found = derive(self.quantity, self.distribution) if too_long else None
+        return found if found and found.kind is Kind.CLOSED else None
 
     @property
     def has_kernel(self) -> bool:
@@ -88,20 +105,41 @@ class FormulaParts:
         """The closed form, or else an integral."""
         distribution, quantity = self.distribution, self.quantity
         self.require(Need.TRANSFORM)
+        if self.derivation:
+            return self._with_values(self.derivation.form)
         if self.closed and not self.parameters:
             return self.reference.closed_form
-        if self.closed:
-            quantity.confirm(distribution)
-        if self.closed and isinstance(distribution, GeneralRayleigh):
+        if not self.closed:
+            return self._with_values(self._integral())
+        quantity.confirm(distribution)
+        if isinstance(distribution, GeneralRayleigh):
             mixture = distribution.mixture(lambda m, scale: quantity.gamma_average(m, scale, snr))
             textbook = quantity.textbook(distribution)
             return self.finished(mixture if textbook is None else textbook)
-        if self.closed:
-            return self.finished(quantity.closed_form(distribution.terms))
-        form = quantity.route.integral(distribution)
-        if not form.has(sympy.Integral, AppliedUndef, *[Solved] * bool(self.parameters)):
+        return self.finished(quantity.closed_form(distribution.terms))
+
+    def _integral(self) -> sympy.Expr:
+        """The route that is computed, with the density written out if it is known."""
+        node, pdf = self.distribution, self.distribution.closed_pdf
+        if isinstance(self.quantity, ErrorRate):
+            return self.quantity.over_transform(lambda s: node.psi(-(s * snr)))
+        form = self.quantity.route.integral(node)
+        if pdf is not None and form.has(f_G):
+            return form.replace(f_G, lambda x: spell_out(pdf).xreplace({u: x}))
+        return form
+
+    def _with_values(self, form: sympy.Expr) -> sympy.Expr:
+        """A formula evaluates itself. An integral asks the kernel and the reference, if it can."""
+        form = apart_from(spell_out(form), self.parameters)
+        computed = IntegralForm(form, self, snr, *self._in_order)
+        unsolved = form.has(AppliedUndef, *[Solved] * bool(self.parameters))
+        if not (unsolved or form.has(sympy.Integral) or has_series(form)):
+            if self.derivation:
+                return exacting(form, None if self.parameters else computed)
             return self.finished(form) if self.parameters else form
-        return IntegralForm(apart_from(form, self.parameters), self, snr, *self._in_order)
+        if unsolved or not (self.derivation and self.parameters and can_evaluate(form)):
+            return computed
+        return exacting(form, None if self.distribution.parameters else computed)
 
     @property
     def _in_order(self) -> list[sympy.Symbol]:
@@ -111,21 +149,18 @@ class FormulaParts:
         """The same with numbers for the user's symbols."""
         numbers = {x: exact(x.name, value) for x, value in zip(self._in_order, values, strict=True)}
         for symbol, number in numbers.items():
-            if not (number.is_positive or symbol.is_negative):
+            if not (
+                number.is_positive or symbol.is_negative or symbol in self.distribution.parameters
+            ):
                 raise InputError(f"{symbol} stands for a positive number, not for {number}")
-
-        def filled(part: Any) -> Any:
-            given = {field.name: getattr(part, field.name) for field in fields(part)}
-            return replace(part, **{k: x.subs(numbers) for k, x in given.items() if is_symbolic(x)})
-
-        return FormulaParts(
-            filled(self.receiver) if self.distribution.parameters else self.receiver,
-            filled(self.quantity),
-        )
+        return FormulaParts(self.receiver._at(numbers), self.quantity.at(numbers))
 
     def finished(self, expr: sympy.Expr) -> sympy.Expr:
         """An expression as it is handed to a user."""
-        return closed_form(apart_from(spell_out(expr), self.parameters))
+        expr = apart_from(spell_out(expr), self.parameters)
+        letters = self.distribution.parameters and not self.closed
+        exactly = letters or expr.has(sympy.floor, sympy.cot, Named)
+        return exacting(expr) if exactly and can_evaluate(expr) else closed_form(expr)
 
     def rough(self, x: Any, *values: Any) -> Any:
         """The value in float64 at linear SNRs."""

@@ -8,15 +8,18 @@ from typing import NamedTuple
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..fading.mixtures import Average
 from ..printing import latex, text
 from ..printing.glossary import definitions
 from ..printing.statement import Statement, statement
 from ..routes.route import M
-from ..symbolic.notation import g, m
+from ..symbolic.constant import substituted
+from ..symbolic.notation import g, m, spell_out
 from ..symbols import gamma, phi, snr
-from ..tree.node import Average, Node
+from ..tree.node import Node
 from ..tree.written import f_G
 from . import presentation
+from .lecture import of_tree
 from .parts import FormulaParts
 
 _PSI = sympy.Function("Psi_Gamma")(phi)
@@ -77,6 +80,15 @@ def step(title: str, shown: Statement, rhs: sympy.Expr | None = None) -> Step:
     return made
 
 
+def _lecture(parts: FormulaParts, book: presentation.Textbook) -> Iterator[Step]:
+    """The steps of a textbook's formula. They print in letters, and hold the link's numbers."""
+    numbers = sympy.sympify(book.lettered.values)
+    for title, lhs, rhs in (*of_tree(book.lettered.link._distribution), *book.derivation.asides):
+        equal = parts.finished(substituted(spell_out(rhs), numbers))
+        yield step(title, book.shown(lhs, rhs), equal)
+    yield step(book.derivation.title, presentation.result(parts), parts.expr)
+
+
 def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
     """The steps from Ψ_Γ to the result."""
     distribution, quantity = parts.distribution, parts.quantity
@@ -93,9 +105,14 @@ def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
         return lambda distribution: distribution.mixture(average)
 
     result = parts.expr
+    if not (expand and parts.closed and not parts.derivation) and (
+        book := presentation.textbook(parts)
+    ):
+        yield from _lecture(parts, book)
+        return
     if not parts.closed:
-        form = quantity.named_route.named_integral(distribution)
-        steps, psi = presentation.transform(parts)
+        form = presentation.in_words(quantity, distribution)
+        steps, psi = presentation.transform(distribution)
         yield from (plain(*x) for x in (distribution.definitions() if form.has(f_G) else steps))
         if not form.has(f_G):
             shown = statement(_PSI, psi(phi * snr), taken=parts.parameters)

@@ -7,9 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ..base.errors import InputError
 from ..base.validate import shown
+from ..symbols import M
 
 MAX_ORDER = {"psk": 1024, "qam": 4096, "pam": 64}
 BINARY = ("dpsk", "bfsk", "ncfsk")
@@ -28,7 +30,8 @@ class Modulation:
     """M-PSK, M-PAM or square M-QAM with unit mean energy, or a BINARY one. QPSK counts as 4-QAM."""
 
     family: str
-    order: int
+    order: Any
+    """A power of two, or the symbol M."""
 
     @property
     def name(self) -> str:
@@ -46,14 +49,16 @@ class Modulation:
         return 2 if self.family == "qam" else 1
 
     @property
-    def side(self) -> int:
+    def side(self) -> Any:
         """Levels per axis."""
-        return math.isqrt(self.order) if self.family == "qam" else self.order
+        root = math.isqrt if isinstance(self.order, int) else sympy.sqrt
+        return root(self.order) if self.family == "qam" else self.order
 
     @property
-    def energy(self) -> Fraction:
+    def energy(self) -> Any:
         """With the levels at ±1, ±3, …"""
-        return Fraction(self.axes * (self.side**2 - 1), 3)
+        energy = self.axes * (self.side**2 - 1) / Fraction(3)
+        return energy if isinstance(energy, Fraction) else sympy.factor_terms(energy)
 
     def modulate(self, symbols: np.ndarray) -> np.ndarray:
         if self.family == "psk":
@@ -90,6 +95,8 @@ def find_modulation(name: Any) -> Modulation | None:
     text = re.sub(r"[\s_‐‑–-]", "", name).lower() if isinstance(name, str) else ""
     if (text := _ALIASES.get(text, text)) in BINARY:
         return Modulation(text, 2)
+    if text in ("mpsk", "mqam", "mpam"):
+        return Modulation(text[1:], M)
     match = re.fullmatch(r"([0-9]{1,4})(psk|qam|pam)|(psk|qam|pam)([0-9]{1,4})", text)
     if not match:
         return None

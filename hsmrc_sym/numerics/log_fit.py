@@ -64,6 +64,8 @@ class LogFit:
                 # The tangent of a rough series may point the wrong way.
                 secant = (_DEGREES % 2) @ series[i]
                 slope = np.where(tangent * secant > 0, tangent, secant) / (edges[i + 1] - edges[i])
+                # Where all is rough, so may the secant. Such a function goes on falling.
+                slope = np.where(series[i][0] < -self.floor, -side * abs(slope), slope)
                 yield members, 2 * slope * (u[members, None] - edge)
 
     def _build(self, middles: np.ndarray, radii: np.ndarray) -> list[np.ndarray | None]:

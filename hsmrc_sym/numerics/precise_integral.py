@@ -6,7 +6,7 @@ from typing import Any
 from ..base.errors import UnsupportedError
 from ..base.precision import mp
 
-_MAX_NODES = 500_000
+_MAX_NODES, _MAX_REACH = 500_000, 100_000
 
 
 def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, start: int = 0) -> Any:
@@ -20,14 +20,17 @@ def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, sta
     for direction in (1,) if even else (1, -1):
         k = 2 * start
         while abs(values[k]) > mp.ldexp(top, -bits - 12) or k == 2 * start:
-            k += direction
+            if abs(k := k + direction) > _MAX_REACH:
+                raise UnsupportedError("the integral diverges, or converges too slowly")
             values[k] = function(k * step)
             top = max(top, abs(values[k]))
     previous = None
     while len(values) < _MAX_NODES:
         total = step * (mp.fsum(values.values()) - (values[0] / 2 if even else 0))
         size = step * mp.fsum(values.values(), absolute=True)
-        if previous is not None and abs(total - previous) <= mp.ldexp(size, -bits - 1):
+        if not size or (
+            previous is not None and abs(total - previous) <= mp.ldexp(size, -bits - 1)
+        ):
             return total
         floor = mp.ldexp(max(map(abs, values.values())), -bits - 12)
         alive = [k for k, value in values.items() if abs(value) > floor]
@@ -37,3 +40,26 @@ def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, sta
             k: function(k * step) if k % 2 else values[k // 2] for k in range(2 * low, 2 * high + 1)
         }
     raise UnsupportedError("the integral does not converge at this SNR and precision")
+
+
+def to_infinity(function: Callable[[Any], Any], bits: int, scale: Any = 1) -> Any:
+    """∫ function over x > 0. The search for its peak starts at x = `scale`."""
+
+    def mapped(t: Any) -> Any:
+        if t > 30:  # x is then above 10^1500.
+            raise UnsupportedError("the integral diverges, or converges too slowly")
+        x = scale * mp.exp(4 * mp.sinh(t / 4))
+        return function(x) * x * mp.cosh(t / 4)
+
+    return trapezoid(mapped, bits)
+
+
+def between(function: Callable[[Any], Any], low: Any, high: Any, bits: int) -> Any:
+    """∫ function from `low` to `high`, on nodes that crowd towards both ends."""
+
+    def mapped(t: Any) -> Any:
+        share = 1 / (1 + (odds := mp.exp(-4 * mp.sinh(t / 2))))
+        x = low + (high - low) * share
+        return function(x) * share**2 * odds * mp.cosh(t / 2) if x not in (low, high) else mp.zero
+
+    return 2 * (high - low) * trapezoid(mapped, bits)

@@ -1,17 +1,24 @@
 """Selection among equal Rayleigh branches, with N or L or both left as symbols."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import NoReturn
 
 import sympy
 from sympy import binomial, factorial
 
 from ..base.errors import no_numbers
+from ..fading.mixtures import Average, Gamma, GammaMixture, Summed
+from ..symbolic.closed_form import closed_form
 from ..symbolic.finite_sum import Product, Sum
 from ..symbolic.notation import ell, m, n
 from ..tree.exact import Exact
-from ..tree.node import Average
+from ..tree.node import Node, made
+from ..tree.partial_fractions import Term, X, density
+from ..tree.ranked import Ranked
 from ..tree.series import exponential_series
+from .gamma_sum import GammaSum
 
 ONE = sympy.S.One
 
@@ -83,7 +90,27 @@ class GeneralRayleigh(Exact):
     def gamma_terms(self) -> None:
         return None
 
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        return (ONE, self.branches) if self.selected == self.branches else None
+
+    @cached_property
+    def closed_psi(self) -> sympy.Expr:
+        return self.psi(X)
+
+    @cached_property
+    def gamma_mixture(self) -> GammaMixture:
+        return Gamma(self.branches, ONE) if self.single_gamma() else Summed(self.mixture)
+
+    @property
+    def _written_as(self) -> Node | None:
+        if self.selected != 1:
+            return None
+        return made(Ranked, ((made(GammaSum, ((Fraction(1), 1),), 1, None), self.branches),), 1)
+
+    def pdf(self) -> sympy.Expr:
+        return closed_form(self.mixture(lambda n, a: density([Term(ONE, a, n)])))
+
     def _no_numbers(self, *_: object, **__: object) -> NoReturn:
-        raise no_numbers(self.parameters, whole=True)
+        raise no_numbers(self.parameters)
 
     exact_log_mgf = mgf = _expand = _no_numbers

@@ -20,6 +20,7 @@ from ..tree.ranked import Ranked
 from ..tree.sampled import Sampled
 from ..tree.sums import Sum, SumOfBest
 from . import nakagami_selection
+from .equal_gain import TwoAmplitudes, gamma_amplitudes
 from .gamma_sum import GammaSum
 from .general_rayleigh import GeneralRayleigh
 from .phase_type import PhaseType
@@ -36,7 +37,7 @@ def branch(fading: Fading) -> Node:
     fading = fading.simplest()
     if isinstance(fading.density(), sympy.DiracDelta):
         return made(Unfaded, sympy.S.One)
-    if factors := fading.gamma_factors():
+    if not fading.symbols and (factors := fading.gamma_factors()):
         return gamma_sum(factors, 1, made(Branch, fading))
     return made(Branch, fading)
 
@@ -46,15 +47,16 @@ def gamma_sum(poles: Poles, branches: int, plain: Node | None = None) -> Node:
     return made(GammaSum, tuple(poles.items()), branches, plain if len(poles) > 1 else None)
 
 
-def scaled(child: Node, factor: Fraction) -> Node:
+def scaled(child: Node, factor: Any) -> Node:
     """factor·child."""
     if factor == 1 or isinstance(child, Sampled):
         return child
     if child.constant is not None:
         return made(Unfaded, child.constant * factor)
     if isinstance(child, Scale):
-        return scaled(child.child, factor * Fraction(child.factor.p, child.factor.q))
-    if poles := _poles(child):
+        both = child.factor * factor
+        return scaled(child.child, Fraction(both.p, both.q) if both.is_Rational else both)
+    if not is_symbolic(factor) and (poles := _poles(child)):
         branches, plain = child.branches, child.plain and scaled(child.plain, factor)  # type: ignore[attr-defined]
         return gamma_sum({scale * factor: order for scale, order in poles.items()}, branches, plain)
     return made(Scale, child, sympy.sympify(factor))
@@ -82,24 +84,15 @@ def sum_of_best(children: Iterable[tuple[Node, Any]], selected: Any) -> Node:
     """The sum of the `selected` largest of independent variables, given as (node, how many)."""
     kinds = _gathered(children)
     count = sum(size for _, size in kinds)
-    if is_symbolic(count) or is_symbolic(selected):
-        if _exponential_means(kinds) != {1: count}:
-            raise UnsupportedError(
-                "symbols for branches and selected need equal Rayleigh branches, maximal-ratio "
-                "combining and one transmit antenna; put in whole numbers for this receiver"
-            )
-        return made(GeneralRayleigh, sympy.sympify(count), sympy.sympify(selected))
+    if is_symbolic(count) or is_symbolic(selected) or any(x.parameters for x, _ in kinds):
+        return _with_symbols(kinds, count, selected)
     if settled := _settled(kinds, slice(count - selected, count)):
         return settled
     if selected == 1 and len(kinds) == 1 and (inner := _selected_from(kinds[0][0])):
         child, size = inner  # The best of the best is the best.
         if size * count <= (MAX_BRANCHES if _exponential_means(((child, 1),)) else MAX_ALIKE):
             return sum_of_best([(child, size * count)], 1)
-    plain: Node = (
-        made(Ranked, kinds, 1)
-        if selected == 1
-        else made(Sum if selected == count else SumOfBest, kinds, selected)
-    )
+    plain = _plain(kinds, count, selected)
     if (
         faster := _all_gamma(kinds, plain)
         if selected == count
@@ -114,6 +107,34 @@ def sum_of_best(children: Iterable[tuple[Node, Any]], selected: Any) -> Node:
             "are equal or all are combined by maximal ratio"
         )
     return _checked(plain)
+
+
+def _plain(kinds: Kinds, count: Any, selected: Any) -> Node:
+    if selected == 1:
+        return made(Ranked, kinds, 1)
+    if selected != count:
+        return made(SumOfBest, kinds, selected)
+    return made(TwoAmplitudes if gamma_amplitudes(kinds) else Sum, kinds, selected)
+
+
+def _with_symbols(kinds: Kinds, count: Any, selected: Any) -> Node:
+    """The rules that hold whatever numbers the symbols stand for."""
+    (child, _), *others = kinds
+    if count == 1 or any(isinstance(x, Sampled) for x, _ in kinds):
+        return _settled(kinds, slice(0)) or child
+    if all(x.constant is not None for x, _ in kinds):
+        if others and selected not in (1, count):
+            raise UnsupportedError("without fading, which powers are the largest needs numbers")
+        largest = sympy.Max(*(x.constant for x, _ in kinds))
+        total = sum(x.constant * size for x, size in kinds)
+        return made(Unfaded, total if selected == count else selected * largest)
+    if not others and isinstance(child, Scale):
+        return scaled(sum_of_best([(child.child, count)], selected), child.factor)
+    if not others and (means := _exponential_means(kinds)):
+        return scaled(made(GeneralRayleigh, *sympy.Tuple(count, selected)), min(means))
+    if not others and selected == 1 and (inner := _selected_from(child)):
+        return sum_of_best([(inner[0], inner[1] * count)], 1)
+    return _checked(_plain(kinds, count, selected))
 
 
 def _gathered(children: Iterable[tuple[Node, Any]]) -> Kinds:
@@ -137,6 +158,8 @@ def _settled(kinds: Kinds, kept: slice) -> Node | None:
         return made(Sampled, "hs.simulate works")
     if any(child.constant is None for child, _ in kinds):
         return None
+    if any(child.parameters for child, _ in kinds):
+        return made(Unfaded, sympy.Min(*(child.constant for child, _ in kinds)))
     rising = sorted(kinds, key=lambda kind: kind[0].constant.evalf(50))  # type: ignore[union-attr]
     return made(Unfaded, sympy.Add(*[x.constant for x, size in rising for _ in range(size)][kept]))
 
@@ -158,7 +181,7 @@ def _exponential_means(kinds: Kinds) -> dict[Fraction, int]:
 
 def _selected_from(node: Node) -> tuple[Node, int] | None:
     """The child and its number, if the node is the best of like ones."""
-    plain = getattr(node, "plain", node)
+    plain = node._written_as if isinstance(node, GeneralRayleigh) else getattr(node, "plain", node)
     alike = isinstance(plain, Ranked) and plain.rank == 1 and len(plain.kinds) == 1
     return plain.children[0] if alike else None
 

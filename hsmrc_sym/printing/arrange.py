@@ -122,11 +122,13 @@ def _power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 
 def _under_one_root(parts: list[sympy.Expr]) -> list[sympy.Expr]:
-    """√a/√b as √(a/b)."""
-    roots = [x for x in parts if x.is_Pow and abs(x.exp) == sympy.S.Half and not x.is_number]
-    if len({x.exp for x in roots}) < 2:
+    """√2·√a/√b as √(2a/b)."""
+    roots = [x for x in parts if x.is_Pow and abs(x.exp) == sympy.S.Half]
+    if len(roots) < 2 or all(x.is_number for x in roots) or all(x.exp < 0 for x in roots):
         return parts
     inside = sympy.Mul(*(x.base ** (2 * x.exp) for x in roots))
+    if inside.is_Add:  # SymPy multiplies a number into a sum.
+        inside = sympy.factor_terms(inside)
     return [*(x for x in parts if x not in roots), _power(inside, sympy.S.Half)]
 
 

@@ -10,6 +10,7 @@ from ..routes.quantile import inverse_cdf
 from ..special.beta import beta_cut, beta_j
 from ..special.expint import scaled_e1
 from ..special.tricomi import hyperu
+from ..symbolic.named import Q, beta_i, gamma_p, marcum_q
 from ..symbolic.solved import Solved
 
 _DEFINITIONS = {
@@ -27,6 +28,22 @@ _DEFINITIONS = {
     hyperu: (
         "hyperu(a, b, x) is Tricomi's confluent hypergeometric function U",
         r"\mathcal{U}(a, b, x) = \text{Tricomi's function}",
+    ),
+    Q: (
+        "Q(x) = erfc(x/sqrt(2))/2 is the Gaussian tail",
+        r"Q(x) = \tfrac{1}{2} \operatorname{erfc}(x/\sqrt{2})",
+    ),
+    marcum_q: (
+        "marcum_q(n, a, b) is Marcum's function Q_n(a, b)",
+        r"Q_n(a, b) = \text{Marcum's function}",
+    ),
+    gamma_p: (
+        "gamma_p(a, x) is the regularised lower incomplete gamma function",
+        r"P(a, x) = \gamma(a, x)/\Gamma(a)",
+    ),
+    beta_i: (
+        "beta_i(a, b, x) is the regularised incomplete beta function I_x(a, b)",
+        r"I_x(a, b) = B(x; a, b)/B(a, b)",
     ),
     information: (
         "I(x) is the information of the constellation at the fixed Es/N0 x, in nats",

@@ -1,11 +1,15 @@
 """LaTeX, for notebooks and for paper."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import sympy
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 
 from ..special.function import SpecialFunction
+from ..symbolic.named import Named
 from .latex_line import NAMES, inline, limits, script
 from .layout import Fragment, Style
 
@@ -31,11 +35,19 @@ class _Latex(Style):
     def exponent(self, expr: sympy.Expr) -> str:
         return f"^{{{script(expr)}}}"
 
-    def head(self, expr: sympy.Expr) -> str | None:
+    def call(self, expr: sympy.Expr) -> tuple[str, Sequence[sympy.Expr]] | None:
         if isinstance(expr, SpecialFunction):
-            return inline(expr.label())
+            return inline(expr.label()), expr.args[-1:]
+        if isinstance(expr, sympy.besseli):
+            return f"I_{{{script(expr.order)}}}", expr.args[1:]
+        if isinstance(expr, Named) and expr.subscript is not None:
+            arguments = list(expr.args)
+            return f"{expr.letter}_{{{script(arguments.pop(expr.subscript))}}}", arguments
+        if isinstance(expr, Named | AppliedUndef) and not getattr(expr, "subscripts", 0):
+            return inline(sympy.Symbol(getattr(expr, "letter", expr.func.__name__))), expr.args
         if expr.is_Function and len(expr.args) == 1:
-            return NAMES.get(expr.func.__name__, rf"\operatorname{{{expr.func.__name__}}}")
+            name = expr.func.__name__
+            return NAMES.get(name, rf"\operatorname{{{name}}}"), expr.args
         return None
 
     def limits(self, expr: ExprWithLimits) -> tuple[str, str]:
@@ -54,6 +66,17 @@ def rows(lhs: sympy.Expr | None, rhs: sympy.Expr, width: float, lead: str = "") 
         found.append(rf"& \quad {{}} {line.strip()}")
     # Only digits need a sign between two factors.
     return [re.sub(rf"{_TIMES}(?=\d)", r" \\cdot ", row).replace(_TIMES, " ") for row in found]
+
+
+def conditions(relations: Sequence[Any], width: float) -> list[str]:
+    """The rows that say when a formula holds."""
+    found: list[str] = []
+    for relation in map(inline, relations):
+        if found and _width(found[-1] + relation) < width - 8:
+            found[-1] += rf",\; {relation}"
+        else:
+            found.append(rf"& \text{{{'and' if found else 'for'} }} {relation}")
+    return found
 
 
 def aligned(lines: list[str]) -> str:
@@ -80,10 +103,10 @@ _WIDTHS = {
     **dict.fromkeys("+-=", 2.6),
     **dict.fromkeys("()[]|,", 1.0),
     **dict.fromkeys([r"\left", r"\right", r"\Bigl", r"\Bigr"], 0.6),
-    **dict.fromkeys([r"\bar", r"\operatorname", r"\limits", r"\mathrm"], 0.0),
+    **dict.fromkeys([r"\bar", r"\operatorname", r"\limits", r"\mathrm", r"\text"], 0.0),
     **dict.fromkeys([r"\sqrt", r"\int", r"\ln", r"\infty"], 2.6),
-    **dict.fromkeys([r"\sin", r"\cos", r"\tan", r"\cosh", r"\sinh", r"\exp"], 4.2),
-    r"\arctan": 6.5,
+    **dict.fromkeys([r"\sin", r"\cos", r"\tan", r"\cot", r"\cosh", r"\sinh", r"\exp"], 4.2),
+    **dict.fromkeys([r"\arctan", r"\arcsin"], 6.5),
     r"\cdot": 1.6,
 }
 
@@ -102,6 +125,8 @@ def _width(text: str) -> float:
             return total
         if token in (r"\frac", r"\binom"):
             return max(item(), item()) + (0.6 if token == r"\frac" else 3.2)
+        if token == r"\genfrac":
+            return max(item() for _ in range(6))
         if token in (r"\sum", r"\prod"):  # The limits are stacked.
             return max(3.0, item(), item()) + 0.6
         if token in "^_":  # Signs have no space around them in a script.

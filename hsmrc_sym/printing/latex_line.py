@@ -8,11 +8,12 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.printing.latex import LatexPrinter
 
 from ..special.function import SpecialFunction
+from ..symbolic.named import Named
 from .arrange import factors, is_reciprocal, natural
 from .one_line import Arranged
 
 _TALL = re.compile(r"\\(frac|sum|prod|int|binom|left)")
-NAMES = {"log": r"\ln", "atan": r"\arctan"}
+NAMES = {"log": r"\ln", "atan": r"\arctan", "asin": r"\arcsin", "gamma": r"\Gamma"}
 
 
 def inline(expr: sympy.Expr) -> str:
@@ -46,6 +47,10 @@ class _Printer(Arranged, LatexPrinter):
             *indices, x = expr.args
             name = super()._print(sympy.Symbol(expr.label().name.partition("_")[0]))
             return self.call(name, indices, [x], options.get("exp"))
+        if isinstance(expr, Named):
+            arguments = list(expr.args)
+            indices = [] if expr.subscript is None else [arguments.pop(expr.subscript)]
+            return self.call(expr.letter, indices, arguments, options.get("exp"))
         return super()._print(expr, **options)
 
     def brackets(self, text: str) -> str:
@@ -58,7 +63,7 @@ class _Printer(Arranged, LatexPrinter):
 
     def _print_Function(self, expr: sympy.Function, exp: str | None = None) -> str:
         name, count = expr.func.__name__, getattr(expr, "subscripts", 0)
-        if name in ("sin", "cos", "tan", "cosh", "sinh", "atan"):
+        if name in ("sin", "cos", "tan", "cot", "cosh", "sinh", "atan", "asin"):
             return self.call(NAMES.get(name, f"\\{name}"), [], expr.args, exp)
         if not isinstance(expr, sympy.core.function.AppliedUndef):
             return super()._print_Function(expr, exp)
@@ -76,6 +81,25 @@ class _Printer(Arranged, LatexPrinter):
 
     def _print_expint(self, expr: sympy.expint, exp: str | None = None) -> str:
         return self.call("E", expr.args[:1], expr.args[1:], exp)
+
+    def _print_besseli(self, expr: sympy.besseli, exp: str | None = None) -> str:
+        return self.call("I", expr.args[:1], expr.args[1:], exp)
+
+    def _print_gamma(self, expr: sympy.gamma, exp: str | None = None) -> str:
+        return self.call(r"\Gamma", [], expr.args, exp)
+
+    def _print_hyper(self, expr: sympy.hyper, exp: str | None = None) -> str:
+        groups = (", ".join(map(self._print, x)) for x in (expr.ap, expr.bq, [expr.argument]))
+        name = f"{{}}_{len(expr.ap)}F_{len(expr.bq)}"
+        return self._do_exponent(name + self.brackets("; ".join(groups)), exp)
+
+    def _print_meijerg(self, expr: sympy.meijerg, exp: str | None = None) -> str:
+        top, bottom = (", ".join(map(script, x)) for x in (expr.ap, expr.bq))
+        name = f"G^{{{len(expr.bm)},{len(expr.an)}}}_{{{len(expr.ap)},{len(expr.bq)}}}"
+        rows = rf"\genfrac{{}}{{}}{{0pt}}{{}}{{{top}}}{{{bottom}}}"
+        return self._do_exponent(
+            rf"{name}\left({self._print(expr.argument)} \middle| {rows}\right)", exp
+        )
 
     def _print_factorial(self, expr: sympy.factorial, exp: str | None = None) -> str:
         text = self._print(expr.args[0])

@@ -1,7 +1,7 @@
 """Cut an expression into fragments that each fit a line, and fill lines with them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -44,8 +44,8 @@ class Style(ABC):
     def exponent(self, expr: sympy.Expr) -> str: ...
 
     @abstractmethod
-    def head(self, expr: sympy.Expr) -> str | None:
-        """What stands before the bracketed last argument of a function."""
+    def call(self, expr: sympy.Expr) -> tuple[str, Sequence[sympy.Expr]] | None:
+        """What stands before the bracket of a function, and the arguments within it."""
 
     @abstractmethod
     def limits(self, expr: ExprWithLimits) -> tuple[str, str]:
@@ -92,8 +92,10 @@ class Style(ABC):
         if isinstance(expr, ExprWithLimits):
             wrap = self._bracket if expr.function.is_Add and self.brackets_sums else self._wrap
             return wrap(self._fragments(expr.function), *self.limits(expr))
-        if head := self.head(expr):
-            return self._bracket(self._fragments(expr.args[-1]), head)
+        if call := self.call(expr):
+            *others, last = map(self._fragments, call[1])
+            listed = [x for argument in others for x in self._wrap(argument, "", ", ")]
+            return self._bracket(listed + last, call[0])
         return [self.fragment(self.whole(expr))]
 
     def _sum(self, expr: sympy.Expr) -> Iterator[Fragment]:

@@ -8,6 +8,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ..special.function import SpecialFunction
+from ..symbolic.named import Named
 from ..symbolic.notation import free_name, printed_as
 from ..symbols import gamma, phi, snr
 from .glossary import DEFINED
@@ -60,7 +61,7 @@ def distinct(equations: list[Equation], theirs: Iterable[sympy.Symbol]) -> list[
             whole = whole.replace(function, sympy.Function(name, **function._kwargs))
         used.add(printed_as(name))
     # A name with a line of its own comes before the variable of a sum or an integral.
-    named = [left for left, _ in equations if left.is_Symbol]
+    named = [left for left, _ in equations if left.is_Symbol and left not in theirs]
     rest = sorted(
         whole.atoms(sympy.Symbol) - {*theirs, snr, gamma, phi}, key=sympy.default_sort_key
     )
@@ -75,6 +76,7 @@ def _standard_names(whole: sympy.Basic, ours: list[Any]) -> set[str]:
     kinds = {type(x) for x in sympy.preorder_traversal(whole) if not x.is_Atom} - set(ours)
     names = {kind.__name__ for kind in kinds} | {"pi", "oo", "sqrt", "ln"}
     names |= {letter for kind, letter in _LETTERS.items() if whole.has(kind)}
+    names |= {f.letter for f in whole.atoms(Named)}
     names |= {f.label().name.partition("_")[0] for f in whole.atoms(SpecialFunction)}
     return set(map(printed_as, names)) | ({"I", "i"} if whole.has(sympy.I) else set())
 

@@ -1,7 +1,7 @@
 """An equation with its "where" lines, for a terminal, a notebook and a paper."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -21,6 +21,8 @@ class Statement(NamedTuple):
     lhs: sympy.Expr
     rhs: sympy.Expr
     where: tuple[Equation, ...] = ()
+    conditions: tuple[Any, ...] = ()
+    """The inequalities under which it holds."""
 
     @property
     def expressions(self) -> list[sympy.Expr]:
@@ -28,13 +30,15 @@ class Statement(NamedTuple):
 
     def text(self) -> str:
         notes = (text.equation(*equation, "where ") for equation in self.where)
-        return "\n".join([text.equation(self.lhs, self.rhs), *notes])
+        return "\n".join(
+            [text.equation(self.lhs, self.rhs), *notes, *text.conditions(self.conditions)]
+        )
 
     def math(self, with_lhs: bool = True) -> str:
         """LaTeX for use inside math mode."""
         rows = latex.rows(self.lhs if with_lhs else None, self.rhs, latex.PAGE)
         notes = (row for eq in self.where for row in latex.rows(*eq, latex.PAGE, "where "))
-        return latex.aligned([*rows, *notes])
+        return latex.aligned([*rows, *notes, *latex.conditions(self.conditions, latex.PAGE)])
 
     def captioned(self, caption: Iterable[str]) -> str:
         """Under lines of text, as a notebook shows it."""
@@ -45,7 +49,8 @@ class Statement(NamedTuple):
         """LaTeX for running text."""
         notes = [row for equation in self.where for row in latex.rows(*equation, width)]
         notes += [f"& {formula}" for _, formula in definitions(self.expressions) if glossary]
-        main = latex.display(latex.rows(self.lhs, self.rhs, width))
+        rows = latex.rows(self.lhs, self.rhs, width)
+        main = latex.display(rows + latex.conditions(self.conditions, width))
         return f"{main}\nwhere\n{latex.display(notes)}" if notes else main
 
 
@@ -55,6 +60,7 @@ def statement(
     where: Iterable[Equation] = (),
     given: Mapping[sympy.Symbol, Any] | None = None,
     taken: Iterable[sympy.Symbol] = (),
+    conditions: Sequence[Any] = (),
 ) -> Statement:
     """Give each abbreviation its "where" line.
 
@@ -62,12 +68,10 @@ def statement(
     A subscript that is the same at every use is put in, and so dropped.
     """
     equations = [(name, plain(sympy.sympify(meaning))) for name, meaning in [(lhs, rhs), *where]]
-    while found := [
-        abbreviation for _, meaning in equations for abbreviation in abbreviations(meaning)
-    ]:
+    while left_over := [x for _, meaning in equations for x in abbreviations(meaning)]:
         # A notation waits for those whose meanings use it, so that all of its uses are known.
-        notation = max((abbreviation.notation for abbreviation in found), key=_depth)
-        uses = [abbreviation for abbreviation in found if abbreviation.notation == notation]
+        notation = max((abbreviation.notation for abbreviation in left_over), key=_depth)
+        uses = [abbreviation for abbreviation in left_over if abbreviation.notation == notation]
         bound = {x for _, e in equations for s in e.atoms(ExprWithLimits) for x in s.variables}
         bound |= {x for name, _ in equations for x in name.args}
         fixed = {
@@ -91,8 +95,13 @@ def statement(
         equations = [(left, right.xreplace(printed)) for left, right in equations]
         equations.append((names[notation.variables], plain(notation.meaning.xreplace(fixed))))
     equations += [(symbol, sympy.sympify(value)) for symbol, value in (given or {}).items()]
-    (lhs, rhs), *notes = ((a, signs_outside(b)) for a, b in distinct(equations, taken))
-    return Statement(lhs, rhs, tuple(notes))
+    # The sides of each condition are renamed as the equations are.
+    first = len(equations)
+    found = distinct([*equations, *(x.args for x in conditions)], taken)
+    sides = [found.pop(first) for _ in conditions]
+    holds = (x.func(*pair, evaluate=False) for x, pair in zip(conditions, sides, strict=True))
+    (lhs, rhs), *notes = ((a, signs_outside(b)) for a, b in found)
+    return Statement(lhs, rhs, tuple(notes), tuple(holds))
 
 
 def _as_text(line: str) -> str:

@@ -1,6 +1,8 @@
 """Plain ASCII for terminals."""
 
 import textwrap
+from collections.abc import Sequence
+from typing import Any
 
 import sympy
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -64,9 +66,12 @@ class _Text(Style):
     def exponent(self, expr: sympy.Expr) -> str:
         return f"**({self.whole(expr)})"
 
-    def head(self, expr: sympy.Expr) -> str | None:
-        numbered = isinstance(expr, SpecialFunction) and expr.args[0].is_Integer
-        return _name(expr) if numbered or (expr.is_Function and len(expr.args) == 1) else None
+    def call(self, expr: sympy.Expr) -> tuple[str, Sequence[sympy.Expr]] | None:
+        if isinstance(expr, SpecialFunction) and expr.args[0].is_Integer:
+            return _name(expr), expr.args[-1:]
+        if not expr.is_Function or (isinstance(expr, SpecialFunction) and expr.args[1:]):
+            return None
+        return _name(expr), expr.args
 
     def limits(self, expr: ExprWithLimits) -> tuple[str, str]:
         name = "Integral" if isinstance(expr, sympy.Integral) else type(expr).__name__
@@ -82,6 +87,18 @@ def equation(lhs: sympy.Expr, rhs: sympy.Expr, lead: str = "") -> str:
     for line in lines[1:]:
         text += ("\\" if text[-1].isdigit() and line[0].isdigit() else "") + f"\n{_INDENT}{line}"
     return "\n".join(part for line in text.split("\n") for part in _fold(line))
+
+
+def conditions(relations: Sequence[Any]) -> list[str]:
+    """The line that says when a formula holds, if there is a condition."""
+    parts = (
+        f"{_Printer().doprint(x.lhs)} {x.rel_op} {_Printer().doprint(x.rhs)}" for x in relations
+    )
+    return (
+        textwrap.wrap(f"for {', '.join(parts)}", COLUMNS, subsequent_indent=_INDENT)
+        if relations
+        else []
+    )
 
 
 def paragraph(text: str, prefix: str = "", width: int = COLUMNS) -> str:

@@ -21,13 +21,14 @@ from ..metrics.terms import Known, NoClosedForm, known_terms
 from ..numerics.settle import settled
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..patterns.rules import gamma_sum
+from ..routes.metric import Metric
 from ..routes.over_density import OverDensity
 from ..symbolic.notation import own, spell_out
 from ..symbols import L, N, gamma, snr
 from ..tree.needs import Need
 from ..tree.node import Node
 from . import known_averages
-from .quantity import Outcome, Quantity
+from .quantity import NoFormula, Outcome, Quantity, Transform
 
 _CHECKED_AT = ("0.0137", "0.131", "1.17", "11.3", "109.7")
 _AGREEMENT = 1e-9
@@ -91,6 +92,28 @@ class Average(Quantity):
         if not order.is_number and any((term.power + 1).is_nonpositive for term in self._terms):
             raise UnsupportedError("whether this average exists depends on N; put in whole numbers")
         return sympy.Add(*(known_averages.average(term, order, scale, snr) for term in self._terms))
+
+    def over_whole_gamma(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        try:
+            form = super().over_whole_gamma(order, scale, snr)
+        except UnsupportedError:
+            raise NoFormula from None
+        self.confirm(GeneralRayleigh(N, L))
+        return form
+
+    def over_transform(self, transform: Transform) -> sympy.Expr:
+        raise NoFormula
+
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
+        if self.parameters:
+            raise UnsupportedError("the high-SNR term of a metric needs numbers for its symbols")
+        if not self.limits[1].is_finite:
+            raise UnsupportedError("g has no limit at high SNR, and so no term that follows it")
+        return super().high_snr_gain(order)
+
+    @cached_property
+    def vanishing(self) -> Metric:
+        return ExpressionMetric(self.g - self.limits[1])
 
     def confirm(self, distribution: Node) -> None:
         _confirm(self, distribution)

@@ -16,7 +16,7 @@ from ..fading.model import complex_normal
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
 from ..special.expint import scaled_e1
-from ..symbolic.constant import as_constant
+from ..symbolic.constant import as_constant, gamma_function
 from ..symbolic.finite_sum import Sum
 from ..symbolic.notation import Notation, j, k
 from ..symbols import snr
@@ -94,6 +94,13 @@ class Capacity(Quantity):
         p = 1 / (scale * snr)
         total = scaled_e1(p) if order == 1 else Sum(scaled_expint(k, p), (k, 1, order))
         return total * per_nat(self.unit)
+
+    def at_fixed(self, snr: sympy.Expr) -> sympy.Expr:
+        return sympy.log(1 + snr) * per_nat(self.unit)
+
+    def over_gamma(self, shape: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+        meijer = sympy.meijerg([[1 - shape, 1, 1], []], [[1], [0]], scale)
+        return meijer / gamma_function(shape) * per_nat(self.unit)
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         for power in map(sympy.Integer, count(1)):

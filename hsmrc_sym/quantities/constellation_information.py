@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ..base.errors import UnsupportedError
 from ..base.precision import mp
 from ..base.types import Generator
 from ..modulation.constellation import Constellation
@@ -87,6 +88,13 @@ class ConstellationInformation(Quantity):
     def unfaded(self, snr: float) -> float:
         log = self.signals.curves.direct(min(math.log(max(snr, 1e-300) * self.gain), 60), self.lost)
         return max(0, math.exp(log) - float(self.signals.redundancy)) * float(per_nat(self.unit))
+
+    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
+        if self.signals.redundancy:
+            raise UnsupportedError(
+                "there is no high-SNR asymptote for label bits that are dependent"
+            )
+        return super().high_snr_gain(order) * (1 if self.lost else -1)
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         """The first term is the variance of the points. BICM's is smaller."""

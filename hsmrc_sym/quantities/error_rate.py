@@ -3,17 +3,18 @@
 import math
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
 
 import numpy as np
 import sympy
 
+from ..base.errors import InputError
 from ..base.types import Generator
 from ..fading.model import complex_normal
-from ..modulation.named import Modulation
+from ..modulation.named import Modulation, find_modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.over_transform import OverTransform
 from ..routes.rule import Rule, t, x
@@ -22,8 +23,9 @@ from ..symbolic.notation import Notation, m
 from ..symbols import snr
 from ..tree.partial_fractions import Term
 from . import craig
-from .craig import RIGHT, CraigFamily
-from .quantity import Outcome, Quantity, gain_integral
+from .craig import RIGHT, CraigFamily, Tail
+from .gray_sums import bit_errors
+from .quantity import Cdf, Outcome, Quantity, Transform
 
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 """{θ: [(coefficient, κ)]}, with θ ≤ π/2."""
@@ -48,7 +50,41 @@ class ErrorRate(Quantity):
 
     @property
     def bits_per_symbol(self) -> sympy.Expr:
-        return sympy.Integer(self.modulation.bits)
+        return sympy.log(self.modulation.order, 2)
+
+    @property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        return frozenset(sympy.sympify(self.modulation.order).free_symbols)
+
+    def at(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> Quantity:
+        name = f"{sympy.sympify(self.modulation.order).subs(numbers)}{self.modulation.family}"
+        if self.parameters and (found := find_modulation(name)) is None:
+            raise InputError(f"there is no modulation {name}")
+        return replace(self, modulation=found) if self.parameters else self  # type: ignore[arg-type]
+
+    def written(self, tail: Tail) -> sympy.Expr:
+        """The error rate, from what stands for each of Craig's integrals."""
+        return sympy.Add(*(c * tail(angle, gain) for angle, c, gain in self._named_parts))
+
+    def _summed(self, tail: Tail) -> sympy.Expr:
+        """The same, with no angle above the right one and no letters, if the order is a number."""
+        if self.parameters:
+            return self.written(tail)
+        return sympy.Add(*(c * tail(angle, gain) for angle, c, gain in self._parts))
+
+    def at_fixed(self, snr: sympy.Expr) -> sympy.Expr:
+        return self.written(lambda angle, gain: craig.unfaded(angle, gain * snr))
+
+    def over_gamma(self, shape: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+        return self.written(lambda angle, gain: craig.over_gamma(angle, shape, gain * scale))
+
+    def over_transform(self, transform: Transform) -> sympy.Expr:
+        return self.written(
+            lambda angle, gain: craig.over_transform(angle, lambda s: transform(gain * s))
+        )
+
+    def over_cdf(self, cdf: Cdf) -> sympy.Expr:
+        return self.written(lambda angle, gain: craig.over_cdf(angle, gain, cdf))
 
     @property
     def _parts(self) -> list[tuple[sympy.Expr, sympy.Expr, sympy.Expr]]:
@@ -66,9 +102,11 @@ class ErrorRate(Quantity):
 
     @cached_property
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return sum(c * angle / sympy.pi for angle, c, _ in self._parts), sympy.S.Zero
+        return self._summed(lambda angle, _: angle / sympy.pi), sympy.S.Zero
 
     def closed_form(self, terms: Sequence[Term]) -> sympy.Expr:
+        if self.parameters:
+            return super().closed_form(terms)
         averages = (
             CraigFamily(angle).average([u._replace(scale=u.scale * gain) for u in terms], snr, -c)
             for angle, c, gain in self._named_parts
@@ -122,6 +160,8 @@ class ErrorRate(Quantity):
         return lambda a: self.errors(sent, self.modulation.detect(a * points + noise, a))
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        if self.parameters:
+            return self.written(lambda a, gain: craig.named(a, order, scale * gain, snr))
         one = craig.average if len(self._parts) == 1 else craig.named
         return sympy.Add(
             *(c * one(a, order, scale * gain, snr) for a, c, gain in self._named_parts)
@@ -133,13 +173,11 @@ class ErrorRate(Quantity):
         return None
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
-        if len(self.craig) > 1 and order.is_number and not order.is_Integer:
-            return gain_integral(self.route, order)
-        return sympy.Add(*(c * craig.sine_moment(a, order) / k**order for a, c, k in self._parts))
+        return self._summed(lambda angle, gain: craig.sine_moment(angle, order) / gain**order)
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         for p in (sympy.Rational(halves, 2) for halves in count(1)):
-            yield sympy.Add(*(c * k**p * craig.coefficient(a, p) for a, c, k in self._parts)), p
+            yield self._summed(lambda a, gain, p=p: gain**p * craig.coefficient(a, p)), p  # type: ignore[misc]
 
 
 @dataclass(frozen=True)
@@ -161,6 +199,14 @@ class SymbolErrorRate(ErrorRate):
         if self.modulation.axes == 1:
             return {RIGHT: [(2 * share, gain)]}
         return {RIGHT: [(4 * share, gain)], sympy.pi / 4: [(-4 * share**2, gain)]}
+
+    def written(self, tail: Tail) -> sympy.Expr:
+        if self.modulation.family == "psk" and self.modulation.order != 2:
+            angle = sympy.pi / self.modulation.order
+            return tail(sympy.pi - angle, sin(angle) ** 2)
+        if not self.parameters:
+            return super().written(tail)
+        return sympy.Add(*(c * tail(angle, gain) for angle, c, gain in self._parts))
 
     def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
         return (sent != detected).astype(float)
@@ -191,6 +237,13 @@ class BitErrorRate(ErrorRate):
         gain = sympy.S.One / self.modulation.energy
         bits = sympy.Rational(side * self.modulation.bits, self.modulation.axes)
         return {RIGHT: [(c / bits, gain * (2 * n + 1) ** 2) for n, c in steps.items() if c]}
+
+    @cached_property
+    def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return sympy.S.Half, sympy.S.Zero
+
+    def written(self, tail: Tail) -> sympy.Expr:
+        return bit_errors(self.modulation, tail) if self.parameters else super().written(tail)
 
     def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
         labels = self.modulation.gray_labels

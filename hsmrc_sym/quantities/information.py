@@ -145,7 +145,7 @@ class Information(Quantity):
         return self.factor * Sum(_increment(k, term), (k, 0, order - 1))
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
-        if order.is_number and not order.is_Integer:
+        if not order.is_integer:
             return -gain_integral(OverTransform((self.rule,)), order)
         # It is D_n/p^n at p = 0, where r = T = 1.
         return -self.factor * _increment(order, beta_j(j + 1, 1)) / (2 * self.gain) ** order

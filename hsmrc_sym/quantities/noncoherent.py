@@ -14,7 +14,7 @@ from ..modulation.named import Modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.transform_at import TransformAt
 from ..symbols import snr
-from .quantity import Outcome, Quantity
+from .quantity import Outcome, Quantity, Transform
 
 GAINS = {"dpsk": sympy.S.One, "ncfsk": sympy.S.Half}
 
@@ -47,6 +47,12 @@ class NoncoherentErrorRate(Quantity):
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         return (1 + self._gain * scale * snr) ** -order / 2
+
+    def at_fixed(self, snr: sympy.Expr) -> sympy.Expr:
+        return sympy.exp(-self._gain * snr) / 2
+
+    def over_transform(self, transform: Transform) -> sympy.Expr:
+        return transform(self._gain) / 2
 
     def textbook(self, general: GeneralRayleigh) -> sympy.Expr:
         return general.psi(-self._gain * snr) / 2

@@ -23,7 +23,7 @@ from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term
 from .lift import Family, Key
-from .quantity import Outcome, Quantity
+from .quantity import Cdf, NoFormula, Outcome, Quantity
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,12 @@ class Outage(Quantity):
         y = self._letter / (scale * snr)
         return 1 - sympy.exp(-y) * Sum(y**k / sympy.factorial(k), (k, 0, order - 1))
 
+    def over_whole_gamma(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        raise NoFormula  # The distribution function is never longer.
+
+    def over_cdf(self, cdf: Cdf) -> sympy.Expr:
+        return cdf(self._letter, False)
+
     def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
         one = self.gamma_average(general.selected, sympy.S.One, snr)
         if general.selected == general.branches:
@@ -120,12 +126,13 @@ class Outage(Quantity):
         return lambda amplitude: (amplitude**2 < self._float_threshold).astype(float)
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
-        ways = sympy.gamma(order + 1) if order.is_number else sympy.factorial(order)
+        whole = order.is_integer and not order.is_number
+        ways = sympy.factorial(order) if whole else sympy.gamma(order + 1)
         return self.threshold**order / ways
 
     def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         if distribution.parameters:
-            raise no_numbers(distribution.parameters, whole=True)
+            raise no_numbers(distribution.parameters)
         if not (parts := distribution.gamma_terms()):
             raise UnsupportedError(
                 "the low-SNR asymptote of the outage needs partial fractions, and "

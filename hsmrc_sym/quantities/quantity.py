@@ -1,7 +1,7 @@
 """What a quantity must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from fractions import Fraction
 from itertools import islice
@@ -12,13 +12,16 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..base.types import Generator
+from ..base.validate import is_symbolic
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..routes.diversity_gain import diversity_gain
+from ..routes.metric import Metric
 from ..routes.over_density import OverDensity
 from ..routes.over_transform import OverTransform
 from ..routes.route import Route
 from ..routes.rule import x
+from ..symbolic.exacting import Integral
 from ..symbolic.notation import Notation, g, m
-from ..symbolic.scaled_integral import ScaledIntegral
 from ..symbols import snr
 from ..tree.needs import Need
 from ..tree.node import Node
@@ -28,11 +31,19 @@ from ..tree.series import diversity_series, moment
 Outcome = Callable[[np.ndarray], np.ndarray]
 """From the combined signal amplitudes √Γ of many uses of a link to one observation of each."""
 
+Transform = Callable[[sympy.Expr], sympy.Expr]
+Cdf = Callable[[sympy.Expr, bool], sympy.Expr]
+"""From x, and whether to print it by a letter, to P(Γ < x)."""
+
 UNITS = ("bits", "nats")
 CONVENTIONS = {
     "complex": "mean Es/N0 per branch, complex noise CN(0, 1)",
     "real": "mean per branch, real noise of variance 1 per dimension (2 Es/N0)",
 }
+
+
+class NoFormula(Exception):
+    """A quantity has no formula of the kind that was asked for."""
 
 
 class Quantity(ABC):
@@ -115,6 +126,37 @@ class Quantity(ABC):
         """
         raise UnsupportedError(f"{self.no_closed_form}; put in whole numbers for N and L")
 
+    # The ways to a formula on any link. Each raises NoFormula unless a subclass knows it.
+
+    def at_fixed(self, snr: sympy.Expr) -> sympy.Expr:
+        """The quantity at a fixed Γ."""
+        raise NoFormula
+
+    def over_whole_gamma(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
+        """`gamma_average`, for a quantity that has it."""
+        if self.no_closed_form:
+            raise NoFormula
+        return self.gamma_average(order, scale, snr)
+
+    def over_gamma(self, shape: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+        """G_a(g): the average over a gamma variable of any real shape."""
+        raise NoFormula
+
+    def over_transform(self, transform: Transform) -> sympy.Expr:
+        """The average, from M(s) = E[exp(−sΓ)]."""
+        if not isinstance(route := self.route, OverTransform):
+            raise NoFormula
+        return route.over(transform)
+
+    def over_cdf(self, cdf: Cdf) -> sympy.Expr:
+        """The average, from P(Γ < x)."""
+        raise NoFormula
+
+    def at(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> "Quantity":
+        """The quantity with numbers for its symbols."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        return replace(self, **{k: x.subs(numbers) for k, x in given.items() if is_symbolic(x)})  # type: ignore[type-var]
+
     def textbook(self, general: GeneralRayleigh) -> sympy.Expr | None:
         """The form that textbooks have for this selection, if they have one."""
         return None
@@ -170,7 +212,15 @@ class Quantity(ABC):
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
         """How far the average is from its limit at γ̄ = ∞, if M(s) were 1/s^order."""
-        raise UnsupportedError(f"there is no high-SNR asymptote of the {self.title}")
+        return diversity_gain(self, order)
+
+    @property
+    def vanishing(self) -> Metric:
+        """The distance from the limit at γ̄ = ∞, at a fixed Γ."""
+        route = self.shortfall or self.route
+        if not isinstance(route, OverDensity) or self.parameters:
+            raise UnsupportedError(f"there is no high-SNR asymptote of the {self.title}")
+        return route.metric
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         """The terms (c, p) of the quantity at a small fixed Γ: its limit plus Σ c·Γ^p."""
@@ -205,7 +255,7 @@ def gain_integral(rules: OverTransform, order: sympy.Expr) -> sympy.Expr:
     return sum(
         coefficient
         * gain**-order
-        * ScaledIntegral(rule.weight / rule.argument**order, (x, rule.lower, sympy.oo))
+        * Integral(rule.weight / rule.argument**order, (x, rule.lower, sympy.oo))
         for rule in rules.rules
         for coefficient, gain in rule.parts
     )

@@ -1,6 +1,7 @@
 """What `Receiver` and `Channel` have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -8,15 +9,20 @@ import sympy
 
 from ..base.errors import UnsupportedError, no_numbers
 from ..base.types import Generator, Scalar
-from ..base.validate import one_snr, snr_by_keyword
+from ..base.validate import is_symbolic, one_snr, snr_by_keyword
+from ..fading.model import Change
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..symbolic.closed_form import closed_form
-from ..symbolic.notation import apart_from
-from ..symbols import phi, snr
-from ..tree.needs import Need
+from ..symbolic.evaluation import can_evaluate
+from ..symbolic.exacting import exacting
+from ..symbolic.integral_form import IntegralForm
+from ..symbolic.notation import apart_from, spell_out
+from ..symbols import gamma, phi, snr
 from ..tree.node import Node
 from ..tree.partial_fractions import Term, warn_of_cancellation
+from ..tree.values import Statistic
 from .snr_distribution import SnrDistribution, frozen
+from .with_numbers import WithNumbers
 
 
 class Link(ABC):
@@ -49,8 +55,34 @@ class Link(ABC):
         """The same receiver with letters for N and L, and the numbers that they stand for."""
         return None
 
-    def _finished(self, expr: sympy.Expr) -> sympy.Expr:
-        return closed_form(apart_from(expr, self._distribution.parameters))
+    def _changed(self, change: Change, inner: bool = False) -> "Link":
+        """The link with other parameters. The sizes of an `inner` link are named as such."""
+        return self
+
+    def _at(self, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> "Link":
+        """The link with numbers for its symbols."""
+        return self._changed(lambda _, value: value.subs(numbers) if is_symbolic(value) else value)
+
+    def _finished(
+        self, expr: sympy.Expr, method: str, quick: sympy.Expr | None = None
+    ) -> sympy.Expr:
+        """What a method hands to a user. `quick` is the same from the fitted density."""
+        node = self._distribution
+        expr = apart_from(spell_out(expr), node.parameters)
+        if not node.parameters:
+            if method == "pdf":
+                plain = node.constant is not None or node.expands
+            elif method == "characteristic_function":
+                plain = node.closed_psi is not None or node.expands
+            else:
+                plain = method != "cdf" and not expr.has(sympy.Function)
+            return closed_form(expr) if plain else exacting(expr, quick)
+        if isinstance(node, GeneralRayleigh) and method != "cdf":
+            return closed_form(expr)
+        if can_evaluate(expr) or node.constant is not None:
+            return exacting(expr)
+        symbols = sorted(expr.free_symbols | node.parameters, key=sympy.default_sort_key)
+        return IntegralForm(expr, WithNumbers(self, method, tuple(symbols)), *symbols)
 
     @property
     def _depth(self) -> int:
@@ -71,7 +103,7 @@ class Link(ABC):
 
     def characteristic_function(self) -> sympy.Expr:
         """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6)."""
-        return self._finished(self._distribution.psi(phi * snr))
+        return self._finished(self._distribution.psi(phi * snr), "characteristic_function")
 
     def partial_fractions(self) -> tuple[Term, ...]:
         """The exact terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, (8) and (9)."""
@@ -83,11 +115,24 @@ class Link(ABC):
 
     @cached_property
     def _pdf(self) -> sympy.Expr:
-        expr = self._finished(self._distribution.pdf())
-        if not (self._distribution.lacks(Need.PARTIAL_FRACTIONS) or self._distribution.parameters):
+        expr = self._finished(self._distribution.pdf(), "pdf", self._quick("density") / snr)
+        if self._distribution.expands:
             instead = "rx.distribution(snr_db=...).pdf and .cdf"
             warn_of_cancellation(self._distribution.terms, "pdf()", instead, depth=5)
         return expr
+
+    def cdf(self) -> sympy.Expr:
+        """The distribution function P(Γ < γ), in `symbols.gamma` and `symbols.snr`, both linear.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(hs.symbols.N, 1).cdf()
+            (1 - exp(-gamma/gammabar))**N
+        """
+        return self._finished(self._distribution.distribution_function(), "cdf", self._quick("cdf"))
+
+    def _quick(self, name: str) -> sympy.Expr:
+        return IntegralForm(gamma / snr, Statistic(self._distribution, name), gamma / snr)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_pdf"}
@@ -106,16 +151,16 @@ class Link(ABC):
         '0.0767978668 1.2823e-31 1.0055e-52'
         """
         if self._distribution.parameters:
-            raise no_numbers(self._distribution.parameters, whole=True)
+            raise no_numbers(self._distribution.parameters)
         return frozen(self._distribution, *one_snr(snr_db, snr))
 
     def mean(self) -> sympy.Expr:
         """The exact mean of Γ."""
-        return self._finished(self._distribution.moments()[0] * snr)
+        return self._finished(self._distribution.moments()[0] * snr, "mean")
 
     def variance(self) -> sympy.Expr:
         """The exact variance of Γ."""
-        return self._finished(self._distribution.moments()[1] * snr**2)
+        return self._finished(self._distribution.moments()[1] * snr**2, "variance")
 
 
 # A link does not hold its own tree, or a table of many links would keep all of their fits.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..base.errors import InputError, UnsupportedError
 from ..base.types import Generator
 from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
 from ..fading.correlation import Correlation
-from ..fading.model import Fading, complex_normal
+from ..fading.model import Change, Fading, complex_normal
 from ..fading.rayleigh import Rayleigh
 from ..patterns import rules
 from ..patterns.correlated import ESTIMATE, correlated
@@ -58,7 +59,7 @@ class Receiver(Link):
         selected: int | sympy.Expr | None = None,
         fading: Source | Sequence[Source] = _RAYLEIGH,
         combining: str = "mrc",
-        transmit: int | str = 1,
+        transmit: int | str | sympy.Expr = 1,
     ) -> None:
         branches = _size("branches", branches, MAX_BRANCHES)
         name, most = f"selected (with {branches} branches)", branches
@@ -74,6 +75,10 @@ class Receiver(Link):
             sources.listed("fading", [fading])
         elif not is_symbolic(branches):
             fading.require_size(branches)
+        elif not _has_any_size(fading):
+            raise InputError(
+                "with a symbol for branches, powers and correlation are one number each"
+            )
         vars(self).update(
             branches=branches,
             selected=branches if selected is None else _size(name, selected, most),
@@ -86,12 +91,23 @@ class Receiver(Link):
                 f"selected must be at most branches, and {selected} is above {branches}"
             )
         if fading != _RAYLEIGH or self._options:
-            if is_symbolic(branches) or is_symbolic(selected):
-                raise UnsupportedError(
-                    "symbols for branches and selected need equal Rayleigh branches, maximal-ratio "
-                    "combining and one transmit antenna; put in whole numbers for this receiver"
-                )
             _ = self._distribution  # Refuses now what cannot be done.
+
+    def _changed(self, change: Change, inner: bool = False) -> Link:
+        def size(name: str, value: Any) -> Any:
+            fixed = name != "transmit" and not _has_any_size(self.fading)
+            return change("inner " * (inner or fixed) + name, value)
+
+        branches, changed = size("branches", self.branches), partial(sources.changed, change=change)
+        return Receiver(
+            branches,
+            branches if self.selected == self.branches else size("selected", self.selected),
+            list(map(changed, self.fading))
+            if isinstance(self.fading, tuple)
+            else changed(self.fading),
+            self.combining,
+            self.transmit if self.transmit == ALAMOUTI else size("transmit", self.transmit),
+        )
 
     @property
     def _correlation(self) -> Correlation | None:
@@ -113,11 +129,16 @@ class Receiver(Link):
             self.combining == "egc" and self.selected != 1,
             self.transmit == ALAMOUTI,
         )
-        if self._correlation and self._correlation.common != 0 and self.branches > 1:
+        if self._correlation and self._correlation.common != 0 and self.branches != 1:
             if self.transmit == 1 and not equal_gain:
                 return correlated(self.fading, self.branches, self.selected)  # type: ignore[arg-type]
             if alamouti and not equal_gain and self.selected == self.branches:
                 return _mean_of_two(replace(self, transmit=1)._distribution)
+            if self._has_symbols:
+                raise UnsupportedError(
+                    "symbols on correlated branches need maximal-ratio combining and one transmit "
+                    "antenna; put in numbers for this receiver"
+                )
             return made(
                 Sampled, "hs.simulate works" if self.combining == "egc" or alamouti else ESTIMATE
             )
@@ -128,15 +149,22 @@ class Receiver(Link):
         if equal_gain:
             amplitudes = [(rules.raised(branch, sympy.S.Half), size) for branch, size in kinds]
             square = rules.raised(rules.sum_of_best(amplitudes, self.selected), sympy.Integer(2))
-            output = rules.scaled(square, Fraction(1, self.selected))
+            output = rules.scaled(square, Fraction(1) / self.selected)
         else:
             output = rules.sum_of_best(kinds, self.selected)
         return rules.sum_of_best([(output, self._choices)], 1)
 
     @property
+    def _has_symbols(self) -> bool:
+        """Of a receiver on correlated branches."""
+        assert self._correlation and isinstance(self.fading, Fading)
+        sizes = self.branches, self.selected, self.transmit
+        return any(map(is_symbolic, (*sizes, self._correlation.common, *self.fading.powers_of(1))))
+
+    @property
     def _choices(self) -> int:
         """The transmit antennas that the best is taken from."""
-        return self.transmit if isinstance(self.transmit, int) else 1
+        return 1 if isinstance(self.transmit, str) else self.transmit
 
     @property
     def _depth(self) -> int:
@@ -164,7 +192,7 @@ class Receiver(Link):
     @property
     def _model(self) -> str:
         combiner = ", equal-gain combining" if self.combining == "egc" else ""
-        sent = f", the best of {self.transmit} transmit antennas" if self._choices > 1 else ""
+        sent = f", the best of {self.transmit} transmit antennas" if self._choices != 1 else ""
         sent = ", Alamouti's code from two antennas" if self.transmit == ALAMOUTI else sent
         return f"{sources.words(self._sources)}{combiner}{sent}"
 
@@ -214,6 +242,13 @@ class Receiver(Link):
         return f"Receiver({sizes}, fading={fading!r}{options})"
 
 
+def _has_any_size(fading: Any) -> bool:
+    """Whether the fading leaves the number of branches open."""
+    correlation = getattr(fading, "correlation", None)
+    listed = isinstance(fading, tuple) or isinstance(getattr(fading, "powers", None), tuple)
+    return not (listed or (correlation and correlation.size))
+
+
 def _mean_of_two(branch: Node) -> Node:
     return rules.scaled(rules.sum_of_best([(branch, 2)], 2), Fraction(1, 2))
 
@@ -221,7 +256,7 @@ def _mean_of_two(branch: Node) -> Node:
 def antennas(name: str, value: Any) -> int | str:
     """A number of transmit antennas to choose from, or the name of Alamouti's code."""
     if not isinstance(value, str):
-        return count(name, value, 1, MAX_TRANSMIT)
+        return _size(name, value, MAX_TRANSMIT)
     if value.strip().lower() != ALAMOUTI:
         raise InputError(
             f'{name} must be a whole number of antennas or "alamouti", not {shown(value)}'

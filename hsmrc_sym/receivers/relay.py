@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.types import Generator
-from ..fading.model import complex_normal
+from ..fading.model import Change, complex_normal
 from ..patterns import rules
 from ..tree.node import Node
 from . import sources
@@ -24,6 +24,9 @@ class Weakest(Link):
 
     def _tree(self) -> Node:
         return rules.weakest(kind for hop in self.hops for kind in sources.kinds(hop, 1))
+
+    def _changed(self, change: Change, inner: bool = False) -> Link:
+        return weakest(*(sources.changed(hop, change) for hop in self.hops))
 
     @property
     def _model(self) -> str:

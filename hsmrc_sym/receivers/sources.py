@@ -9,8 +9,8 @@ import numpy as np
 
 from ..base.errors import InputError, UnsupportedError
 from ..base.types import Generator
-from ..base.validate import shown, spell
-from ..fading.model import Fading
+from ..base.validate import shown, spelled
+from ..fading.model import Change, Fading
 from ..patterns import rules
 from ..tree.node import Node
 from ..tree.sums import MAX_DIFFERENT
@@ -29,8 +29,6 @@ def listed(name: str, entries: Sequence[Any]) -> tuple[Source, ...]:
                 f"{name} must be models such as hs.Rayleigh() or hs.Rician(K=3), or links such as "
                 f"hs.Receiver(2), not {shown(entry)}"
             )
-        if isinstance(entry, Link) and entry._distribution.parameters:
-            raise UnsupportedError("a link within another needs whole numbers for N and L")
         if isinstance(entry, Fading) and (
             len(entry.powers_of(1)) > 1 or getattr(entry, "correlation", None)
         ):
@@ -43,6 +41,11 @@ def listed(name: str, entries: Sequence[Any]) -> tuple[Source, ...]:
     if depth(entries) >= MAX_DEPTH:
         raise UnsupportedError(f"links may stand within each other to a depth of {MAX_DEPTH}")
     return tuple(entries)
+
+
+def changed(source: Source, change: Change) -> Source:
+    """A model or a link with other parameters."""
+    return source.changed(change) if isinstance(source, Fading) else source._changed(change, True)
 
 
 def depth(entries: Sequence[Source]) -> int:
@@ -88,4 +91,4 @@ def label(entries: Sequence[Source]) -> str:
         return entries[0].label
     names = (x.unscaled().label if isinstance(x, Fading) else repr(x) for x in entries)
     shares = [powers(x, 1)[0] for x in entries]
-    return "+".join(names) + f" powers:{' '.join(map(spell, shares))}" * (set(shares) != {1})
+    return "+".join(names) + f" powers:{' '.join(map(spelled, shares))}" * (set(shares) != {1})

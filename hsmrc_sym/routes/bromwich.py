@@ -17,7 +17,7 @@ class Bromwich(sympy.Integral):
     """
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if self.free_symbols:
+        if self.free_symbols or self.function.has(sympy.Integral):
             return None
         (x,) = self.variables
         integrand = self.function.xreplace({x: sympy.I * (X + 1)})  # at w = −X

@@ -1,5 +1,6 @@
 """An average as integrals over the transform M."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,8 @@ import sympy
 
 from ..base.precision import mp
 from ..special.function import SpecialFunction
+from ..symbolic.exacting import Integral
 from ..symbolic.intervals import Program
-from ..symbolic.scaled_integral import ScaledIntegral
 from ..symbols import snr
 from ..tree.node import Node
 from .fixed_rules import integrate
@@ -27,15 +28,19 @@ class OverTransform(Route):
     constant: sympy.Expr = sympy.S.Zero
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
+        return self.over(M if distribution is None else lambda s: distribution.psi(-(s * snr)))
+
+    def over(self, transform: Callable[[sympy.Expr], sympy.Expr]) -> sympy.Expr:
+        """The route as a SymPy expression, with this function for M."""
+
         def mean(s: sympy.Expr) -> sympy.Expr:
-            value = M(s) if distribution is None else distribution.psi(-(s * snr))
-            return 1 - value if self.rising else value
+            return 1 - transform(s) if self.rising else transform(s)
 
         total = self.constant
         for rule in self.rules:
             for coefficient, gain in rule.parts:
                 integrand = rule.weight * mean(gain * rule.argument)
-                total += coefficient * ScaledIntegral(integrand, (x, rule.lower, sympy.oo))
+                total += coefficient * Integral(integrand, (x, rule.lower, sympy.oo))
         return total
 
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """An exact number whose terms cancel, kept in one piece."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
@@ -67,12 +68,30 @@ def as_constant(total: sympy.Expr) -> sympy.Expr:
 def power(base: Any, exponent: Any) -> sympy.Expr:
     """base**exponent, left standing where SymPy would make a huge integer or root of it."""
     base, exponent = sympy.sympify(base), sympy.sympify(exponent)
-    if exponent.q <= 12 and abs(exponent) <= 12 and exponent.q * len(str(base)) <= 60:
+    number, rest = base.as_coeff_Mul()
+    if not (exponent.is_Rational and number.is_Rational) or abs(number) in (0, 1):
         return base**exponent
-    return Constant(base) ** exponent if base != 1 else base
+    digits = (abs(number.p) * number.q).bit_length() / 3
+    if exponent.q <= 2 and abs(exponent) <= 2:
+        return base**exponent
+    if exponent.q <= 12 and abs(exponent) <= 12 and exponent.q * digits <= 60:
+        return base**exponent
+    return Constant(abs(number)) ** exponent * (sympy.sign(number) * rest) ** exponent
 
 
 def gamma_function(x: Any) -> sympy.Expr:
-    """Γ(x), likewise."""
+    """Euler's Γ(x), left standing where SymPy would make a huge integer of it."""
     x = sympy.sympify(x)
-    return sympy.gamma(x if x <= 20 or x.q > 2 else Constant(x))
+    return sympy.gamma(Constant(x) if x.is_Rational and x > 20 and x.q <= 2 else x)
+
+
+def substituted(expr: Any, numbers: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
+    """An expression with numbers for its symbols, and with no huge integer made of them."""
+    if not expr.args or not expr.has(*numbers):
+        return numbers.get(expr, expr)
+    if isinstance(expr, sympy.Derivative) or hasattr(expr, "evaluator"):
+        return sympy.Basic.subs(expr, numbers)
+    parts = [substituted(x, numbers) for x in expr.args]
+    if expr.is_Pow:
+        return power(*parts)
+    return gamma_function(*parts) if isinstance(expr, sympy.gamma) else expr.func(*parts)

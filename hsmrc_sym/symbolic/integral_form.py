@@ -7,13 +7,14 @@ from typing import Any, NoReturn, Protocol
 import mpmath
 import numpy as np
 import sympy
-from sympy.core.function import AppliedUndef
+from sympy import preorder_traversal
 from sympy.printing.precedence import precedence
 
 from ..base.errors import UnsupportedError
 from ..base.precision import digits_in, mp, public, working
-from ..base.validate import exact
-from .scaled_integral import ScaledIntegral
+from ..base.validate import decimalise, exact
+from .constant import substituted
+from .evaluation import can_evaluate, evaluate
 from .slope import Slope
 
 # The most that evalf asks of a part of an expression, for its default of 15 digits.
@@ -72,7 +73,12 @@ class IntegralForm(sympy.Expr):
     def precise(self, bits: int) -> Any:
         """The value to at least `bits` bits, and never the float64 one in its place."""
         x, *parameters = (exact("snr", x) for x in self.args[2:])
-        return self.evaluator.precise(x, max(bits, DEFAULT_BITS + 1), *parameters)
+        try:
+            return self.evaluator.precise(x, max(bits, DEFAULT_BITS + 1), *parameters)
+        except UnsupportedError:
+            if self.args[0].free_symbols or not can_evaluate(self.args[0], deepest=2):
+                raise
+            return evaluate(self.args[0], bits)
 
     @property
     def precedence(self) -> int:
@@ -82,21 +88,31 @@ class IntegralForm(sympy.Expr):
         return self
 
     def _eval_rewrite_as_Integral(self, *_: Any, **__: Any) -> sympy.Expr:
-        return plain(self).replace(_is_endless, lambda x: ScaledIntegral(*x.args))
+        from .exacting import Integral, exacting
+
+        bare = plain(self).replace(lambda x: type(x) is sympy.Integral, lambda x: Integral(*x.args))
+        return exacting(bare)
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         form, variables = self.args[0], sympy.Tuple(*self.args[2:]).free_symbols
         if symbol not in variables:
             return sympy.S.Zero
-        bare = (type(x) is sympy.Integral for x in form.atoms(sympy.Integral))
-        if not (any(bare) or form.has(AppliedUndef, IntegralForm) or self.args[3:]):
+        slow = (type(x) is sympy.Integral or hasattr(x, "orders") for x in preorder_traversal(form))
+        if not (any(slow) or form.has(IntegralForm, sympy.Sum) or self.args[3:]) and can_evaluate(
+            form
+        ):
             return form.diff(symbol)
         order = symbol, *sorted(variables - {symbol}, key=sympy.default_sort_key)
         return IntegralForm(sympy.Derivative(form, symbol), Slope(self, order), *order)
 
     def _eval_subs(self, old: sympy.Expr, new: sympy.Expr) -> sympy.Expr | None:
         """The written form's own variables stay as they are."""
-        return self if old.is_Symbol and not sympy.Tuple(*self.args[2:]).has(old) else None
+        if old.is_Symbol and not sympy.Tuple(*self.args[2:]).has(old):
+            return self
+        if not (old.is_Symbol and new.is_number):
+            return None
+        form = substituted(self.args[0], {old: decimalise(new)})
+        return IntegralForm(form, self.args[1], *(x.subs(old, new) for x in self.args[2:]))
 
     def evalf(self, n: int = 15, subs: Any = None, **options: Any) -> sympy.Expr:
         form = self.subs(subs) if subs else self
@@ -110,7 +126,8 @@ class IntegralForm(sympy.Expr):
         if not self.is_number:
             return self
         with working(prec + 10):
-            value = _value(self.evaluator, self.args[2:], prec)
+            many = prec > DEFAULT_BITS
+            value = self.precise(prec) if many else _value(self.evaluator, self.args[2:], prec)
             return sympy.Float(value, digits_in(prec) + 2)
 
     def _no_series(self, *_: Any, **__: Any) -> NoReturn:
@@ -145,10 +162,6 @@ def plain(expr: sympy.Expr) -> sympy.Expr:
     if not expr.has(IntegralForm):
         return expr
     return expr.xreplace({form: plain(form.args[0]) for form in expr.atoms(IntegralForm)})
-
-
-def _is_endless(expr: sympy.Basic) -> bool:
-    return type(expr) is sympy.Integral and [x[2:] for x in expr.limits] == [(sympy.oo,)]
 
 
 def evaluate_in_float64(stored: bytes, x: Any, *parameters: Any) -> Any:

@@ -75,6 +75,11 @@ class Abbreviation(sympy.Expr):
         return self.args[2:]
 
 
+def letter(name: str, meaning: sympy.Expr, variable: sympy.Symbol) -> Abbreviation:
+    """A piece that depends on a variable, printed as a plain letter if that has one value."""
+    return Notation(name, meaning, (variable,), subscripts=1)(variable)
+
+
 def abbreviations(expr: sympy.Expr) -> list[Abbreviation]:
     """The letters of an expression, those in the arguments of others included."""
     return sorted(expr.atoms(Abbreviation), key=lambda x: (x.notation.name, str(x.arguments)))

@@ -9,6 +9,7 @@ import sympy
 
 from ..base.precision import working
 from ..densities.fitted import FittedDistribution
+from ..fading.mixtures import Gamma, GammaMixture
 from ..fading.model import Fading
 from ..symbols import gamma
 from . import written
@@ -17,12 +18,18 @@ from .needs import NOT_RATIONAL, Need
 from .node import Node, NoExpansion
 from .partial_fractions import Term, X
 
+_MAX_DEGREE = 256
+
 
 @dataclass(frozen=True, eq=False)
 class Branch(Node):
     """The SNR of one branch of a model that has no powers."""
 
     fading: Fading
+
+    @cached_property
+    def parameters(self) -> frozenset[sympy.Symbol]:
+        return self.fading.symbols
 
     @cached_property
     def fitted(self) -> FittedDistribution:
@@ -42,8 +49,13 @@ class Branch(Node):
         return self.fading.transform(X)
 
     def _expand(self) -> tuple[Term, ...]:
-        if self.closed_psi is None:
+        if self.closed_psi is None or self.parameters:
             raise NoExpansion(NOT_RATIONAL)
+        if (
+            sum(abs(x.exp) for x in self.closed_psi.atoms(sympy.Pow) if x.exp.is_Integer)
+            > _MAX_DEGREE
+        ):
+            raise NoExpansion("the closed form of this fading model is too long")
         if why := (same := FromPsi(self.closed_psi)).lacks(Need.PARTIAL_FRACTIONS):
             raise NoExpansion(why)
         return same.terms
@@ -56,9 +68,21 @@ class Branch(Node):
             return super().diversity()
         return start[0] * sympy.gamma(start[1]), start[1]
 
-    def density_form(self, names: written.Definitions) -> sympy.Expr:
+    @cached_property
+    def gamma_mixture(self) -> GammaMixture | None:
+        return self.fading.gamma_mixture() or super().gamma_mixture
+
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        one = self.fading.gamma_mixture()
+        return (one.scale, one.shape) if one and type(one) is Gamma else None
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr:
         return self.fading.density().xreplace({gamma: written.u})
 
-    def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
-        density = self.named(names).density(written.u)
-        return sympy.Integral(density * sympy.exp(x * written.u), (written.u, 0, sympy.oo))
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        return super().closed_cdf if (own := self.fading.cdf(written.u)) is None else own
+
+    def closed_moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        return super().closed_moment(p) if (own := self.fading.moment(p)) is None else own

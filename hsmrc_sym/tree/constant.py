@@ -13,6 +13,7 @@ from ..numerics.inversion import Line
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
 from . import written
+from .forms import Lesson
 from .needs import Need
 from .node import Node
 from .partial_fractions import X
@@ -57,6 +58,18 @@ class Unfaded(Node):
 
     def pdf(self) -> sympy.Expr:
         return sympy.DiracDelta(gamma - self.value * snr)
+
+    def distribution_function(self) -> sympy.Expr:
+        return sympy.Piecewise((1, self.value * snr <= gamma), (0, True))
+
+    def closed_moment(self, p: sympy.Rational) -> sympy.Expr:
+        return self.value**p
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        return [
+            Lesson("Without fading the SNR is a constant, and this is its transform", "transform")
+        ]
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         return self.value, sympy.S.Zero

@@ -13,12 +13,13 @@ from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..densities.fitted import FittedDistribution, of_samples
 from ..densities.poisson_sum import PoissonSum, from_chances
+from ..fading.mixtures import GammaMixture
 from ..numerics import chebyshev
 from ..numerics.inversion import Inversion, Line
 from ..numerics.panels import Panels, nodes
 from ..symbolic.intervals import TooMuchCancellation
-from ..symbols import gamma, snr
 from . import written
+from .forms import Lesson
 from .needs import NOT_RATIONAL, Need
 from .node import Node
 from .partial_fractions import Term
@@ -148,17 +149,37 @@ class Exact(Node):
         events = self.uniformized()
         return from_chances(*events) if events else None
 
-    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
-        """(scale, order), if G is one gamma variable."""
-        return None
-
     def gamma_terms(self) -> Any:
         single = self.single_gamma()
         return [Term(sympy.S.One, *single)] if single else super().gamma_terms()
 
+    @property
+    def _written_as(self) -> Node | None:
+        """The tree of branches, if its formulas are shorter than the partial fractions."""
+        selects = self.plain is not None and self.plain.selects_one
+        return self.plain if selects or not self.gamma_terms() else None
+
+    @cached_property
+    def gamma_mixture(self) -> GammaMixture | None:
+        return super().gamma_mixture or (self.plain and self.plain.gamma_mixture)
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr | None:
+        return self._written_as.closed_pdf if self._written_as else super().closed_pdf
+
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        return self._written_as.closed_cdf if self._written_as else super().closed_cdf
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        if self.single_gamma():
+            return [Lesson("Density of the SNR, which is a gamma variable", "pdf")]
+        return [Lesson("Transform of the SNR", "transform")]
+
     def density_form(self, names: written.Definitions) -> sympy.Expr:
-        if not self.lacks(Need.GAMMA_MIXTURE):
-            return self.pdf().xreplace({gamma: written.u, snr: sympy.S.One})
+        if self.closed_pdf is not None:
+            return self.closed_pdf
         if self.plain:
             return self.plain.density_form(names)
         f, (u, x) = names.function("p"), (written.u, written.x)

@@ -4,21 +4,26 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import product
+from typing import Any, TypeAlias
 
 import sympy
 
-from ..base.validate import MAX_CLOSED_FORM_BRANCHES
+from ..base.validate import MAX_CLOSED_FORM_BRANCHES, is_symbolic
 from ..densities.order_statistics import Kind, strongest
 from ..numerics.wide import by_doubling
-from .needs import Need
+from .needs import NOT_RATIONAL, Need
 from .node import Kinds, NoExpansion
 from .partial_fractions import Term, X, as_terms, expand_poles
 
-Poles = tuple[tuple[Fraction, int], ...]
-Key = tuple[Fraction, int, Poles]
+Number: TypeAlias = Any
+"""A Fraction, which is fast; or with symbols, a SymPy expression."""
+Poles = tuple[tuple[Number, int], ...]
+Key = tuple[Number, int, Poles]
 # Products of two terms, and terms of the result: each about ten seconds of exact arithmetic.
 _MAX_PRODUCTS, _MAX_TERMS = 400_000, 6000
-
+# With symbols, more than this many would not be read.
+_MAX_SYMBOLIC_PRODUCTS, _MAX_SYMBOLIC_TERMS = 400, 32
 
 _TOO_LONG = "the closed form of this receiver is too long; one with fewer antennas has one"
 
@@ -54,7 +59,11 @@ class _Sum:
 
 def selection_terms(children: Kinds, selected: int, added: bool = True) -> tuple[Term, ...]:
     """The sum of the `selected` strongest children; or unless `added`, the last of those alone."""
-    budget, kinds, zero = [_MAX_PRODUCTS], [], Fraction(0)
+    symbolic = any(child.parameters for child, _ in children)
+    budget, kinds = [_MAX_SYMBOLIC_PRODUCTS if symbolic else _MAX_PRODUCTS], []
+    zero = sympy.S.Zero if symbolic else Fraction(0)
+    if is_symbolic(selected):
+        raise NoExpansion(NOT_RATIONAL)
     for terms, size in _rational_terms(children):
         at: list[tuple[Key, Fraction]] = []
         above: list[tuple[Key, Fraction]] = []
@@ -66,21 +75,23 @@ def selection_terms(children: Kinds, selected: int, added: bool = True) -> tuple
         below = [((zero, 0, ()), Fraction(1)), *(((r, i, ()), -c) for (r, i, _), c in above)]
         kinds.append(Kind(size, *(_Sum(role, budget) for role in (at, below, above))))
     integrand = strongest(kinds, selected).terms
-    if len(integrand) > _MAX_TERMS:
+    if len(integrand) > (_MAX_SYMBOLIC_TERMS if symbolic else _MAX_TERMS):
         raise NoExpansion(_TOO_LONG)
     weights: dict[tuple[Fraction, int], Fraction] = defaultdict(Fraction)
     for (rate, n, poles), c in integrand.items():
         # Each combined branch also brings exp(−zy), and then y is integrated out.
         front = c * math.factorial(n) / rate ** (n + 1)
-        for weight, scale, order in expand_poles(
-            dict(_merged(poles, (((selected if added else 1) / rate, n + 1),)))
-        ):
-            weights[Fraction(scale.p, scale.q), order] += front * Fraction(weight.p, weight.q)
-    return as_terms(weights)
+        level = (selected if added else 1) / rate
+        for term in expand_poles(dict(_merged(poles, ((_tidy(level), n + 1),)))):
+            weight, scale = (x if symbolic else Fraction(x.p, x.q) for x in term[:2])
+            weights[scale, term.order] += front * weight
+    return _tidy_terms(weights)
 
 
 def product_terms(children: Kinds) -> tuple[Term, ...]:
     """The sum of all children, whose Ψ is the product of theirs."""
+    if any(child.parameters for child, _ in children) or is_symbolic(sum(n for _, n in children)):
+        return _multiplied_out(_rational_terms(children))
     poles, numerator = Counter[Fraction](), sympy.Poly(1, X, domain="QQ")
     for terms, size in _rational_terms(children):
         own = {scale: order for _, scale, order in terms}  # The highest order comes last.
@@ -93,12 +104,49 @@ def product_terms(children: Kinds) -> tuple[Term, ...]:
     return expand_poles(poles, [Fraction(c.p, c.q) for c in numerator.all_coeffs()[::-1]])
 
 
-def _rational_terms(children: Kinds) -> list[tuple[list[tuple[Fraction, Fraction, int]], int]]:
-    """Each child's partial fractions in Python's own fractions, with the number of its copies."""
+def _multiplied_out(kinds: list[tuple[list[Any], int]]) -> tuple[Term, ...]:
+    """The same with symbols: one term of each child at a time."""
+    if sum(size * len(terms) * terms[-1][2] for terms, size in kinds) > _MAX_SYMBOLIC_TERMS // 2:
+        raise NoExpansion(_TOO_LONG)
+    weights: dict[tuple[Number, int], Number] = defaultdict(int)
+    for chosen in product(*(terms for terms, size in kinds for _ in range(size))):
+        poles = Counter[Number]()
+        for _, scale, order in chosen:
+            poles[scale] += order
+        for weight, scale, order in expand_poles(poles):
+            weights[scale, order] += weight * math.prod(term[0] for term in chosen)
+    return _tidy_terms(weights)
+
+
+def _tidy(number: Number) -> Number:
+    """In factors, so that equal poles are seen to be. Long sums would take SymPy minutes."""
+    short = is_symbolic(number) and (not number.is_Add or sympy.count_ops(number) < 60)
+    if not short:
+        return number
+    factors = [x.as_base_exp() for x in sympy.Mul.make_args(sympy.factor(number))]
+    turned = [(base, n) for base, n in factors if base.is_Add and base.as_coeff_Add()[0] < 0]
+    # 1 − ρ reads better than ρ − 1.
+    return sympy.Mul(
+        *(b**n for b, n in factors if (b, n) not in turned),
+        *((-b) ** n for b, n in turned),
+        (-1) ** sum(n for _, n in turned),
+    )
+
+
+def _tidy_terms(weights: dict[tuple[Number, int], Number]) -> tuple[Term, ...]:
+    return as_terms({key: _tidy(x) for key, x in weights.items()})
+
+
+def _rational_terms(children: Kinds) -> list[tuple[list[tuple[Number, Number, int]], int]]:
+    """Each child's partial fractions, with the number of its copies."""
     for need in (Need.RATIONAL, Need.QUICK_FRACTIONS):
         for child, _ in children:
             if why := child.lacks(need):
                 raise NoExpansion(why if need is Need.RATIONAL else _TOO_LONG)
+    if any(is_symbolic(size) or not child.gamma_terms() for child, size in children):
+        raise NoExpansion("there are no partial fractions for a symbolic number of branches")
+    if any(child.parameters for child, _ in children):
+        return [([(w, _tidy(a), n) for w, a, n in x.terms], size) for x, size in children]
     if not all(x.is_Rational for child, _ in children for term in child.terms for x in term[:2]):
         raise NoExpansion("there is no closed form, as a branch has irrational poles")
     return [
@@ -110,4 +158,7 @@ def _rational_terms(children: Kinds) -> list[tuple[list[tuple[Fraction, Fraction
 def _merged(first: Poles, second: Poles) -> Poles:
     if not (first and second):
         return first or second
-    return tuple(sorted((Counter(dict(first)) + Counter(dict(second))).items()))
+    poles = (Counter(dict(first)) + Counter(dict(second))).items()
+    return tuple(
+        sorted(poles, key=None if type(first[0][0]) is Fraction else sympy.default_sort_key)
+    )

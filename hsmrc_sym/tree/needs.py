@@ -10,6 +10,10 @@ MAX_NESTED_DIGITS, MAX_NESTED_BITS = 50, 210
 """Of a reference value that needs integrals within integrals."""
 
 
+MAX_QUICK = 32
+"""The most branches whose nested integrals take only seconds."""
+
+
 class Need(Enum):
     TRANSFORM = auto()
     """m(z) in float64, which is all that the kernels of most quantities need."""

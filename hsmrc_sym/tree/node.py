@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 
 from ..base.errors import UnsupportedError
 from ..base.precision import lambdify_mp, mp, working
@@ -16,22 +17,23 @@ from ..densities.branches import Branches
 from ..densities.fitted import FittedDistribution
 from ..densities.precise_selection import PreciseSelection
 from ..densities.selection_transform import SelectionTransform
+from ..fading.mixtures import Average
 from ..numerics.inversion import Inversion, Line
 from ..numerics.precise_fit import PreciseFit
 from ..numerics.settle import settled
 from ..symbolic.closed_form import closed_form
 from ..symbolic.integral_form import IntegralForm
 from ..symbolic.intervals import Program
+from ..symbolic.notation import spell_out
 from ..symbols import gamma, snr
 from . import written
+from .forms import Forms
 from .needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, NOT_RATIONAL, STILL_WORKS, Need
 from .partial_fractions import Term, X, density, expansion, survival
 from .values import Statistic
 
-Kinds = tuple[tuple["Node", int], ...]
-"""Children, each with the number of its independent copies."""
-Average = Callable[[sympy.Expr, sympy.Expr], sympy.Expr]
-"""From the order and the scale of a gamma variable to the average of something over it."""
+Kinds = tuple[tuple["Node", Any], ...]
+"""Children, each with the number of its independent copies, which may be a symbol."""
 AnyNode = TypeVar("AnyNode", bound="Node")
 
 # `mgf` is asked with this many bits to spare for rounding, which a quadrature does not need.
@@ -42,10 +44,10 @@ class NoExpansion(Exception):
     """There are no partial fractions. The message says why."""
 
 
-class Node:
+class Node(Forms):
     """A distribution on (0, ∞), with the transform m(z) = E[exp(−zG)].
 
-    Subclasses are frozen dataclasses with eq=False. One must give `fitted` and `density_form`.
+    Subclasses are frozen dataclasses with eq=False. One must give `fitted` and a density.
     The other answers have defaults, and a subclass replaces those that it knows better.
     """
 
@@ -105,13 +107,20 @@ class Node:
     @cached_property
     def parameters(self) -> frozenset[sympy.Symbol]:
         """The user's symbols in the tree. With any, there are formulas and no numbers."""
-        own = (x.free_symbols for x in self._key[1:] if isinstance(x, sympy.Expr))
+        given = (*self._key[1:], *(size for _, size in self.children))
+        own = (x.free_symbols - {X} for x in given if isinstance(x, sympy.Expr))
         return frozenset().union(*own, *(child.parameters for child, _ in self.children))
 
     @cached_property
     def depth(self) -> int:
         """The most operations between a leaf and this node."""
         return max((1 + child.depth for child, _ in self.children), default=0)
+
+    @property
+    def branch_count(self) -> int:
+        """How many branches the tree stands for."""
+        below = sum(size * child.branch_count for child, size in self.children)
+        return below or getattr(self, "branches", 1)
 
     @property
     def constant(self) -> sympy.Expr | None:
@@ -219,20 +228,28 @@ class Node:
 
     # Exact
 
-    @cached_property
-    def closed_psi(self) -> sympy.Expr | None:
-        """Ψ_Γ in X = φγ̄, if it is known without partial fractions."""
-        return None
-
     def psi(self, x: sympy.Expr) -> sympy.Expr:
         """Ψ_Γ at φγ̄ = x."""
         if self.closed_psi is not None:
             return self.closed_psi.xreplace({X: x})
-        if not self.lacks(Need.RATIONAL):
+        if self.expands:
             return expansion(self.terms, x)
-        names = written.Definitions()
-        form = names.spelled(self.transform_form(x, names))
-        return IntegralForm(form, Statistic(self, "transform"), -x)
+        if (form := self.closed_transform) is None:
+            names = written.Definitions()
+            form = names.spelled(self.transform_form(X, names))
+        return self.valued(form.xreplace({X: x}), "transform", -x)
+
+    def valued(self, form: sympy.Expr, name: str, argument: Any = 1) -> sympy.Expr:
+        """A formula for a `Statistic`. With numbers, the fitted density evaluates its integrals."""
+        form = spell_out(form)
+        if self.parameters or not form.has(sympy.Integral, sympy.Sum, AppliedUndef):
+            return form
+        return IntegralForm(form, Statistic(self, name), argument)
+
+    @property
+    def expands(self) -> bool:
+        """Whether its formulas are sums over the partial fractions of numbers."""
+        return not (self.parameters or self.lacks(Need.PARTIAL_FRACTIONS))
 
     def _expand(self) -> tuple[Term, ...]:
         raise NoExpansion(NOT_RATIONAL)
@@ -253,7 +270,6 @@ class Node:
         return self._expansion
 
     def gamma_terms(self) -> Sequence[Term] | None:
-        """The distribution as gamma terms, of any order, if that is known."""
         return None if self.lacks(Need.PARTIAL_FRACTIONS) else self.terms
 
     def mixture(self, average: Average) -> sympy.Expr:
@@ -263,22 +279,31 @@ class Node:
 
     def pdf(self) -> sympy.Expr:
         """The density of Γ, in `gamma` and `snr`."""
-        if not (self.lacks(Need.GAMMA_MIXTURE) and self.lacks(Need.RATIONAL)):
-            return closed_form(self.mixture(lambda n, a: density([Term(sympy.S.One, a, n)])))
-        form = self.density_form(written.Definitions()).subs(written.u, gamma / snr)
-        return IntegralForm(form, Statistic(self, "density"), gamma / snr) / snr
+        if self.expands:
+            return closed_form(density(self.terms))
+        form = self.density_form(written.Definitions()).xreplace({written.u: gamma / snr})
+        return self.valued(form, "density", gamma / snr) / snr
+
+    def distribution_function(self) -> sympy.Expr:
+        """P(Γ < γ), in `gamma` and `snr`."""
+        if self.closed_cdf is None:
+            return self.valued(written.average(sympy.S.One, gamma / snr), "cdf", gamma / snr)
+        form = self.closed_cdf.xreplace({written.u: gamma / snr})
+        return self.valued(form, "cdf", gamma / snr)
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         """The exact mean and variance."""
-        if not self.lacks(Need.RATIONAL):
+        if self.expands:
             mean, square = (
                 sum(w * a**k * sympy.rf(n, k) for w, a, n in self.terms) for k in (1, 2)
             )
             return mean, square - mean**2
-        mean, square = written.average(gamma), written.average(gamma**2)
-        return IntegralForm(mean, Statistic(self, "mean")), IntegralForm(
-            square - mean**2, Statistic(self, "variance")
-        )
+        mean, square = (self.moment_form(sympy.Integer(p)) for p in (1, 2))
+        return self.valued(mean, "mean"), self.valued(square - mean**2, "variance")
+
+    def moment_form(self, p: sympy.Rational) -> sympy.Expr:
+        """E[G^p], at worst as an integral over f_G."""
+        return written.average(gamma**p) if (form := self.closed_moment(p)) is None else form
 
     def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
         """(c, d) such that m(z) ~ c/z^d for large z. d is the diversity order."""
@@ -295,7 +320,8 @@ class Node:
 
     def density_form(self, names: written.Definitions) -> sympy.Expr:
         """The density of G at `written.u`, in functions that are added to `names`."""
-        raise NotImplementedError
+        assert self.closed_pdf is not None
+        return self.closed_pdf
 
     def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
         """The integral that Ψ_Γ is computed by."""
@@ -303,6 +329,8 @@ class Node:
 
     def cdf_form(self, x: sympy.Expr) -> sympy.Expr | None:
         """P(G < x) as it is computed; None if that is by inverting m."""
+        if self.closed_cdf is None and self.closed_transform is not None:
+            return None
         return written.average(sympy.S.One, x)
 
     def named(self, names: written.Definitions) -> written.Named:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..base.errors import AccuracyWarning
+from ..base.validate import is_symbolic
 from ..symbolic.notation import own
 from ..symbols import gamma, phi, snr
 
@@ -66,7 +67,10 @@ def _lead(scale: Any, others: list[tuple[Any, int]]) -> Any:
 
 def as_terms(weights: Mapping[tuple[Any, int], Any]) -> tuple[Term, ...]:
     """{(scale, order): weight} as terms in the paper's order: largest scale first."""
-    keys = sorted(weights, key=lambda key: (-key[0], key[1]))
+    if any(is_symbolic(scale) for scale, _ in weights):
+        keys = sorted(weights, key=sympy.default_sort_key)
+    else:
+        keys = sorted(weights, key=lambda key: (-key[0], key[1]))
     return tuple(
         Term(sympy.sympify(weights[key]), sympy.sympify(key[0]), key[1])
         for key in keys

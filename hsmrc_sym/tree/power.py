@@ -9,12 +9,15 @@ import sympy
 
 from ..base.precision import mp, working
 from ..densities.fitted import FittedDistribution
+from ..fading.mixtures import GammaMixture
 from ..numerics.inversion import Line
-from ..symbolic.constant import power
+from ..symbolic.constant import power, substituted
 from . import written
+from .forms import Lesson
 from .needs import Need
 from .node import Kinds, Node, log_of
 from .partial_fractions import Term, X
+from .written import u
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +42,30 @@ class Power(Node):
 
     def diversity(self) -> tuple[sympy.Expr, sympy.Expr]:
         gain, order = self.child.diversity()
-        return gain * sympy.gamma(order / self.exponent + 1) / sympy.gamma(
-            order + 1
-        ), order / self.exponent
+        raised = order / self.exponent
+        return gain * sympy.gamma(raised + 1) / sympy.gamma(order + 1), raised
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr | None:
+        pdf, root = self.child.closed_pdf, 1 / self.exponent
+        return None if pdf is None else root * u ** (root - 1) * pdf.xreplace({u: u**root})
+
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        cdf = self.child.closed_cdf
+        return None if cdf is None else cdf.xreplace({u: u ** (1 / self.exponent)})
+
+    def closed_moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        return self.child.closed_moment(p * self.exponent)
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        if self.exponent < 1:
+            return [Lesson("Equal gain adds amplitudes, and this is the density of one", "pdf")]
+        return [Lesson("The SNR is the square of that sum, over the branches combined", "cdf")]
 
     def density_form(self, names: written.Definitions) -> sympy.Expr:
-        return self.named(names).density(written.u)
+        return self.named(names).density(u) if self.closed_pdf is None else self.closed_pdf
 
     def named(self, names: written.Definitions) -> written.Named:
         (density, cdf), root = self.child.named(names), 1 / self.exponent
@@ -123,8 +144,42 @@ class Scale(Node):
         gain, order = self.child.diversity()
         return gain * power(self.factor, -order), order
 
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        return (one := self.child.single_gamma()) and (one[0] * self.factor, one[1])
+
+    @property
+    def selects_one(self) -> bool:  # type: ignore[override]
+        return self.child.selects_one
+
+    @cached_property
+    def gamma_mixture(self) -> GammaMixture | None:
+        return self.child.gamma_mixture and self.child.gamma_mixture.scaled(self.factor)
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr | None:
+        pdf = self.child.closed_pdf
+        return None if pdf is None else substituted(pdf, {u: u / self.factor}) / self.factor
+
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        cdf = self.child.closed_cdf
+        return None if cdf is None else substituted(cdf, {u: u / self.factor})
+
+    @cached_property
+    def closed_transform(self) -> sympy.Expr | None:
+        psi = self.child.closed_transform
+        return None if psi is None else psi.xreplace({X: self.factor * X})
+
+    def closed_moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        moment = self.child.closed_moment(p)
+        return None if moment is None else power(self.factor, p) * moment
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        return self.child.lessons
+
     def density_form(self, names: written.Definitions) -> sympy.Expr:
-        return self.named(names).density(written.u)
+        return self.named(names).density(u) if self.closed_pdf is None else self.closed_pdf
 
     def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
         return (

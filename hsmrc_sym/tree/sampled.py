@@ -26,5 +26,5 @@ class Sampled(Node):
     def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise UnsupportedError(f"{self.lacks(Need.TRANSFORM)}.")
 
-    psi = pdf = moments = diversity = density_form = _refuse
+    psi = pdf = distribution_function = moments = diversity = density_form = _refuse
     fitted = rough_mean = property(_refuse)

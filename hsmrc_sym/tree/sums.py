@@ -1,29 +1,40 @@
 """The sum of the L strongest of independent variables: H-S/MRC, and with L = N plain MRC."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
-from sympy import Integral, exp, oo
+from sympy import exp, oo
 
 from ..densities.convolution import sum_of
 from ..densities.fitted import FittedDistribution
 from ..densities.order_statistics import Kind, strongest
 from ..densities.selection_density import sum_of_strongest
+from ..fading.mixtures import Gamma, GammaMixture, NegativeBinomial, added, converges
 from ..numerics.inversion import Line
+from ..symbolic.exacting import Integral
+from ..symbolic.integral_form import IntegralForm
+from ..symbolic.named import gamma_p
 from ..symbolic.notation import k
-from ..symbolic.scaled_integral import ScaledIntegral
 from .expansions import product_terms, selection_terms
-from .needs import Need
+from .forms import Lesson
+from .needs import MAX_QUICK, Need
 from .node import Kinds, Node
 from .partial_fractions import Term, X
-from .written import Definitions, u, v, w, y, z
+from .power import Power
+from .ranked import closed_functions
+from .series import exponential_series
+from .written import Definitions, u, unused, v, w, y, z
 
 MAX_DIFFERENT = 12
 """Branches that are not all alike, for a density under selection: each adds convolutions."""
-_MAX_KINDS, _MAX_QUICK = 256, 32
+_MAX_KINDS = 256
+# Kinds of branches for which every way to share out the ranks is written.
+_MAX_WRITTEN = 4
 # Branches that are not all alike, times L: the cost of one node of the integrals in many digits.
 _MAX_PRECISE_WORK = 150
 
@@ -33,7 +44,7 @@ class SumOfBest(Node):
     """The `selected` largest of its children, added. Its integrals are over the last of them, y."""
 
     kinds: Kinds
-    selected: int
+    selected: Any
 
     @property
     def children(self) -> Kinds:
@@ -44,6 +55,8 @@ class SumOfBest(Node):
         return sum(size for _, size in self.kinds)
 
     def lacks(self, need: Need, bits: int = 0) -> str | None:
+        if self.parameters:  # The limits are those of numbers.
+            return super().lacks(need, bits)
         different, selects = len(self.kinds) > 1, self.selected < self.count
         if need is Need.DENSITY and different and selects and self.count > MAX_DIFFERENT:
             return f"selection among unequal branches has a density for at most {MAX_DIFFERENT}"
@@ -51,7 +64,7 @@ class SumOfBest(Node):
             return f"there is a density for at most {_MAX_KINDS} different powers"
         if (
             need is Need.QUICK_DIGITS
-            and self.count > _MAX_QUICK
+            and self.branch_count > MAX_QUICK
             and self.lacks(Need.CLOSED_TRANSFORM)
         ):
             return "there are many branches"
@@ -89,17 +102,20 @@ class SumOfBest(Node):
         total = sum(order * size for order, size in sizes.items())
         if self.selected == self.count:
             return front, total
-        if not all(order.is_Integer for order in sizes):
+        if list(sizes) == [1]:  # Every density starts as that of a Rayleigh branch does.
+            N, L = sympy.sympify(self.count), sympy.sympify(self.selected)
+            return front * sympy.factorial(N) / (sympy.factorial(L) * L ** (N - L)), total
+        if not all(x.is_Integer for x in sympy.Tuple(total, self.selected, *sizes)):
             roles = [
                 Kind(
                     n,
                     y ** (d - 1) * exp(-y) / sympy.gamma(d),
                     y**d / sympy.gamma(d + 1),
-                    sympy.uppergamma(d, y, evaluate=False) / sympy.gamma(d),
+                    1 - gamma_p(d, y),
                 )
                 for d, n in sizes.items()
             ]
-            return front * ScaledIntegral(strongest(roles, self.selected), (y, 0, oo)), total
+            return front * Integral(strongest(roles, self.selected), (y, 0, oo)), total
         # With whole orders, each of the L selected brings exp(−y) times a polynomial.
         term = [sympy.Poly(y**i / math.factorial(i), y, domain="QQ") for i in range(max(sizes) + 1)]
         roles = [Kind(n, term[d - 1], term[d], sum(term[:d])) for d, n in sizes.items()]
@@ -108,7 +124,48 @@ class SumOfBest(Node):
             c * math.factorial(i) / self.selected ** (i + 1) for (i,), c in parts
         ), total
 
+    def _of_two(self, last: Callable[[Any, Any, sympy.Symbol], sympy.Expr]) -> sympy.Expr | None:
+        """With two selected, an integral over the weaker. `last` is the part of the stronger."""
+        if self.selected != 2 or len(self.kinds) > _MAX_WRITTEN:
+            return None
+        if (found := closed_functions(self.kinds)) is None:
+            return None
+        y = unused(sympy.Tuple(*(sympy.Tuple(f(u), F(u)) for _, f, F in found)))
+        roles = [Kind(n, f(y), F(y), last(f, F, y)) for n, f, F in found]
+        return Integral(strongest(roles, 2), (y, 0, u / 2))
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr | None:
+        return super().closed_pdf if self.gamma_mixture else self._of_two(lambda f, F, y: f(u - y))
+
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        if self.gamma_mixture:
+            return super().closed_cdf
+        return self._of_two(lambda f, F, y: F(u - y) - F(y))
+
+    @cached_property
+    def closed_transform(self) -> sympy.Expr | None:
+        found = closed_functions(self.kinds) if len(self.kinds) <= _MAX_WRITTEN else None
+        if self.gamma_mixture or found is None:
+            return super().closed_transform
+        roles, y = [], unused(sympy.Tuple(*(sympy.Tuple(f(u), F(u)) for _, f, F in found)))
+        for (child, _), (n, f, F) in zip(self.kinds, found, strict=True):
+            if child.gamma_mixture:
+                above = child.gamma_mixture.transform_above(X, y)
+            else:
+                above = Integral(f(u) * exp(X * u), (u, y, oo))
+            roles.append(Kind(n, f(y) * exp(X * y), F(y), above))
+        return Integral(strongest(roles, self.selected), (y, 0, oo))
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        title = "Given the last branch selected, the stronger ones and the weaker are independent"
+        return [Lesson(title, "cdf" if self.selected == 2 else "transform")]
+
     def density_form(self, names: Definitions) -> sympy.Expr:
+        if self.closed_pdf is not None:
+            return self.closed_pdf
         named, L = [(size, *child.named(names)) for child, size in self.kinds], self.selected
         if len(named) > 1:
             q = names.function("q")
@@ -118,10 +175,10 @@ class SumOfBest(Node):
             return Integral(q(u - L * y, y), (y, 0, u / L))
         ((count, f, F),), r = named, names.function("r")
         names.steps.append(("How far one stronger branch exceeds y", r(1, v, y), f(y + v)))
-        if L > 2:
+        if L != 2:
             convolution = Integral(r(k - 1, v - u, y) * r(1, u, y), (u, 0, v))
             names.steps.append(("How far k of them do together", r(k, v, y), convolution))
-        joint = count * math.comb(count - 1, L - 1) * f(y) * F(y) ** (count - L)
+        joint = count * sympy.binomial(count - 1, L - 1) * f(y) * F(y) ** (count - L)
         return Integral(joint * r(L - 1, u - L * y, y), (y, 0, u / L))
 
     def transform_form(self, x: sympy.Expr, names: Definitions) -> sympy.Expr:
@@ -167,7 +224,61 @@ class Sum(SumOfBest):
         return self.psi(X)
 
     def psi(self, x: sympy.Expr) -> sympy.Expr:
-        return sympy.Mul(*(child.psi(x) ** size for child, size in self.kinds))
+        return sympy.Mul(*(_raised(child.psi(x), size) for child, size in self.kinds))
+
+    @cached_property
+    def _added(self) -> Gamma | None:
+        return added([(child.gamma_mixture, size) for child, size in self.kinds])
+
+    def single_gamma(self) -> tuple[sympy.Expr, sympy.Expr] | None:
+        return (one.scale, one.shape) if (one := self._added) and type(one) is Gamma else None
+
+    @cached_property
+    def gamma_mixture(self) -> GammaMixture | None:
+        one = self._added
+        if one and not isinstance(one, NegativeBinomial):
+            return one
+        sure = one and (len(self.kinds) == 1 or converges(one))
+        return super().gamma_mixture or (one if sure else None)
+
+    @cached_property
+    def closed_pdf(self) -> sympy.Expr | None:
+        return self._added.pdf(u) if self._added and not self.gamma_mixture else super().closed_pdf
+
+    @cached_property
+    def closed_cdf(self) -> sympy.Expr | None:
+        if self._added and not self.gamma_mixture:
+            return Integral(self._added.pdf(y), (y, 0, u))
+        return super().closed_cdf
+
+    @cached_property
+    def closed_transform(self) -> sympy.Expr | None:
+        parts = [(child.closed_transform, size) for child, size in self.kinds]
+        known = all(psi is not None for psi, _ in parts)
+        return sympy.Mul(*(_raised(*part) for part in parts)) if known else None
+
+    def closed_moment(self, p: sympy.Rational) -> sympy.Expr | None:
+        """For a whole p, from the cumulants, which add."""
+        if self._added or not p.is_Integer:
+            return self._added.moment(p) if self._added else super().closed_moment(p)
+        sums = [sympy.S.Zero] * int(p)
+        for child, size in self.kinds:
+            moments = [child.closed_moment(sympy.Integer(n + 1)) for n in range(p)]
+            if None in moments:
+                return None
+            sums = [total + size * x for total, x in zip(sums, _cumulants(moments), strict=True)]
+        return (
+            sympy.factorial(p)
+            * exponential_series(lambda n: sums[n - 1] / math.factorial(n - 1), p + 1)[-1]
+        )
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        if any(isinstance(child, Power) for child, _ in self.kinds):
+            function = "cdf" if self.selected == 2 else "transform"
+            return [Lesson("The sum of the amplitudes is their convolution", function)]
+        adds = Lesson("Maximal ratio adds the SNRs, so their transforms multiply", "transform")
+        return [adds, *[Lesson("The density with that transform", "pdf")] * bool(self._added)]
 
     def _expand(self) -> tuple[Term, ...]:
         return product_terms(self.kinds)
@@ -185,6 +296,24 @@ class Sum(SumOfBest):
                 (integral if child.lacks(Need.CLOSED_TRANSFORM) else child.psi(x)) ** size
             )
         return sympy.Mul(*factors)
+
+
+def _raised(psi: sympy.Expr, count: Any) -> sympy.Expr:
+    """A transform to a power, factor by factor. Each factor is positive for φ ≤ 0."""
+    parts = (factor.as_base_exp() for factor in sympy.Mul.make_args(psi))
+    if psi.could_extract_minus_sign() or psi.has(IntegralForm):
+        return psi**count
+    return sympy.Mul(*(base ** (exponent * count) for base, exponent in parts))
+
+
+def _cumulants(moments: list[Any]) -> list[sympy.Expr]:
+    """From the first moments, as many cumulants."""
+    found: list[sympy.Expr] = []
+    for n, moment in enumerate(moments):
+        found.append(
+            moment - sum(math.comb(n, i) * found[i] * moments[n - 1 - i] for i in range(n))
+        )
+    return found
 
 
 def _shared_out(roles: list[Kind], selected: int) -> sympy.Expr:

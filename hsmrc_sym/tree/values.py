@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..numerics.log_integral import log_integral
 from ..numerics.logs import log_rest
+from ..symbolic.integral_form import DEFAULT_BITS
+from ..symbolic.intervals import Program
+from .needs import Need
 
 if TYPE_CHECKING:
     from .node import Node
@@ -26,6 +29,9 @@ class Statistic:
         match self.name:
             case "density":
                 return node.fitted.pdf(x * 1.0)[()]
+            case "cdf":
+                with np.errstate(divide="ignore"):
+                    return np.exp(node.log_cdf(np.ravel(x * 1.0))).reshape(x.shape)[()]
             case "transform":
                 if np.iscomplexobj(x) or (x < 0).any():
                     self.precise(x, 0)
@@ -46,7 +52,10 @@ class Statistic:
         gap = self._over_mgf(lambda s, m: m + log_rest(np.minimum(-np.exp(s) - m, 0)))
         return math.log(node.rough_mean) - gap
 
-    def precise(self, x: Any, bits: int) -> NoReturn:
+    def precise(self, x: Any, bits: int) -> Any:
+        node = self.distribution
+        if self.name == "cdf" and bits > DEFAULT_BITS and not node.lacks(Need.DIGITS, bits):
+            return node.cdf(Program(x).value(bits + 60), bits)
         raise UnsupportedError(
             "this integral is evaluated in float64 only, and Psi only for real phi ≤ 0. evalf() "
             "without more digits works."

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
-from sympy import Function, Integral, oo
+from sympy import Function, oo
 
-from ..symbolic.notation import own
+from ..symbolic.exacting import Integral
+from ..symbolic.notation import Notation, own, spell_out
 from ..symbols import gamma
 
 if TYPE_CHECKING:
@@ -44,20 +45,35 @@ class Definitions:
 
     def define(self, node: "Node") -> Named:
         if node not in self._named:
-            form = node.density_form(self)
+            form, cdf = node.density_form(self), node.closed_cdf
             f, F = self.function("f"), self.function("F")
             what = "a link that serves as a branch" if node.children else "one branch's SNR"
             self.steps.append((f"Density of {what}, at unit mean SNR", f(u), form))
-            self.steps.append(("Its distribution function", F(y), Integral(f(u), (u, 0, y))))
+            closed = cdf is not None and not spell_out(cdf).has(sympy.Integral)
+            below = spell_out(cdf).xreplace({u: y}) if closed else Integral(f(u), (u, 0, y))
+            self.steps.append(("Its distribution function", F(y), below))
             self._named[node] = Named(f, F)
         return self._named[node]
 
     def spelled(self, expr: sympy.Expr) -> sympy.Expr:
         """The expression with the densities of the branches written out."""
         for _, name, meaning in self.steps:
-            if not meaning.has(Integral, sympy.core.function.AppliedUndef):
+            if not meaning.has(sympy.Integral, sympy.core.function.AppliedUndef):
                 expr = expr.replace(name.func, sympy.Lambda(name.args, meaning))
         return expr
+
+
+def unused(expr: sympy.Expr) -> sympy.Symbol:
+    """A variable of integration that an expression does not have."""
+    taken = expr.atoms(sympy.Symbol)
+    spare = (y, v, w, z, *(own(f"y_{i}", positive=True) for i in range(len(taken))))
+    return next(x for x in spare if x not in taken)
+
+
+def lettered(name: str, form: sympy.Expr, at: sympy.Expr = u) -> sympy.Expr:
+    """A function of u, printed by its name unless it is short."""
+    short = sympy.count_ops(spell_out(form)) < 6
+    return form.xreplace({u: at}) if short else Notation(name, form, (u,))(at)
 
 
 def average(g: sympy.Expr, top: sympy.Expr = oo) -> sympy.Expr:

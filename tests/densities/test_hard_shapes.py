@@ -1,6 +1,7 @@
 """Densities that are narrow, heavy-tailed or two-peaked, or hard to evaluate."""
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from scipy import stats
@@ -57,3 +58,9 @@ def test_a_pareto_tail():
     shape = sympy.Rational(5, 2)
     rx = hs.Receiver(2, 1, hs.Density(shape * (1 + g) ** (-shape - 1)))
     assert error(hs.outage_probability(rx, threshold_db=0)(snr_db=0), (1 - 2**-2.5) ** 2) < 1e-10
+
+
+@pytest.mark.slow
+def test_a_threshold_far_above_a_narrow_peak():
+    f = hs.outage_probability(hs.Receiver(140, 86, hs.Nakagami(3), "egc"), threshold_db=0)
+    assert (f(snr_db=np.arange(-60, -25)) == 1).all()
