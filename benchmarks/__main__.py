@@ -1,5 +1,6 @@
 """Print the benchmark tables in Markdown, and exit with 1 if a limit is missed."""
 
+import compileall
 import os
 import platform
 import sys
@@ -14,7 +15,7 @@ from sympy.external.gmpy import GROUND_TYPES
 
 import hsmrc_sym as hs
 
-from . import alternatives, far_tail, first_calls, peer, ratios
+from . import alternatives, far_tail, first_calls, peer, ratios, second_methods
 
 _PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _MARK = "## Figures\n"
@@ -60,6 +61,7 @@ def _report(missed: list[str]) -> Iterator[str]:
         ratios.symbolic,
         ratios.start_up,
         first_calls.curves_and_values,
+        second_methods.beside_the_first,
         peer.beside_opticommpy,
         far_tail.beside_counting,
         ratios.high_precision,
@@ -71,6 +73,7 @@ def _report(missed: list[str]) -> Iterator[str]:
             yield f"| {' | '.join(cells)} | {_factor(limit) if limit else ''} |"
     for work, megabytes, most in (
         ("a kernel at 10⁷ points", ratios.extra_megabytes(), 50),
+        ("a table of 200 receivers, over one of 50", ratios.table_growth(), 30),
         ("an estimate on 200 ports", far_tail.megabytes(), 1000),
     ):
         if megabytes > most:
@@ -90,6 +93,8 @@ def _report(missed: list[str]) -> Iterator[str]:
 def main(write: bool) -> None:
     # Some baselines are closed forms in float64, and are meant to be wrong.
     warnings.simplefilter("ignore", hs.AccuracyWarning)
+    # An installed package has its bytecode, as SymPy has.
+    compileall.compile_dir(Path(hs.__file__).parent, quiet=1)
     missed: list[str] = []
     lines = []
     for line in _report(missed):

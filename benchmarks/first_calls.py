@@ -13,10 +13,11 @@ crooked = numpy.random.default_rng(1).standard_normal((32, 2)) @ [1, 1j]
 """
 _OUTAGE = "outage_probability({}, threshold_db=0)"
 _EQUAL = "Receiver(8, 3, Rayleigh(correlation=0.6))"
+_SIX = "[Rayleigh(), Rician(3), Nakagami(2), Hoyt(0.5), Lognormal(6), KappaMu(2, 1.5)]"
 _CURVES = [
     ("bit errors, Rician (64, 16)", "bit_error_rate(Receiver(64, 16, Rician(3)))", 4),
-    ("outage, Rician (16, 6)", _OUTAGE.format("Receiver(16, 6, Rician(3))"), 10),
-    ("outage, lognormal (8, 3)", _OUTAGE.format("Receiver(8, 3, Lognormal(6))"), 10),
+    ("outage, Rician (16, 6)", _OUTAGE.format("Receiver(16, 6, Rician(3))"), 4),
+    ("outage, lognormal (8, 3)", _OUTAGE.format("Receiver(8, 3, Lognormal(6))"), 4),
     (
         "outage, four Rician branches as a `Channel`",
         _OUTAGE.format("Channel((4 / (4 - x) * sympy.exp(3 * x / (4 - x))) ** 4)"),
@@ -32,16 +33,31 @@ _CURVES = [
         100,
     ),
     ("bit errors, correlation 0.6 (8, 3)", f"bit_error_rate({_EQUAL})", 20),
-    ("outage, correlation 0.6 (8, 3)", _OUTAGE.format(_EQUAL), 100),
+    ("outage, correlation 0.6 (8, 3)", _OUTAGE.format(_EQUAL), 7),
+    ("outage, the best 3 of six models", _OUTAGE.format(f"Receiver(6, 3, {_SIX})"), 20),
 ]
 _VALUES = [
     ("information, Nakagami m = 4 (16, 4)", "mutual_information(Receiver(16, 4, Nakagami(4)))", 40),
-    ("bit errors, Rician (8, 3)", "bit_error_rate(Receiver(8, 3, Rician(3)))", 120),
+    ("bit errors, Rician (8, 3)", "bit_error_rate(Receiver(8, 3, Rician(3)))", 20),
 ]
+
+# The slowest of the atlas, and of the formulas with most terms that are still written out.
+_FORMULAS = [
+    ("outage, Rician, any N and K", "outage_probability(Receiver(N, N, Rician(K)), threshold=t)"),
+    ("DPSK errors, equal gain", "bit_error_rate(Receiver(2, combining='egc'), 'dpsk')"),
+    ("M-PSK bit errors, any N and L", "bit_error_rate(Receiver(N, L), 'Mpsk')"),
+    ("capacity, the best 2 of 3 symbolic powers", "capacity(Receiver(3, 2, Rayleigh(p[:3])))"),
+    ("bit errors, 8 symbolic powers", "bit_error_rate(Receiver(8, 8, Rayleigh(p)))"),
+]
+_SYMBOLS = f"{SETUP}from hsmrc_sym.symbols import *\np = sympy.symbols('p1:9', positive=True)"
 
 
 def curves_and_values() -> Iterator[Ratio]:
     for name, f, limit in _CURVES:
         yield beside_import(f"First curve, {name}", SETUP, f"{f}(snr_db=db)", limit)
     for name, f, limit in _VALUES:
-        yield beside_import(f"30 digits, {name}", SETUP, f"{f}.reference(snr_db=3)", limit, 1)
+        yield beside_import(f"30 digits, {name}", SETUP, f"{f}.reference(snr_db=3)", limit, 2)
+    for name, f in _FORMULAS:
+        yield beside_import(
+            f"Formula and LaTeX, {name}", _SYMBOLS, f"f = {f}; f.expr, f.latex()", 5
+        )

@@ -93,7 +93,7 @@ def start_up() -> Iterator[Ratio]:
         lambda: python(*table), lambda: python("-c", "import sympy, numpy"), rounds=7
     )
     yield Ratio(
-        "`hsmrc table`, 16 points, whole process", "importing SymPy and NumPy", ours, theirs, 2.5
+        "`hsmrc table`, 16 points, whole process", "importing SymPy and NumPy", ours, theirs, 1.6
     )
 
 
@@ -115,6 +115,17 @@ def high_precision() -> Iterator[Ratio]:
     setup = f"{_IMPORT}\nf = hs.mutual_information(hs.Receiver(64, 16))"
     ours = cold(setup, "f.reference(snr_db=3, digits=1000)", rounds=3)
     yield Ratio("1,000 digits (64, 16), cold", "mpmath's `psi` and `zeta`", ours, theirs, 1 / 5)
+
+
+def table_growth() -> float:
+    """The megabytes by which a table of 200 receivers peaks above one of 50."""
+    script = (
+        "import atexit, resource\nfrom hsmrc_sym.cli.main import main\n"
+        "atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))\n"
+        "main('table -N 1:{} -L 1 --snr-db 0'.split())"
+    )
+    many, few = (int(python("-c", script.format(count)).split()[-1]) for count in (200, 50))
+    return (many - few) / 1e3
 
 
 def extra_megabytes() -> float:

@@ -21,13 +21,20 @@ _MAX_TERMS = 50
 
 
 def required_snr_db(f: Formula, target: Scalar) -> float:
-    """The mean SNR per branch in dB, in f's convention, at which f equals `target`, to 1e-9 dB.
+    """The SNR at which a formula reaches a target: the root of f(snr_db) = target.
 
-    On receivers whose kernels promise 1e-10 or 1e-12, it is sure to 1e-6 dB.
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        target: The value to reach, in the formula's unit.
 
-    >>> import hsmrc_sym as hs
-    >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
-    11.140646
+    Returns:
+        The mean SNR per branch in dB, in the formula's own convention. It is right to 1e-9 dB, or
+        to 1e-6 dB on links that are computed from a density.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
+        11.140646
     """
     parts_of(f).require_numbers()
     if not parts_of(f).quantity.monotonic:
@@ -90,16 +97,24 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
 
 
 def asymptote(f: Formula, end: str, terms: int = 1) -> sympy.Expr:
-    """How f behaves at "high" or "low" SNR, exactly, in `symbols.snr`.
+    """How a formula behaves at high or low SNR: its limit, and the next terms that are not zero.
 
-    This is the limit of f, and the next `terms` terms that are not zero. At high SNR the first
-    one's power of 1/γ̄ is the diversity order, and its coefficient the gain.
+    At high SNR the first term is c/γ̄^d. There d is the diversity order, and c sets the array gain.
 
-    >>> import hsmrc_sym as hs
-    >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
-    105/(256*gammabar**4)
-    >>> asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
-    2*gammabar**3 - gammabar**2 + gammabar
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        end: "high" or "low".
+        terms: How many terms follow the limit.
+
+    Returns:
+        An exact SymPy expression in the linear `symbols.snr`, and in the formula's own symbols.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
+        105/(256*gammabar**4)
+        >>> asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
+        2*gammabar**3 - gammabar**2 + gammabar
     """
     parts, terms = parts_of(f), count("terms", terms, 1, _MAX_TERMS)
     high = choice("end", end, ("high", "low")) == "high"

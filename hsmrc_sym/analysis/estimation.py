@@ -61,17 +61,29 @@ def estimate(
     samples: float = SAMPLES,
     seed: int = 1,
 ) -> Estimate[Any]:
-    """An average on Rayleigh branches of any correlation, with maximal-ratio combining.
+    """An average on Rayleigh branches of any correlation, with maximal ratio, by importance
+    sampling.
 
-    Only the direction of the gains is sampled, so small probabilities cost no more than large
-    ones. Where a few samples outweigh the rest, the value is NaN, its standard error is infinite,
-    and an AccuracyWarning says so. A point does not depend on which others are asked for.
+    Only the direction of the gains is sampled, so small probabilities cost no more than large ones.
+    Where a few samples outweigh the rest, the value is NaN, its standard error is infinite, and an
+    AccuracyWarning says so. A point does not depend on which others are asked for.
 
-    >>> import hsmrc_sym as hs
-    >>> rx = hs.Receiver(50, 4, hs.Rayleigh(correlation=hs.jakes(ports=50, wavelengths=2)))
-    >>> found = estimate(hs.outage_probability(rx, threshold_db=0), snr_db=10)
-    >>> f"{found.value:.0e}", found.standard_error < 0.02 * found.value
-    ('8e-11', True)
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        snr_db: The mean SNR per branch in dB, in the formula's own convention.
+        snr: The same SNR, linear. Give this or `snr_db`.
+        samples: The number of directions drawn.
+        seed: The same seed gives the same draws on every machine.
+
+    Returns:
+        `value` and `standard_error`, in the formula's unit and of the shape of the SNRs.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> rx = hs.Receiver(50, 4, hs.Rayleigh(correlation=hs.jakes(ports=50, wavelengths=2)))
+        >>> found = estimate(hs.outage_probability(rx, threshold_db=0), snr_db=10)
+        >>> f"{found.value:.0e}", found.standard_error < 0.02 * found.value
+        ('8e-11', True)
     """
     name, points, linear = linear_points(snr_db, snr)
     found = run_estimate(

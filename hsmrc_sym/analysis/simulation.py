@@ -63,16 +63,27 @@ def simulate(
     samples: float = 10**6,
     seed: int = 1,
 ) -> Estimate[Any]:
-    """Estimate a formula's value, in its unit and convention, from `samples` uses of a link.
+    """A formula's value as the mean over simulated uses of its link.
 
     Every SNR sees the same draws, so a point does not depend on which others are asked for. An
     AccuracyWarning says where too few events were seen for the standard error to mean anything.
 
-    >>> import hsmrc_sym as hs
-    >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
-    >>> estimate = simulate(f, snr_db=0, samples=10**5, seed=1)
-    >>> abs(estimate.value - f(snr_db=0)) < 4 * estimate.standard_error
-    True
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        snr_db: The mean SNR per branch in dB, in the formula's own convention.
+        snr: The same SNR, linear. Give this or `snr_db`.
+        samples: The number of fades drawn, with one symbol in each.
+        seed: The same seed gives the same draws on every machine.
+
+    Returns:
+        `value` and `standard_error`, in the formula's unit and of the shape of the SNRs.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
+        >>> estimate = simulate(f, snr_db=0, samples=10**5, seed=1)
+        >>> abs(estimate.value - f(snr_db=0)) < 4 * estimate.standard_error
+        True
     """
     name, points, linear = linear_points(snr_db, snr)
     samples, seed = count("samples", samples, 2, MAX_SAMPLES), count("seed", seed, 0)

@@ -1,16 +1,24 @@
 """`hsmrc derive`."""
 
 import click
+import sympy
 
 from ..codegen.export import default_name, document
 from ..codegen.recipe import comment
-from ..formulas.derivation import Kind
+from ..formulas.derivation import has_series
 from ..formulas.formula import parts_of
-from ..formulas.presentation import result, textbook
-from ..formulas.steps import Steps, derive, step
+from ..formulas.presentation import result
+from ..formulas.steps import Step, Steps, derive, step
+from ..printing.statement import Statement
 from ..printing.text import paragraph
 from .choice import Choice, only
 from .options import format_option, formula_options
+
+
+def _titled(shown: Statement) -> Step:
+    whole = sympy.Tuple(*shown.expressions)
+    title = "Integral form" if whole.has(sympy.Integral) else "Closed form"
+    return step("Series" if has_series(whole) and title == "Closed form" else title, shown)
 
 
 @click.command("derive", short_help="Print a closed form, or its derivation.")
@@ -36,10 +44,7 @@ def command(choices: list[Choice], steps: bool, expand: bool, style: str) -> Non
     if style == "latex" and not steps:
         click.echo(document(f, default_name(f), expand), nl=False)
         return
-    book = textbook(parts)
-    kind = book.derivation.kind if book else Kind.CLOSED if parts.closed else Kind.INTEGRAL
-    title = {Kind.CLOSED: "Closed form", Kind.SERIES: "Series"}.get(kind, "Integral form")
-    shown = Steps(derive(parts, expand) if steps else [step(title, result(parts, expand))])
+    shown = Steps(derive(parts, expand) if steps else [_titled(result(parts, expand))])
     if style == "latex":
         click.echo(f"{comment(parts.caption, '%')}\n{shown._document()}", nl=False)
     else:

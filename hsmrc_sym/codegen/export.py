@@ -21,15 +21,24 @@ _SHORT = {
 
 
 def export(f: Formula, language: str, *, name: str | None = None) -> str:
-    """Source text for `f` in "c", "matlab", "python" or "latex".
+    """A formula as source text, for use without this package.
 
     Code is one function, `name(snr_db)`, that is NaN outside ±100 dB. Its header states the SNR
-    convention, the unit and the accuracy. LaTeX needs amsmath and fits an IEEE column.
+    convention, the unit and the accuracy. LaTeX needs amsmath, and fits an IEEE column.
 
-    >>> import hsmrc_sym as hs
-    >>> f = hs.mutual_information(hs.Receiver(8, 3), "bpsk")
-    >>> "double mi_8_3(double snr_db)" in export(f, "c", name="mi_8_3")
-    True
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        language: "c", "matlab", "python" or "latex".
+        name: The function's name. By default it is made from the quantity, N and L.
+
+    Returns:
+        The text of one file.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = hs.mutual_information(hs.Receiver(8, 3), "bpsk")
+        >>> "double mi_8_3(double snr_db)" in export(f, "c", name="mi_8_3")
+        True
     """
     header = _header(f)
     language = choice("language", language, LANGUAGES)

@@ -59,17 +59,27 @@ def compare(
     trials: Points | None = None,
     tolerance: Scalar | None = None,
 ) -> Comparison:
-    """Whether `values` at these SNRs can be `f`, judged by their own noise; and if not, why.
+    """Whether a curve of yours can be a formula's, judged by its own noise; and if not, why.
 
-    `trials` is the number behind each value, or behind all. A `tolerance` replaces the judgement
-    by noise: it is relative, or for information in its unit. NaN values are skipped.
+    Args:
+        f: A Formula, such as `capacity(receiver)`.
+        snr_db: The mean SNR per branch in dB, in the formula's own convention.
+        ebn0_db: For an error rate, the mean Eb/N0 per branch in dB, in the place of `snr_db`.
+        values: Your curve, in the formula's unit. NaN values are skipped.
+        trials: The number of trials behind each value, or behind all.
+        tolerance: In the place of the judgement by noise, the largest error allowed. It is
+            relative, or for information in its unit.
 
-    >>> import hsmrc_sym as hs
-    >>> f = hs.bit_error_rate(hs.Receiver(2))
-    >>> mine = [0.020699, 6.9656e-3, 2.0704e-3, 5.6978e-4]
-    >>> found = compare(f, snr_db=[4, 7, 10, 13], values=mine)
-    >>> found.matches, found.explanations
-    (False, ['equal-gain combining (try --combining egc)'])
+    Returns:
+        A verdict that prints itself, with `matches` and the possible causes in `explanations`.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = hs.bit_error_rate(hs.Receiver(2))
+        >>> mine = [0.020699, 6.9656e-3, 2.0704e-3, 5.6978e-4]
+        >>> found = compare(f, snr_db=[4, 7, 10, 13], values=mine)
+        >>> found.matches, found.explanations
+        (False, ['equal-gain combining (try --combining egc)'])
     """
     if (snr_db is None) == (ebn0_db is None):
         raise InputError("give exactly one of snr_db and ebn0_db")

@@ -19,11 +19,22 @@ from .model import Fading, Powers, Shape
 
 @dataclass(frozen=True, init=False, repr=False)
 class AlphaMu(Fading):
-    """Independent α-μ branches of mean SNR γ̄: the envelope to the power α is a gamma variable of
-    order μ. μ = 1 is Weibull fading, and α = 2 is Nakagami fading with m = μ.
+    """α-μ fading. A branch's SNR is a multiple of X^(2/α), for a gamma variable X of the shape μ,
+    and has the mean γ̄.
 
-    >>> AlphaMu(alpha=1, mu=1).moments()
-    (1, 5)
+    μ = 1 is Weibull fading, and α = 2 is Nakagami fading with m = μ. Each parameter may be a
+    symbol.
+
+    Args:
+        alpha: The exponent of the envelope, from 0.5 to 20.
+        mu: The number of clusters, from 0.25 to 100. The product αμ is at least 0.5.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.Receiver(1, fading=AlphaMu(alpha=1, mu=1)).variance()
+        5*gammabar**2
     """
 
     alpha: Fraction

@@ -159,12 +159,18 @@ def _is_typed(value: Any) -> bool:
 
 
 def jakes(ports: int, wavelengths: Scalar) -> Floats:
-    """The correlation J_0(2π·distance) of `ports` evenly spread over a line of `wavelengths`.
+    """The correlation J_0(2π·distance) of antenna ports on a line, under scattering from all sides.
 
-    It is that of the complex gains, not of their powers, under scattering from all sides.
+    Args:
+        ports: How many ports are evenly spread over the line.
+        wavelengths: The length of the line, in wavelengths.
 
-    >>> jakes(ports=3, wavelengths=0.5).round(3)[0].tolist()
-    [1.0, 0.472, -0.304]
+    Returns:
+        The matrix for `Rayleigh(correlation=...)`. It is of the complex gains, not of their powers.
+
+    Examples:
+        >>> jakes(ports=3, wavelengths=0.5).round(3)[0].tolist()
+        [1.0, 0.472, -0.304]
     """
     ports = count("ports", ports, 1, MAX_CORRELATED)
     step = rational("wavelengths", wavelengths, "0", "1e6") / max(ports - 1, 1)

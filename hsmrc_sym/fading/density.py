@@ -36,12 +36,18 @@ _KINKS = (
 
 @dataclass(frozen=True, init=False, repr=False)
 class Density(Fading):
-    """Independent branches whose SNR at γ̄ = 1 has the density `pdf`, in `symbols.gamma`.
+    """Fading of your own, given by the density of a branch's SNR. It has no simulation.
 
-    It must be smooth and positive for all γ > 0, and integrate to 1. There is no simulation.
+    Args:
+        pdf: The density of the linear SNR at γ̄ = 1, in `symbols.gamma`. It must be smooth and
+            positive for all γ > 0, and integrate to 1.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
 
-    >>> Density(4 * gamma * sympy.exp(-2 * gamma)).near_zero()
-    (4, 2)
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.Receiver(1, fading=Density(4 * gamma * sympy.exp(-2 * gamma))).variance()
+        gammabar**2/2
     """
 
     pdf: sympy.Expr

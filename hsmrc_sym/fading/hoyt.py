@@ -17,11 +17,19 @@ from .model import Fading, Powers, Shape, complex_normal
 
 @dataclass(frozen=True, init=False, repr=False)
 class Hoyt(Fading):
-    """Independent Hoyt branches of mean SNR γ̄. q, from 0.001 to 1 (Rayleigh), is the ratio of the
-    standard deviations of the gain's two quadrature parts.
+    """Hoyt (Nakagami-q) fading. A branch's SNR is γ̄·(X² + q²Y²)/(1 + q²), with standard normal X
+    and Y.
 
-    >>> Hoyt(q=0.5).moments()
-    (1, 34/25)
+    Args:
+        q: The ratio of the standard deviations of the gain's two parts, from 0.001 to 1 (Rayleigh).
+            It may be a symbol.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.Receiver(1, fading=Hoyt(q=0.5)).variance()
+        34*gammabar**2/25
     """
 
     q: Fraction

@@ -16,13 +16,23 @@ from .model import Fading, Powers, Shape
 
 @dataclass(frozen=True, init=False, repr=False)
 class KappaMu(Fading):
-    """Independent κ-μ branches of mean SNR γ̄: μ clusters, whose dominant parts carry κ times the
-    scattered power. With `shadowing`, the dominant parts share a Nakagami fade of that m.
+    """κ-μ fading. A branch's SNR is γ̄/(2μ(1 + κ)) times a noncentral χ² variable with 2μ degrees
+    of freedom and the noncentrality 2κμ.
 
-    μ = 1 is Rician fading with K = κ, and κ = 0 is Nakagami fading with m = μ.
+    μ = 1 is Rician fading with K = κ, and κ = 0 is Nakagami fading with m = μ. Each parameter may
+    be a symbol.
 
-    >>> KappaMu(kappa=2, mu=1.5).moments()
-    (1, 10/27)
+    Args:
+        kappa: The power of the dominant parts over the scattered power: linear, up to 1000.
+        mu: The number of clusters, from 0.25 to 100.
+        shadowing: If given, the dominant parts share a Nakagami fade of this m, from 0.05 to 1000.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.Receiver(1, fading=KappaMu(kappa=2, mu=1.5)).variance()
+        10*gammabar**2/27
     """
 
     kappa: Fraction

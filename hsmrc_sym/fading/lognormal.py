@@ -16,11 +16,18 @@ from .model import Fading, Powers, Shape
 
 @dataclass(frozen=True, init=False, repr=False)
 class Lognormal(Fading):
-    """Independent branches whose SNR in dB is Gaussian, with a standard deviation of `sigma_db`,
-    from 0.1 to 20. γ̄ is the mean SNR, which lies 0.115·sigma_db² dB above the median.
+    """Lognormal shadowing: a branch's SNR in dB is Gaussian. γ̄ is its linear mean, which lies
+    0.115·sigma_db² dB above its median.
 
-    >>> Lognormal(sigma_db=10).moments()
-    (1, -1 + exp(log(10)**2))
+    Args:
+        sigma_db: The standard deviation in dB, from 0.1 to 20. It may be a symbol.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(hs.capacity(hs.Receiver(1, fading=Lognormal(sigma_db=0.1)))(snr=1), 3)
+        1.0
     """
 
     sigma_db: Fraction

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import exp, oo, sqrt
 
+from ..symbolic.algebra import factored
 from ..symbolic.constant import gamma_function, power
 from ..symbolic.exacting import Sum
 from ..symbolic.named import gamma_p, marcum_q
@@ -127,7 +128,7 @@ class NegativeBinomial(Gamma):
     @property
     def _failure(self) -> sympy.Expr:
         rest = 1 - self.success
-        return sympy.factor(rest) if sympy.denom(self.success) != 1 else rest
+        return factored(rest) if sympy.denom(self.success) != 1 else rest
 
     def of(self, average: Average) -> sympy.Expr:
         ways = 1 if self.order == 1 else sympy.binomial(self.order + k - 1, k)

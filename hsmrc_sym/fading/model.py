@@ -18,6 +18,7 @@ from ..base.types import Generator, Parameter
 from ..base.validate import MAX_BRANCHES, is_symbolic, rational_or_symbol, shown, spelled
 from ..densities.fitted import FittedDistribution, of_density
 from ..numerics.functions import FUNCTIONS, guarded
+from ..symbolic.algebra import factored
 from ..symbols import gamma
 from .mixtures import Gamma
 
@@ -86,12 +87,7 @@ class Fading(ABC):
         mean, square = (self.moment(sympy.Integer(p)) for p in (1, 2))
         if mean is None or square is None:
             return None
-        tidy = (
-            sympy.factor
-            if mean.is_rational_function() and square.is_rational_function()
-            else sympy.sympify
-        )
-        return tidy(mean), tidy(square - mean**2)
+        return factored(mean), factored(square - mean**2)
 
     def near_zero(self) -> tuple[sympy.Expr, sympy.Expr] | None:
         """(a, d), if the density starts as a·γ^(d−1). d is the diversity order of one branch."""

@@ -16,12 +16,16 @@ from .model import Fading, Powers, Shape
 
 @dataclass(frozen=True, init=False, repr=False)
 class Nakagami(Fading):
-    """Independent Nakagami-m branches of mean SNR γ̄, for m from 1/2 to 1000. m = 1 is Rayleigh.
+    """Nakagami-m fading. In units of γ̄, a branch's SNR has the density m^m·γ^(m−1)·exp(−mγ)/Γ(m).
 
-    The SNR has the density m^m·γ^(m−1)·exp(−mγ)/Γ(m), in units of γ̄.
+    Args:
+        m: From 1/2 to 1000; 1 is Rayleigh fading. It may be a symbol.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
 
-    >>> Nakagami(m=0.75)
-    Nakagami(m='0.75')
+    Examples:
+        >>> Nakagami(m=0.75)
+        Nakagami(m='0.75')
     """
 
     m: Fraction

@@ -12,10 +12,16 @@ from .model import Fading, Powers, Shape
 
 @dataclass(frozen=True, init=False, repr=False)
 class NoFading(Fading):
-    """Branches whose SNR is always γ̄, or powers[i]·γ̄: the AWGN channel.
+    """The AWGN channel: a branch's SNR is always γ̄.
 
-    >>> NoFading().moments()
-    (1, 0)
+    Args:
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.bit_error_rate(hs.Receiver(1, fading=NoFading())).expr
+        Q(sqrt(2)*sqrt(gammabar))
     """
 
     name, title = "none", "no fading"

@@ -18,14 +18,18 @@ from .model import Change, Fading, Powers, Shape, complex_normal
 
 @dataclass(frozen=True, init=False, repr=False)
 class Rayleigh(Fading):
-    """Rayleigh branches, the paper's (2).
+    """Rayleigh fading, the paper's (2). A branch's SNR has the density exp(−γ/γ̄)/γ̄.
 
-    Branch i has the mean SNR powers[i]·γ̄. Without `powers` every branch has γ̄. `correlation` is
-    that of the complex gains, E[h_i·conj(h_j)]: one number for every pair, or a Hermitian matrix
-    with a unit diagonal. The powers then have its squared size as their correlation.
+    Args:
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+        correlation: That of the complex gains, E[h_i·conj(h_j)]: one number or symbol for every
+            pair, or a Hermitian matrix with a unit diagonal. That of the powers is its squared
+            size.
 
-    >>> Rayleigh(powers=[1, 0.5])
-    Rayleigh(powers=['1', '0.5'])
+    Examples:
+        >>> Rayleigh(powers=[1, 0.5])
+        Rayleigh(powers=['1', '0.5'])
     """
 
     correlation: Correlation | None = None

@@ -15,11 +15,19 @@ from .model import Fading, Powers, Shape, complex_normal
 
 @dataclass(frozen=True, init=False, repr=False)
 class Rician(Fading):
-    """Independent Rician branches of mean SNR γ̄. K is linear, from 0 (Rayleigh) to 1000: the
-    power of the line of sight over the scattered power.
+    """Rician fading. In units of γ̄, a branch's SNR has the density (1 + K)·exp(−K − (1 +
+    K)γ)·I_0(2√(K(1 + K)γ)).
 
-    >>> Rician(K=3).density()
-    4*exp(-4*gamma - 3)*besseli(0, 4*sqrt(3)*sqrt(gamma))
+    Args:
+        K: The power of the line of sight over the scattered power: linear, from 0 (Rayleigh) to
+            1000. It may be a symbol.
+        powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
+            each.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> hs.Receiver(1, fading=Rician(K=3)).variance()
+        7*gammabar**2/16
     """
 
     K: Fraction

@@ -48,16 +48,25 @@ def mutual_information(
     unit: str = "bits",
     noise: str | None = None,
 ) -> Formula:
-    """The ergodic mutual information per symbol, the paper's (5): of PSK and PAM up to 64 points,
-    of square QAM up to 4096, or of a `Constellation`.
+    """The ergodic mutual information E[I(Γ)], the paper's (5), where I(γ) is that between a symbol
+    and what is received at the SNR γ.
 
-    With noise="complex" the SNR is Es/N0. With noise="real" each dimension has noise of variance
-    1, as in the paper's (4), and the same value needs 3.01 dB more. The default is "real" for BPSK
-    and "complex" for all else.
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: PSK or PAM of up to 64 points, square QAM of up to 4096, such as "16qam", or a
+            Constellation.
+        unit: "bits" or "nats", per complex symbol.
+        noise: "complex" makes the SNR Es/N0. With "real" each dimension has noise of variance 1, as
+            in the paper's (4), and the same value needs 3.01 dB more. The default is "real" for
+            BPSK and "complex" for all else.
 
-    >>> import hsmrc_sym as hs
-    >>> round(mutual_information(hs.Receiver(64, 1), "bpsk")(snr_db=0), 9)
-    0.929276843
+    Returns:
+        A Formula in the mean SNR per branch.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(mutual_information(hs.Receiver(64, 1), "bpsk")(snr_db=0), 9)
+        0.929276843
     """
     return Formula(receiver, _information(Information, modulation, unit, noise))
 
@@ -69,13 +78,25 @@ def equivocation(
     unit: str = "bits",
     noise: str | None = None,
 ) -> Formula:
-    """What `mutual_information` lacks to the entropy of a symbol, to full relative accuracy.
+    """What the mutual information lacks to the entropy of a symbol: H(X) − E[I(Γ)]. It keeps its
+    relative accuracy where it is tiny.
 
-    The arguments and the SNR convention are the same.
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: PSK or PAM of up to 64 points, square QAM of up to 4096, such as "16qam", or a
+            Constellation.
+        unit: "bits" or "nats", per complex symbol.
+        noise: "complex" makes the SNR Es/N0. With "real" each dimension has noise of variance 1, as
+            in the paper's (4), and the same value needs 3.01 dB more. The default is "real" for
+            BPSK and "complex" for all else.
 
-    >>> import hsmrc_sym as hs
-    >>> f"{equivocation(hs.Receiver(64, 16), 'bpsk')(snr_db=10):.8e}"
-    '7.13919401e-38'
+    Returns:
+        A Formula in the mean SNR per branch.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f"{equivocation(hs.Receiver(64, 16), 'bpsk')(snr_db=10):.8e}"
+        '7.13919401e-38'
     """
     return Formula(receiver, _information(Equivocation, modulation, unit, noise))
 
@@ -87,47 +108,86 @@ def bicm_information(
     unit: str = "bits",
     noise: str | None = None,
 ) -> Formula:
-    """The sum over the label bits of I(bit; Y), with Gray labels or a `Constellation`'s own.
+    """The rate of bit-interleaved coded modulation: the sum over the label bits of E[I(bit; Y)].
 
-    The SNR is Es/N0 per branch. Where shaping makes the bits depend on each other, what they share
-    is taken off, fade by fade and down to 0: that is the rate of bit-metric decoding.
+    Where shaping makes the bits depend on each other, what they share is taken off, fade by fade
+    and down to 0. That is the rate of bit-metric decoding.
 
-    >>> import hsmrc_sym as hs
-    >>> round(bicm_information(hs.Receiver(1, 1, hs.NoFading()), "16qam")(snr_db=0), 4)
-    0.8993
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: PSK or PAM of up to 64 points, square QAM of up to 4096, such as "16qam", or a
+            Constellation.
+        unit: "bits" or "nats", per complex symbol.
+        noise: "complex", the default, makes the SNR Es/N0. With "real" it is 2·Es/N0.
+
+    Returns:
+        A Formula in the mean SNR per branch.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(bicm_information(hs.Receiver(1, 1, hs.NoFading()), "16qam")(snr_db=0), 4)
+        0.8993
     """
     return Formula(receiver, _information(BinaryBicm, modulation, unit, noise or "complex"))
 
 
 def capacity(receiver: Link, *, unit: str = "bits") -> Formula:
-    """E[log(1 + Γ)] per symbol: Gaussian input, with the SNR as Es/N0 per branch.
+    """The ergodic capacity with Gaussian input, E[log2(1 + Γ)].
 
-    >>> import hsmrc_sym as hs
-    >>> round(capacity(hs.Receiver(1, 1))(snr_db=10), 4)
-    2.9065
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        unit: "bits" or "nats", per complex symbol.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(capacity(hs.Receiver(1, 1))(snr_db=10), 4)
+        2.9065
     """
     return Formula(receiver, Capacity(choice("unit", unit, UNITS)))
 
 
 def symbol_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
-    """The symbol error rate of any modulation of `bit_error_rate`. The SNR is Es/N0 per branch.
+    """The chance that a symbol is detected wrongly, by one detector after the combiner. For BPSK it
+    is E[Q(√(2Γ))].
 
-    >>> import hsmrc_sym as hs
-    >>> round(symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
-    0.05362685
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: Gray-coded PSK up to "1024psk", PAM up to "64pam", square QAM up to "4096qam",
+            "dpsk", "bfsk" (coherent) or "ncfsk". "Mpsk", "Mpam" and "Mqam" leave the order as
+            `symbols.M`.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch. Its values are probabilities.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
+        0.05362685
     """
     return Formula(receiver, _error_rate(SymbolErrorRate, modulation))
 
 
 def bit_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
-    """The exact bit error rate of Gray-coded PSK, PAM or square QAM, or of "dpsk",
-    "bfsk" (coherent) or "ncfsk" (noncoherent), each with one detector after the combiner.
+    """The exact share of bits that one detector after the combiner gets wrong. For BPSK it is
+    E[Q(√(2Γ))].
 
-    The SNR is Es/N0 per branch: per symbol, not per bit.
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: Gray-coded PSK up to "1024psk", PAM up to "64pam", square QAM up to "4096qam",
+            "dpsk", "bfsk" (coherent) or "ncfsk". "Mpsk", "Mpam" and "Mqam" leave the order as
+            `symbols.M`.
 
-    >>> import hsmrc_sym as hs
-    >>> f"{bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
-    '1.599e-03'
+    Returns:
+        A Formula in the mean Es/N0 per branch. That SNR is per symbol; call it with `ebn0_db` for
+        one per bit.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f"{bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
+        '1.599e-03'
     """
     return Formula(receiver, _error_rate(BitErrorRate, modulation))
 
@@ -140,15 +200,24 @@ def outage_probability(
     rate: Scalar | sympy.Expr | None = None,
     modulation: str | Constellation | None = None,
 ) -> Formula:
-    """The probability that the combined SNR is below `threshold_db`, or the linear `threshold`.
+    """The chance P(Γ < t) that the combined SNR is below a threshold, or that a fade carries less
+    than a rate.
 
-    The SNR is Es/N0 per branch, and the threshold is Es/N0 after combining. A linear one
-    may be a SymPy symbol. With `rate`, in bits per symbol, it is the probability that a fade
-    carries less: with Gaussian input, or with a `modulation`.
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        threshold_db: The threshold t, as Es/N0 after combining, in dB.
+        threshold: The same, linear. It may be a symbol.
+        rate: In the place of a threshold, bits per symbol. With Gaussian input t is 2^rate − 1, and
+            the rate may be a symbol.
+        modulation: With `rate`, what is sent in the place of Gaussian input.
 
-    >>> import hsmrc_sym as hs
-    >>> round(outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
-    0.57084398
+    Returns:
+        A Formula in the mean Es/N0 per branch. Its values are probabilities.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
+        0.57084398
     """
     if sum(x is not None for x in (threshold_db, threshold, rate)) != 1:
         raise InputError("give exactly one of threshold_db (decibels), threshold (linear) and rate")
@@ -164,43 +233,67 @@ def outage_probability(
 
 
 def outage_capacity(receiver: Link, *, probability: Scalar, unit: str = "bits") -> Formula:
-    """The rate that Gaussian input falls short of with this `probability`; the SNR is Es/N0.
+    """The rate that all but a fraction of the fades can carry: log2(1 + F⁻¹(probability)), where F
+    is the distribution function of Γ.
 
-    >>> import hsmrc_sym as hs
-    >>> round(outage_capacity(hs.Receiver(1), probability=0.01)(snr_db=20), 4)
-    1.0036
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        probability: The fraction of fades that may fall short, between 0 and 1.
+        unit: "bits" or "nats", per complex symbol.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> round(outage_capacity(hs.Receiver(1), probability=0.01)(snr_db=20), 4)
+        1.0036
     """
     share = sympy.sympify(rational("probability", probability, "1e-100", "0.999999999"))
     return Formula(receiver, OutageCapacity(share, choice("unit", unit, UNITS)))
 
 
 def block_error_rate(receiver: Link, *, rate: Scalar, blocklength: int) -> Formula:
-    """The normal approximation for `blocklength` symbols of `rate` bits each, in one fade.
+    """The block error rate of the best short code in one fade, by the normal approximation.
 
     It is E[Q((ln(1 + Γ) − rate·ln 2)·√(n/V))] with V = 1 − (1 + Γ)^−2, and has no log(n)/2n term.
-    The SNR is Es/N0 per branch.
 
-    >>> import hsmrc_sym as hs
-    >>> f"{block_error_rate(hs.Receiver(1), rate=1, blocklength=200)(snr_db=20):.2g}"
-    '0.01'
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        rate: Bits per symbol.
+        blocklength: The number n of symbols in a block, from 10 to 100,000.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch. Its values are probabilities.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f"{block_error_rate(hs.Receiver(1), rate=1, blocklength=200)(snr_db=20):.2g}"
+        '0.01'
     """
     length = count("blocklength", blocklength, 10, 10**5)
     return Formula(receiver, BlockErrorRate(_number("rate", rate, "1e-6", "90"), length))
 
 
 def average(receiver: Link, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -> Formula:
-    """E[g], for a SymPy expression g in `symbols.gamma`, the combined SNR. Other symbols in it
-    stand for positive numbers.
+    """The average E[g(Γ)] of a metric of your own. Every closed form is checked against quadrature.
 
-    `rayleigh` is the average of g over one Rayleigh branch, in `symbols.snr`. It is needed only
-    where no closed form is known here, and is lifted to any N and L. Every closed form is checked
-    against quadrature.
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        g: A SymPy expression in `symbols.gamma`, the linear combined SNR. Other symbols in it stand
+            for positive numbers.
+        rayleigh: The average of g over one Rayleigh branch, in `symbols.snr`. It is needed only
+            where no closed form is known here, and is lifted to any N and L.
 
-    >>> import hsmrc_sym as hs
-    >>> gamma = hs.symbols.gamma
-    >>> f = average(hs.Receiver(1), gamma / (1 + gamma))
-    >>> round(f(snr_db=0), 7)
-    0.4036526
+    Returns:
+        A Formula in the mean Es/N0 per branch. It has the unit of g.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> gamma = hs.symbols.gamma
+        >>> f = average(hs.Receiver(1), gamma / (1 + gamma))
+        >>> round(f(snr_db=0), 7)
+        0.4036526
     """
     g = expression("g", g, gamma)
     if rayleigh is not None:

@@ -48,7 +48,7 @@ class Derivation(NamedTuple):
         if nesting(form) + series > 1:
             return Kind.NESTED
         if integrals:
-            finite = not any(x.limits[0].has(sympy.oo) for x in integrals)
+            finite = not any(ends.has(sympy.oo) for x in integrals for ends in x.limits)
             return Kind.FINITE_INTEGRAL if finite else Kind.INTEGRAL
         return Kind.SERIES if series else Kind.CLOSED
 

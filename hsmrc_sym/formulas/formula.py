@@ -87,7 +87,13 @@ class Formula:
         return Steps(derive(self._parts))
 
     def latex(self) -> str:
-        """The formula as LaTeX for math mode, broken over lines, with its "where" lines."""
+        """The formula as LaTeX for math mode, broken over lines, with its "where" lines.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> "Q" in hs.bit_error_rate(hs.Receiver(1, fading=hs.NoFading())).latex()
+            True
+        """
         return presentation.result(self._parts).math(with_lhs=False)
 
     @overload
@@ -111,9 +117,20 @@ class Formula:
         snr: Points | None = None,
         ebn0_db: Points | None = None,
     ) -> float | Floats:
-        """The value in float64, at SNRs in dB or linear: a float, or an array of their shape.
+        """The value in float64.
 
-        An error rate also takes `ebn0_db`, which is per bit and per branch.
+        Args:
+            snr_db: The mean SNR per branch in dB, in the formula's own convention.
+            snr: The same SNR, linear. Give this or `snr_db`.
+            ebn0_db: For an error rate, the mean Eb/N0 per branch in dB, in the place of `snr_db`.
+
+        Returns:
+            A float, or an array of the shape of the SNRs, in the formula's unit.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.capacity(hs.Receiver(1))(snr_db=[0, 10]).round(3)
+            array([0.86 , 2.907])
         """
         if misplaced:
             raise PositionalSnr
@@ -133,20 +150,40 @@ class Formula:
     def reference(
         self, *, snr_db: Scalar | None = None, snr: Scalar | None = None, digits: int = 30
     ) -> mpmath.mpf:
-        """The value at one SNR as an mpmath number, right to `digits` significant digits.
+        """The value at one SNR, to many digits.
 
-        mpmath prints at its own precision, which is left alone, so print with `mpmath.nstr`.
+        Args:
+            snr_db: The mean SNR per branch in dB, in the formula's own convention.
+            snr: The same SNR, linear. Give this or `snr_db`.
+            digits: How many significant digits must be right.
 
-        >>> import hsmrc_sym as hs
-        >>> f = hs.equivocation(hs.Receiver(64, 16), "bpsk")
-        >>> mpmath.nstr(f.reference(snr_db="10", digits=25), 25)
-        '7.139194008447542472641266e-38'
+        Returns:
+            An mpmath number in the formula's unit. mpmath prints at its own precision, which is
+            left alone, so print it with `mpmath.nstr`.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> f = hs.equivocation(hs.Receiver(64, 16), "bpsk")
+            >>> mpmath.nstr(f.reference(snr_db="10", digits=25), 25)
+            '7.139194008447542472641266e-38'
         """
         digits = count("digits", digits, 1, MAX_DIGITS)
         return public(self._parts.reference.rounded(exact_snr(snr_db, snr), digits))
 
     def series(self, terms: int = 10) -> "Formula":
-        """The paper's (27) and (33) for any L: every β_j cut after `terms` terms of (26)."""
+        """The paper's (27) and (33) for any L: the information with every β_j cut short.
+
+        Args:
+            terms: How many terms of the paper's (26) are kept, from 1 to 500.
+
+        Returns:
+            A Formula in the same unit.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> round(hs.mutual_information(hs.Receiver(4, 2)).series(40)(snr_db=0), 6)
+            0.799021
+        """
         if not isinstance(self._parts.quantity, Information):
             raise UnsupportedError("only the information of BPSK and QPSK has a series in β")
         return Formula(

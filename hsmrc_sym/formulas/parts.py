@@ -1,6 +1,7 @@
 """What stands behind a `Formula`, as the rest of the package sees it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -22,7 +23,7 @@ from ..quantities.quantity import CONVENTIONS, UNITS, Quantity
 from ..receivers.link import Link
 from ..reference.reference import Reference, exact_snr
 from ..symbolic.closed_form import closed_form
-from ..symbolic.evaluation import can_evaluate
+from ..symbolic.evaluation import can_evaluate, evaluate
 from ..symbolic.exacting import exacting
 from ..symbolic.integral_form import DEFAULT_BITS, IntegralForm
 from ..symbolic.named import Named
@@ -79,9 +80,13 @@ class FormulaParts:
         """The textbook's formula, where it takes the place of the sum over partial fractions."""
         if not self.closed:
             return derive(self.quantity, self.distribution)
-        too_long = self.lacks(Need.PARTIAL_FRACTIONS) and not self.general
-        found = derive(self.quantity, self.distribution) if too_long else None
-        return found if found and found.kind is Kind.CLOSED else None
+        # A gamma variable of a high order has a named function, or as many terms as that order.
+        single = not self.general and self.distribution.single_gamma()
+        too_long = not self.general and self.lacks(Need.PARTIAL_FRACTIONS)
+        found = derive(self.quantity, self.distribution) if single or too_long else None
+        if found is None or found.kind is not Kind.CLOSED:
+            return None
+        return found if too_long or spell_out(found.form).has(Named) else None
 
     @property
     def has_kernel(self) -> bool:
@@ -160,7 +165,7 @@ class FormulaParts:
         expr = apart_from(spell_out(expr), self.parameters)
         letters = self.distribution.parameters and not self.closed
         exactly = letters or expr.has(sympy.floor, sympy.cot, Named)
-        return exacting(expr) if exactly and can_evaluate(expr) else closed_form(expr)
+        return exacting(expr) if exactly else closed_form(expr)
 
     def rough(self, x: Any, *values: Any) -> Any:
         """The value in float64 at linear SNRs."""
@@ -170,6 +175,10 @@ class FormulaParts:
         """The value at one exact linear SNR. `evalf()` does not wait minutes for guard digits."""
         if values:
             return self._at(values).precise(x, bits)
+        form = self.derivation and spell_out(self.derivation.form)
+        if form and self.lacks(Need.CLOSED_TRANSFORM) and can_evaluate(form) and x.is_positive:
+            with suppress(UnsupportedError):  # One integral is faster than the reference's two.
+                return evaluate(form, bits, {snr: x})
         if bits <= DEFAULT_BITS and (why := self.lacks(Need.QUICK_DIGITS)):
             raise UnsupportedError(why)
         return self.reference.value(exact_snr(None, x), bits)

@@ -20,14 +20,18 @@ _CLOSEST = 1e-6
 
 @dataclass(frozen=True, init=False, repr=False)
 class Constellation:
-    """Up to 256 real or complex points, which are scaled to unit mean energy.
+    """A set of points of your own, which is scaled to unit mean energy, so that the SNR is Es/N0.
 
-    `labels` gives each point its bits, as the numbers 0 to M − 1 in any order or as strings such as
-    "011"; without it a point's label is its place in the list. `probabilities` are scaled to sum
-    to 1, and are equal without it. A float stands for the decimal that it prints as.
+    Args:
+        points: Up to 256 real or complex numbers. A float stands for the decimal that it prints as.
+        labels: The bits of each point, as the numbers 0 to M − 1 in any order or as strings such as
+            "011". By default a label is the place in the list.
+        probabilities: How often each point is sent. They are scaled to sum to 1, and are equal by
+            default.
 
-    >>> Constellation([-3, -1, 1, 3], labels=[0, 1, 3, 2], probabilities=[1, 2, 2, 1])
-    <Constellation of 4 points, 1.918 bits>
+    Examples:
+        >>> Constellation([-3, -1, 1, 3], labels=[0, 1, 3, 2], probabilities=[1, 2, 2, 1])
+        <Constellation of 4 points, 1.918 bits>
     """
 
     points: tuple[sympy.Expr, ...]

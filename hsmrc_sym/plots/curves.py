@@ -32,11 +32,26 @@ def plot(
     seed: int = 1,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw each formula, labelled by what differs among them, on `ax` or on new axes.
+    """Draw curves, each labelled by what sets it apart. It needs the extra `plot`.
 
-    The SNRs are a list in dB, or a range such as "0:0.5:30"; error rates may take `ebn0_db`.
-    `samples` adds a simulation as markers, wherever it saw enough events. A formula with no kernel
-    is drawn from `estimate`, with bars of two standard errors. It needs the extra `plot`.
+    A formula with no kernel is drawn from `estimate`, with bars of two standard errors.
+
+    Args:
+        formulas: One Formula, or several.
+        snr_db: The mean SNRs per branch in dB: a list, or a range such as "0:0.5:30".
+        ebn0_db: For an error rate, the mean Eb/N0 per branch in dB, in the place of `snr_db`.
+        samples: If given, a simulation of this size is added as markers, wherever it saw enough
+            events.
+        seed: The same seed gives the same draws on every machine.
+        ax: The Matplotlib axes to draw on. By default they are new.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> curves = [hs.bit_error_rate(hs.Receiver(n)) for n in (1, 2)]
+        >>> plot(curves, ebn0_db="0:20").figure.savefig("errors.png")  # doctest: +SKIP
     """
     many = list(map(require_formula, formulas if isinstance(formulas, Iterable) else [formulas]))
     if not many:

@@ -108,7 +108,12 @@ def natural(factor: sympy.Expr) -> tuple[sympy.Expr, int]:
             odd = sum(-1 if x == 1 else x for x, c in shares.items() if c % 2)
             return _power(base, odd) if odd else ONE, 1
     constant, rest = base.as_coeff_add()
-    if exponent.is_Integer and constant > 0 and rest and all(map(is_negative, rest)):
+    if (
+        exponent.is_Integer
+        and constant > 0
+        and base.is_polynomial()
+        and all(map(is_negative, rest or [ONE]))
+    ):
         return _power(-base, exponent), (-1) ** abs(int(exponent))
     return factor, 1
 

@@ -50,7 +50,9 @@ class _Printer(Arranged, LatexPrinter):
         if isinstance(expr, Named):
             arguments = list(expr.args)
             indices = [] if expr.subscript is None else [arguments.pop(expr.subscript)]
-            return self.call(expr.letter, indices, arguments, options.get("exp"))
+            if (exp := options.get("exp")) and not exp.isdigit():
+                return rf"\left[{self._print(expr)}\right]^{{{exp}}}"
+            return self.call(expr.letter, indices, arguments, exp)
         return super()._print(expr, **options)
 
     def brackets(self, text: str) -> str:

@@ -14,6 +14,7 @@ import sympy
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp, working
 from ..base.types import Generator
+from ..fading.mixtures import Gamma
 from ..metrics.cancellation import in_mpmath
 from ..metrics.expression import ExpressionMetric
 from ..metrics.kinks import SCAN
@@ -23,12 +24,13 @@ from ..patterns.general_rayleigh import GeneralRayleigh
 from ..patterns.rules import gamma_sum
 from ..routes.metric import Metric
 from ..routes.over_density import OverDensity
+from ..symbolic import laplace
 from ..symbolic.notation import own, spell_out
 from ..symbols import L, N, gamma, snr
 from ..tree.needs import Need
 from ..tree.node import Node
 from . import known_averages
-from .quantity import NoFormula, Outcome, Quantity, Transform
+from .quantity import NoFormula, Outcome, Quantity
 
 _CHECKED_AT = ("0.0137", "0.131", "1.17", "11.3", "109.7")
 _AGREEMENT = 1e-9
@@ -101,15 +103,21 @@ class Average(Quantity):
         self.confirm(GeneralRayleigh(N, L))
         return form
 
-    def over_transform(self, transform: Transform) -> sympy.Expr:
-        raise NoFormula
+    def over_gamma(self, shape: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
+        # Only these terms are sure to have an average for every shape and scale.
+        if self._terms is None or not all(term.power.is_nonnegative for term in self._terms):
+            raise NoFormula
+        g = self.g.replace(sympy.erfc, lambda x: 1 - sympy.erf(x))
+        if (value := laplace.to_infinity(g * Gamma(shape, scale).pdf(gamma), gamma)) is None:
+            raise NoFormula
+        return value
 
-    def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
+    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
         if self.parameters:
             raise UnsupportedError("the high-SNR term of a metric needs numbers for its symbols")
         if not self.limits[1].is_finite:
             raise UnsupportedError("g has no limit at high SNR, and so no term that follows it")
-        return super().high_snr_gain(order)
+        return super().high_snr(distribution, terms)
 
     @cached_property
     def vanishing(self) -> Metric:

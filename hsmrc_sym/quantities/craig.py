@@ -15,6 +15,7 @@ from sympy import binomial
 
 from ..special.trig import sin, tan
 from ..symbolic import laplace
+from ..symbolic.algebra import factored
 from ..symbolic.exacting import Integral
 from ..symbolic.finite_sum import Sum
 from ..symbolic.named import Q, beta_i
@@ -124,10 +125,7 @@ def over_cdf(angle: sympy.Expr, gain: sympy.Expr, cdf: Cdf) -> sympy.Expr:
     if closed is None:
         return Integral(slope * cdf(x / gain, True), (x, 0, sympy.oo)) / (2 * sympy.sqrt(sympy.pi))
     constant, rest = sympy.expand_mul(closed / sympy.sqrt(sympy.pi), deep=False).as_coeff_Add()
-    return (
-        constant
-        + min(rest, sympy.factor(rest) if sympy.count_ops(rest) < 40 else rest, key=sympy.count_ops)
-    ) / 2
+    return (constant + min(rest, factored(rest), key=sympy.count_ops)) / 2
 
 
 def _cot(angle: sympy.Expr) -> sympy.Expr:

@@ -12,7 +12,7 @@ from ..symbolic.finite_sum import Sum
 from ..symbolic.notation import Notation, own
 from .craig import RIGHT, Tail
 
-i, h = (own(name, integer=True) for name in "ih")
+i, h = (own(name, integer=True, nonnegative=True) for name in "ih")
 HALF = sympy.S.Half
 
 

@@ -19,12 +19,22 @@ from .information import BetaFamily
 def B_k(
     k: int | sympy.Expr, m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr
 ) -> sympy.Expr:
-    """B_k(m, n, γ̄), the solution of the recursion (16). k, m and snr may be symbols.
+    """B_k(m, n, γ̄), the solution of the paper's recursion (16). It has no unit.
 
     It is finite at γ̄ = m/(2k(k+1)), where (16) solved for B_k is 0/0.
 
-    >>> B_k(1, 1, 1, sympy.Rational(1, 4))
-    8/9
+    Args:
+        k: The index of the term in the paper's series. It may be a symbol.
+        m: The Nakagami parameter. It may be a symbol.
+        n: The order of the recursion, a whole number up to 512.
+        snr: The mean SNR γ̄, linear, in real noise. By default it is `symbols.snr`.
+
+    Returns:
+        An exact SymPy expression.
+
+    Examples:
+        >>> B_k(1, 1, 1, sympy.Rational(1, 4))
+        8/9
     """
     k = k if is_symbolic(k) else count("k", k, 0)
     m, snr = _positive("m", m), _positive("snr", snr)
@@ -41,12 +51,20 @@ def B_k(
 
 
 def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
-    """F(m, n, γ̄) of (15), in nats. m and snr may be symbols.
+    """F(m, n, γ̄) of the paper's (15): the integral of ln 2 − I(γ) against
+    m^m·γ^(n−1)·exp(−mγ/γ̄)/(γ̄^m·Γ(m)), where I is the information of BPSK.
 
-    It is the integral of ln 2 − I(γ) against m^m·γ^(n−1)·exp(−mγ/γ̄)/(γ̄^m·Γ(m)).
+    Args:
+        m: The Nakagami parameter. It may be a symbol.
+        n: The order, a whole number up to 512.
+        snr: The mean SNR γ̄, linear, in real noise. By default it is `symbols.snr`.
 
-    >>> F(1, 1, 1).evalf(10)
-    0.4165007458
+    Returns:
+        An exact SymPy expression, in nats.
+
+    Examples:
+        >>> F(1, 1, 1).evalf(10)
+        0.4165007458
     """
     m, snr = _positive("m", m), _positive("snr", snr)
     if (n := count("n", n, 0, MAX_CLOSED_FORM_ORDER)) == 0:
@@ -58,10 +76,18 @@ def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) ->
 
 
 def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
-    """I_B(m, γ̄) of (14): the BPSK information in nats, real noise, over one Nakagami-m branch.
+    """I_B(m, γ̄) of the paper's (14): the information of BPSK over one Nakagami-m branch.
 
-    >>> I_B(1)
-    sqrt(gammabar)*beta_j(1, sqrt(1 + 2/gammabar)/2 + 1/2)/sqrt(gammabar + 2)
+    Args:
+        m: The Nakagami parameter, a whole number up to 512.
+        snr: The mean SNR γ̄, linear, in real noise. By default it is `symbols.snr`.
+
+    Returns:
+        An exact SymPy expression, in nats.
+
+    Examples:
+        >>> I_B(1)
+        sqrt(gammabar)*beta_j(1, sqrt(1 + 2/gammabar)/2 + 1/2)/sqrt(gammabar + 2)
     """
     m = count("m", m, 1, MAX_CLOSED_FORM_ORDER)
     return closed_form(sympy.log(2) - F(m, m, snr))

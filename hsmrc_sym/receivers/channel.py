@@ -21,14 +21,16 @@ _MEANING = "psi must be E[exp(phi·Γ)] for a combined SNR Γ > 0, such as 1/(1 
 
 @dataclass(frozen=True)
 class Channel(Link):
-    """A channel with the characteristic function `psi` = E[exp(φΓ)], for use like a Receiver.
+    """A link of your own, given by its characteristic function. It goes wherever a Receiver goes.
 
-    `psi` is a SymPy expression in the product of `symbols.phi` and `symbols.snr`. A rational one
-    gets closed forms, and any other an Integral. Two transmit antennas with Alamouti's code:
+    Args:
+        psi: E[exp(φΓ)], as a SymPy expression in the product of `symbols.phi` and the linear
+            `symbols.snr`. A rational one gets closed forms, and any other an integral.
 
-    >>> from hsmrc_sym.symbols import phi, snr
-    >>> Channel(1 / (1 - phi * snr / 2) ** 2).partial_fractions()
-    (Term(weight=1, scale=1/2, order=2),)
+    Examples:
+        >>> from hsmrc_sym.symbols import phi, snr
+        >>> Channel(1 / (1 - phi * snr / 2) ** 2).partial_fractions()
+        (Term(weight=1, scale=1/2, order=2),)
     """
 
     psi: sympy.Expr

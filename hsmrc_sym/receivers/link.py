@@ -69,6 +69,9 @@ class Link(ABC):
         """What a method hands to a user. `quick` is the same from the fitted density."""
         node = self._distribution
         expr = apart_from(spell_out(expr), node.parameters)
+        short = sympy.count_ops(expr) < 40 and not expr.has(sympy.Integral, sympy.Sum, IntegralForm)
+        if method in ("mean", "variance") and short and not isinstance(node, GeneralRayleigh):
+            expr = min(expr, sympy.factor_terms(sympy.expand_mul(expr)), key=sympy.count_ops)
         if not node.parameters:
             if method == "pdf":
                 plain = node.constant is not None or node.expands
@@ -102,15 +105,42 @@ class Link(ABC):
         )
 
     def characteristic_function(self) -> sympy.Expr:
-        """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6)."""
+        """Ψ_Γ(φ) = E[exp(φΓ)], the paper's (6).
+
+        Returns:
+            A SymPy expression in `symbols.phi` and the linear `symbols.snr`.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(2).characteristic_function()
+            (-gammabar*phi + 1)**(-2)
+        """
         return self._finished(self._distribution.psi(phi * snr), "characteristic_function")
 
     def partial_fractions(self) -> tuple[Term, ...]:
-        """The exact terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, (8) and (9)."""
+        """The terms weight/(1 − φ·scale·γ̄)**order that sum to Ψ_Γ, the paper's (8) and (9).
+
+        Returns:
+            Exact terms with `weight`, `scale` and `order`. The scales are in units of γ̄.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(2, 1).partial_fractions()
+            (Term(weight=2, scale=1, order=1), Term(weight=-1, scale=1/2, order=1))
+        """
         return self._distribution.terms
 
     def pdf(self) -> sympy.Expr:
-        """The density of Γ, (12)."""
+        """The density of the combined SNR Γ, the paper's (12).
+
+        Returns:
+            A SymPy expression in `symbols.gamma` and `symbols.snr`, which are both linear.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(2).pdf()
+            gamma*exp(-gamma/gammabar)/gammabar**2
+        """
         return self._pdf
 
     @cached_property
@@ -141,25 +171,49 @@ class Link(ABC):
     def distribution(
         self, *, snr_db: Scalar | None = None, snr: Scalar | None = None
     ) -> SnrDistribution:
-        """Γ, linear, at one mean SNR per branch: `pdf`, `cdf`, `sf` and `ppf`, as in scipy.stats.
+        """The distribution of the combined SNR Γ, in float64 and right far into both tails.
 
-        They are in float64, and keep their relative accuracy far into both tails.
+        Args:
+            snr_db: The mean SNR per branch, in dB.
+            snr: The same SNR, linear. Give this or `snr_db`.
 
-        >>> import hsmrc_sym as hs
-        >>> combined = hs.Receiver(64, 16).distribution(snr_db=0)
-        >>> f"{combined.pdf(37.3):.10f} {combined.cdf(5):.4e} {combined.sf(200):.4e}"
-        '0.0767978668 1.2823e-31 1.0055e-52'
+        Returns:
+            An object with `pdf`, `cdf`, `sf` and `ppf` of the linear Γ, as in scipy.stats.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> combined = hs.Receiver(64, 16).distribution(snr_db=0)
+            >>> f"{combined.pdf(37.3):.10f} {combined.cdf(5):.4e} {combined.sf(200):.4e}"
+            '0.0767978668 1.2823e-31 1.0055e-52'
         """
         if self._distribution.parameters:
             raise no_numbers(self._distribution.parameters)
         return frozen(self._distribution, *one_snr(snr_db, snr))
 
     def mean(self) -> sympy.Expr:
-        """The exact mean of Γ."""
+        """The exact mean E[Γ] of the combined SNR.
+
+        Returns:
+            A SymPy expression in the linear `symbols.snr`.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(2, 1).mean()
+            3*gammabar/2
+        """
         return self._finished(self._distribution.moments()[0] * snr, "mean")
 
     def variance(self) -> sympy.Expr:
-        """The exact variance of Γ."""
+        """The exact variance E[Γ²] − E[Γ]² of the combined SNR.
+
+        Returns:
+            A SymPy expression in the linear `symbols.snr`.
+
+        Examples:
+            >>> import hsmrc_sym as hs
+            >>> hs.Receiver(2, 1).variance()
+            5*gammabar**2/4
+        """
         return self._finished(self._distribution.moments()[1] * snr**2, "variance")
 
 

@@ -33,18 +33,24 @@ _RAYLEIGH = Rayleigh()
 
 @dataclass(frozen=True, init=False, repr=False)
 class Receiver(Link):
-    """A receiver that combines the `selected` strongest of its `branches`, by default all.
+    """A receiver that combines the L strongest of N branches. With maximal ratio, the combined SNR
+    Γ is the sum of their SNRs.
 
-    `combining` is "mrc", maximal ratio, or "egc", equal gain: Γ = (Σ amplitudes)²/L. Of `transmit`
-    antennas, the one that gives the largest Γ sends with all of the power.
+    Args:
+        branches: N. It may be a symbol.
+        selected: L, by default all. 1 is selection combining. It may be a symbol.
+        fading: What a branch is: a model such as `Rician(3)`, or any link; or a list with one entry
+            for each branch. All share the mean Es/N0 per branch, γ̄.
+        combining: "mrc" for maximal ratio, or "egc" for equal gain, where Γ = (Σ amplitudes)²/L.
+        transmit: A number of antennas, or a symbol: the one that gives the largest Γ sends with all
+            of the power. With "alamouti", two antennas share the power by Alamouti's code.
 
-    On equal Rayleigh branches, `branches` and `selected` may be SymPy symbols.
-
-    >>> rx = Receiver(branches=4, selected=2)
-    >>> rx.partial_fractions()[1]
-    Term(weight=6, scale=1, order=2)
-    >>> rx.mean()
-    19*gammabar/6
+    Examples:
+        >>> rx = Receiver(branches=4, selected=2)
+        >>> rx.partial_fractions()[1]
+        Term(weight=6, scale=1, order=2)
+        >>> rx.mean()
+        19*gammabar/6
     """
 
     branches: int

@@ -8,6 +8,7 @@ import sympy
 
 from ..base.precision import digits_in, mp
 from ..base.validate import exact
+from ..symbolic.integral_form import DEFAULT_BITS
 
 
 @dataclass(frozen=True)
@@ -26,4 +27,6 @@ class WithNumbers:
         return np.vectorize(lambda *at: float(self._value(at, 15)))(*values)[()]
 
     def precise(self, x: sympy.Expr, bits: int, *others: sympy.Expr) -> Any:
-        return mp.convert(self._value((x, *others), digits_in(bits) + 2))
+        return mp.convert(
+            self._value((x, *others), 15 if bits <= DEFAULT_BITS else digits_in(bits) + 2)
+        )

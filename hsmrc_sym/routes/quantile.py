@@ -68,6 +68,8 @@ class Quantile(Route):
     def level(self, distribution: Node) -> sympy.Expr:
         if distribution.constant is not None:
             return distribution.constant
+        if distribution.parameters:
+            return inverse_cdf(self.probability)
         return Solved(_Level(distribution, self.probability))
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:

@@ -12,16 +12,22 @@ from .function import SpecialFunction
 
 
 class beta_j(SpecialFunction):
-    """β_j(x) = Σ_{k≥0} (−1)^k/(k+x)^j, for whole j ≥ 1. β_1 is the β of the paper's (26).
+    """β_j(x) = Σ (−1)^k/(k + x)^j over k ≥ 0, as a SymPy function. β_1 is the β of the paper's
+    (26).
 
-    >>> import sympy
-    >>> beta_j(1, 1), beta_j(2, 1), beta_j(1, 2).evalf(20)
-    (log(2), pi**2/12, 0.30685281944005469058)
-    >>> x = sympy.Symbol("x", positive=True)
-    >>> beta_j(1, x).diff(x)
-    -beta_j(2, x)
-    >>> beta_j(1, x).rewrite(sympy.polygamma)
-    -polygamma(0, x/2)/2 + polygamma(0, x/2 + 1/2)/2
+    Args:
+        j: A whole number from 1.
+        x: A positive number, or a SymPy expression.
+
+    Examples:
+        >>> import sympy
+        >>> beta_j(1, 1), beta_j(2, 1), beta_j(1, 2).evalf(20)
+        (log(2), pi**2/12, 0.30685281944005469058)
+        >>> x = sympy.Symbol("x", positive=True)
+        >>> beta_j(1, x).diff(x)
+        -beta_j(2, x)
+        >>> beta_j(1, x).rewrite(sympy.polygamma)
+        -polygamma(0, x/2)/2 + polygamma(0, x/2 + 1/2)/2
     """
 
     @classmethod

@@ -4,6 +4,7 @@ Each sum measures the bits that it loses to cancellation, and is taken again wit
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -29,7 +30,8 @@ _KINKS = (sympy.Heaviside, sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sym
 
 def nesting(expr: sympy.Basic) -> int:
     """How many integrals stand within each other."""
-    return isinstance(expr, sympy.Integral) + max(map(nesting, expr.args), default=0)
+    own = len(expr.limits) if isinstance(expr, sympy.Integral) else 0
+    return own + max(map(nesting, expr.args), default=0)
 
 
 def can_evaluate(expr: sympy.Expr, deepest: int = 1) -> bool:
@@ -37,7 +39,7 @@ def can_evaluate(expr: sympy.Expr, deepest: int = 1) -> bool:
     integrals = expr.atoms(sympy.Integral)
     return not (
         expr.has(AppliedUndef, sympy.Derivative, sympy.DiracDelta)
-        or any(x.has(*_KINKS) or x.limits[0][1].is_infinite for x in integrals)
+        or any(x.has(*_KINKS) or any(ends[1].is_infinite for ends in x.limits) for x in integrals)
         or nesting(expr) > deepest
     )
 
@@ -81,9 +83,8 @@ class _Evaluation:
 
     def _compute(self, expr: Any, values: Values) -> Any:
         if expr.is_Add:
-            rest = expr - 1 if expr.args[0] == 1 and len(expr.args) == 2 else None
-            if rest is not None and rest.as_coeff_Mul()[0] == -1:
-                return self._complement(-rest, values)
+            if (rest := _subtracted(expr)) is not None:
+                return self._complement(rest, values)
             return self._added(lambda: [self.at(x, values) for x in expr.args])
         if expr.is_Mul:
             return mp.fprod([self.at(x, values) for x in expr.args])
@@ -95,7 +96,9 @@ class _Evaluation:
         if isinstance(expr, sympy.log):
             value = self.at(expr.args[0], values)
             near_one = abs(value - 1) < 1e-3
-            return mp.log1p(self.at(expr.args[0] - 1, values)) if near_one else mp.log(value)
+            return (
+                mp.log1p(-self.at(_from_one(expr.args[0]), values)) if near_one else mp.log(value)
+            )
         if isinstance(expr, sympy.Sum | sympy.Product | sympy.Integral):
             return self._over(expr, expr.limits, values)
         if isinstance(expr, sympy.UnevaluatedExpr):
@@ -122,7 +125,7 @@ class _Evaluation:
         if isinstance(expr, sympy.exp):
             return -mp.expm1(self.at(expr.args[0], values))
         if expr.is_Add and expr.args[0] == 1:
-            return self.at(1 - expr, values)
+            return self.at(_from_one(expr), values)
         if expr.is_Pow and abs((base := self.at(expr.base, values)) - 1) < 0.5:
             log = (
                 mp.log(base)
@@ -185,6 +188,18 @@ class _Evaluation:
             raise UnsupportedError("this integral is too small for its integrand, which cancels")
         self._most_bits = before
         return value
+
+
+@lru_cache(maxsize=1024)
+def _from_one(expr: sympy.Expr) -> sympy.Expr:
+    return 1 - expr
+
+
+@lru_cache(maxsize=1024)
+def _subtracted(total: sympy.Expr) -> sympy.Expr | None:
+    """x, if the sum is 1 − x."""
+    is_rest = len(total.args) == 2 and total.args[0] == 1 and total.args[1].as_coeff_Mul()[0] == -1
+    return -total.args[1] if is_rest else None
 
 
 def _applied(function: Any, arguments: list[Any]) -> Any:

@@ -89,7 +89,7 @@ class Exacting:
     def diff(self, *variables: Any, **options: Any) -> sympy.Expr:
         """There is no formula for a derivative by the order of a function, so it is numerical."""
         found: Any = self
-        for symbol, times in sympy.Derivative(self, *variables).variable_count:
+        for symbol, times in getattr(sympy.Derivative(self, *variables), "variable_count", ()):
             for _ in range(times):
                 found = _derivative(found, symbol)
         return found
@@ -145,7 +145,7 @@ class Integral(Exacting, sympy.Integral):
 
 def exacting(expr: sympy.Expr, quick: sympy.Expr | None = None) -> sympy.Expr:
     """The same expression, with a sure value. Lambdified for NumPy, it is the equal `quick`."""
-    if expr.has(IntegralForm):  # That has its own way to a value.
+    if expr.has(IntegralForm) or not can_evaluate(expr):  # Its parts have their own ways.
         return closed_form(expr)
     if isinstance(expr, finite_sum.Sum):
         expr = Sum(*expr.args)

@@ -19,6 +19,8 @@ from .slope import Slope
 
 # The most that evalf asks of a part of an expression, for its default of 15 digits.
 DEFAULT_BITS = 96
+# An integral of integrals takes minutes for this many.
+_MAX_NESTED_BITS = 128
 
 
 class Evaluator(Protocol):
@@ -76,7 +78,8 @@ class IntegralForm(sympy.Expr):
         try:
             return self.evaluator.precise(x, max(bits, DEFAULT_BITS + 1), *parameters)
         except UnsupportedError:
-            if self.args[0].free_symbols or not can_evaluate(self.args[0], deepest=2):
+            deepest = 2 if bits <= _MAX_NESTED_BITS else 1
+            if self.args[0].free_symbols or not can_evaluate(self.args[0], deepest):
                 raise
             return evaluate(self.args[0], bits)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from .algebra import factored
 from .constant import gamma_function, power
 from .named import beta_i, gamma_p
 
@@ -18,7 +19,12 @@ def to_infinity(integrand: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
     """∫ of a sum of terms c·x^(ν−1)·exp(−ax), each perhaps times P(m, bx) or erf(√(bx))."""
     terms = _terms(integrand, x)
     parts = [_one(term, x) for term in terms or ()]
-    return sympy.Add(*parts) if terms and None not in parts else None
+    if not terms or None in parts:
+        return None
+    if not (total := sympy.Add(*parts)).has(sympy.asin) or sympy.count_ops(total) > 120:
+        return total
+    gathered = sympy.collect(sympy.expand_mul(total), total.atoms(sympy.asin), evaluate=False)
+    return sympy.Add(*(function * factored(rest) for function, rest in gathered.items()))
 
 
 def _terms(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr] | None:
@@ -54,7 +60,7 @@ def _one(term: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
             return None
     if len(tails) > 1 or not rate or sympy.Tuple(order, rate, *tails).has(x):
         return None
-    value = front * gamma_function(order) * power(rate := sympy.factor(rate), -order)
+    value = front * gamma_function(order) * power(rate := factored(rate), -order)
     for shape, other in tails:  # Of two gamma variables, the share of one is a beta variable.
-        value *= beta_i(shape, order, sympy.factor(other / (rate + other)))
+        value *= beta_i(shape, order, factored(other / (rate + other)))
     return value

@@ -8,6 +8,7 @@ from ..base.errors import UnsupportedError
 from ..base.precision import mp
 from ..numerics.functions import erfc
 from ..numerics.incomplete import beta_tail, gamma_tail, marcum_tail
+from .algebra import factored
 from .constant import gamma_function, power
 from .exacting import Exacting
 
@@ -34,6 +35,19 @@ class Named(Exacting, sympy.Function):
     @classmethod
     def _should_evalf(cls, argument: Any) -> int:
         return argument._prec if argument.is_Float else -1
+
+    def _standard(self) -> sympy.Expr:
+        """The same in SymPy's own functions, which have series and limits."""
+        raise UnsupportedError(f"SymPy has no series of {self.func}; hs.asymptote works")
+
+    def _eval_rewrite_as_tractable(self, *_: Any, **hints: Any) -> sympy.Expr:
+        return self._standard().rewrite("tractable", **hints)
+
+    def _eval_nseries(self, *arguments: Any, **options: Any) -> sympy.Expr:
+        return self._standard()._eval_nseries(*arguments, **options)
+
+    def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: int = 0) -> sympy.Expr:
+        return self._standard().as_leading_term(x, logx=logx, cdir=cdir)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         parts = list(map(printer._print, self.args))
@@ -72,11 +86,8 @@ class Q(Named):
     def _eval_rewrite_as_erfc(self, x: sympy.Expr, **_: Any) -> sympy.Expr:
         return sympy.erfc(x / sympy.sqrt(2)) / 2
 
-    def _eval_rewrite_as_tractable(self, x: sympy.Expr, **hints: Any) -> sympy.Expr:
-        return self.rewrite(sympy.erfc).rewrite("tractable", **hints)
-
-    def _eval_nseries(self, *arguments: Any, **options: Any) -> sympy.Expr:
-        return self.rewrite(sympy.erfc)._eval_nseries(*arguments, **options)
+    def _standard(self) -> sympy.Expr:
+        return self.rewrite(sympy.erfc)
 
 
 class marcum_q(Named):
@@ -150,6 +161,9 @@ class gamma_p(Named):
     def _eval_rewrite_as_lowergamma(self, a: sympy.Expr, x: sympy.Expr, **_: Any) -> sympy.Expr:
         return sympy.lowergamma(a, x) / sympy.gamma(a)
 
+    def _standard(self) -> sympy.Expr:
+        return self.rewrite(sympy.lowergamma) if self.args[0].is_Integer else super()._standard()
+
 
 class beta_i(Named):
     """I_x(a, b), the regularised incomplete beta function, with its arguments as (a, b, x).
@@ -169,7 +183,7 @@ class beta_i(Named):
         if b <= 1:
             return sympy.sqrt(x) if b == 1 else 2 * sympy.asin(sympy.sqrt(x)) / sympy.pi
         ways = sympy.gamma(b - HALF) / (sympy.gamma(HALF) * sympy.gamma(b))
-        return cls(a, b - 1, x) + ways * sympy.sqrt(x) * (1 - x) ** (b - 1)
+        return cls(a, b - 1, x) + ways * sympy.sqrt(x) * factored(1 - x) ** (b - 1)
 
     @staticmethod
     def precisely(a: Any, b: Any, x: Any) -> Any:
@@ -185,6 +199,12 @@ class beta_i(Named):
     def _eval_rewrite_as_betainc_regularized(self, *arguments: Any, **_: Any) -> sympy.Expr:
         a, b, x = arguments
         return sympy.betainc_regularized(a, b, 0, x)
+
+    def _standard(self) -> sympy.Expr:
+        a, b, x = self.args
+        if not a.is_Integer:
+            return super()._standard()
+        return 1 - factored(1 - x) ** b * sum(sympy.binomial(b + n - 1, n) * x**n for n in range(a))
 
 
 def _in_range(name: str, *arguments: Any) -> list[Any]:

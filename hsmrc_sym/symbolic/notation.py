@@ -92,9 +92,9 @@ def spell_out(expr: sympy.Expr) -> sympy.Expr:
     >>> spell_out(root(3) + root(8))
     5
     """
-    return expr.xreplace(
-        {abbreviation: abbreviation.args[1] for abbreviation in expr.atoms(Abbreviation)}
-    )
+    while letters := expr.atoms(Abbreviation):  # One may have been put into another.
+        expr = expr.xreplace({abbreviation: abbreviation.args[1] for abbreviation in letters})
+    return expr
 
 
 def printed_as(name: str) -> str:

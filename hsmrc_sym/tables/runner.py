@@ -30,17 +30,28 @@ def tabulate(
     seed: int = 1,
     executor: Executor | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """The rows of `hsmrc table`, one at a time: every formula at every SNR in dB.
+    """The rows of `hsmrc table`, one at a time: every formula at every SNR.
 
-    `snr_db` is a list of numbers, or a range such as "-10:2:20". With `digits` the value is a
-    string of that many right digits, proven if `certify`. `samples` adds a simulation. A formula
-    with no kernel is estimated, from 10^5 samples, and its rows have a `standard_error`. Any
-    `concurrent.futures` executor may do the work; the rows and their order stay the same.
+    A formula with no kernel is estimated, from 10^5 samples, and its rows have a `standard_error`.
 
-    >>> import hsmrc_sym as hs
-    >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
-    >>> [(row["snr_db"], row["value"]) for row in tabulate(f, snr_db="0:10:10", digits=12)]
-    [(0.0, '0.799021499967'), (10.0, '0.998927887004')]
+    Args:
+        formulas: One Formula, or several.
+        snr_db: The mean SNRs per branch in dB: a list, or a range such as "-10:2:20".
+        digits: If given, each value is a string of this many right digits.
+        certify: Whether to prove those digits.
+        samples: If given, a simulation of this size is added.
+        seed: The same seed gives the same draws on every machine.
+        executor: Any `concurrent.futures` executor to do the work. The rows and their order stay
+            the same.
+
+    Returns:
+        Dictionaries, in which `value` is in the row's `unit`.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
+        >>> [(row["snr_db"], row["value"]) for row in tabulate(f, snr_db="0:10:10", digits=12)]
+        [(0.0, '0.799021499967'), (10.0, '0.998927887004')]
     """
     many = formulas if isinstance(formulas, Iterable) else [formulas]
     if not (executor is None or hasattr(executor, "submit")):

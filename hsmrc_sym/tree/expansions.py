@@ -12,6 +12,7 @@ import sympy
 from ..base.validate import MAX_CLOSED_FORM_BRANCHES, is_symbolic
 from ..densities.order_statistics import Kind, strongest
 from ..numerics.wide import by_doubling
+from ..symbolic.algebra import factored
 from .needs import NOT_RATIONAL, Need
 from .node import Kinds, NoExpansion
 from .partial_fractions import Term, X, as_terms, expand_poles
@@ -119,12 +120,15 @@ def _multiplied_out(kinds: list[tuple[list[Any], int]]) -> tuple[Term, ...]:
 
 
 def _tidy(number: Number) -> Number:
-    """In factors, so that equal poles are seen to be. Long sums would take SymPy minutes."""
-    short = is_symbolic(number) and (not number.is_Add or sympy.count_ops(number) < 60)
-    if not short:
+    """In factors, so that equal poles are seen to be."""
+    if not is_symbolic(number):
         return number
-    factors = [x.as_base_exp() for x in sympy.Mul.make_args(sympy.factor(number))]
-    turned = [(base, n) for base, n in factors if base.is_Add and base.as_coeff_Add()[0] < 0]
+    factors = [x.as_base_exp() for x in sympy.Mul.make_args(factored(number))]
+    turned = [
+        (base, n)
+        for base, n in factors
+        if n.is_Integer and base.as_coeff_Add()[0] < 0 and base.is_Add
+    ]
     # 1 − ρ reads better than ρ − 1.
     return sympy.Mul(
         *(b**n for b, n in factors if (b, n) not in turned),

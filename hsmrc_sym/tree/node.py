@@ -340,7 +340,10 @@ class Node(Forms):
     def definitions(self) -> list[written.Definition]:
         """(title, name, meaning) for the functions that f_G is built from, and last for f_G."""
         form = self.density_form(names := written.Definitions())
-        return [*names.steps, (written.DENSITY_TITLE, written.f_G(written.u), form)]
+        return [
+            *written.needed(form, names.steps),
+            (written.DENSITY_TITLE, written.f_G(written.u), form),
+        ]
 
 
 _ALIVE: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()

@@ -6,6 +6,7 @@ from contextlib import suppress
 import sympy
 
 from ..base.errors import UnsupportedError
+from ..symbolic.algebra import factored
 from ..symbolic.constant import as_constant
 from ..symbolic.evaluation import can_evaluate
 from ..symbolic.exacting import Integral
@@ -117,7 +118,7 @@ def _by_logarithm(node: Node, count: int) -> list[tuple[sympy.Expr, sympy.Expr]]
     slopes = [sympy.cancel(_X * slope) for slope in slopes]
 
     def sums(j: int) -> sympy.Expr:
-        return sum(sympy.factor(x.diff(_X, j).subs(_X, 0)) for x in slopes) / sympy.factorial(j)
+        return sum(factored(x.diff(_X, j).subs(_X, 0)) for x in slopes) / sympy.factorial(j)
 
     return [(c, power) for power, c in enumerate(exponential_series(sums, count))]
 

@@ -1,4 +1,5 @@
 import doctest
+import inspect
 import os
 import re
 import shlex
@@ -6,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import sympy
 
 import hsmrc_sym as hs
 from tests.support import ROOT
@@ -60,3 +62,15 @@ def test_links(page):
 def test_every_public_name_is_documented():
     text = (ROOT / "docs" / "interface.md").read_text("utf-8")
     assert [name for name in hs.__all__ if f"`{name}" not in text] == []
+
+
+@pytest.mark.parametrize("name", hs.__all__)
+def test_a_public_docstring_has_each_parameter_and_an_example(name):
+    found = getattr(hs, name)
+    if not callable(found) or (isinstance(found, type) and issubclass(found, Exception)):
+        assert found.__doc__
+        return
+    made_for_users = found is not hs.Formula and not isinstance(found, sympy.FunctionClass)
+    parameters = inspect.signature(found).parameters if made_for_users else ()
+    assert [x for x in parameters if f"    {x}: " not in found.__doc__] == []
+    assert ">>>" in found.__doc__

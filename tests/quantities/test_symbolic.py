@@ -86,7 +86,7 @@ def test_a_symbolic_threshold():
         lambda f: hs.enclosure(f, snr_db=0),
         lambda f: hs.Receiver(N, L).distribution(snr_db=0),
         lambda f: hs.Receiver(N, L).partial_fractions(),
-        lambda f: hs.Receiver(N, L, hs.Rician(3)),
+        lambda f: hs.capacity(hs.Receiver(N, L, hs.Rician(3)))(snr_db=0),
     ],
 )
 def test_numbers_are_refused(ask):

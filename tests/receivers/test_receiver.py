@@ -86,7 +86,7 @@ def test_reductions_to_rayleigh(make):
 def test_combining_all_nakagami_branches_is_one_gamma_term():
     rx = hs.Receiver(3, 3, hs.Nakagami(0.75))
     assert rx.characteristic_function() == (1 - 4 * X / 3) ** sympy.Rational(-9, 4)
-    assert hs.capacity(rx).expr.has(sympy.Integral)
+    assert hs.capacity(rx).expr.has(sympy.meijerg)
     assert hs.Receiver(2, 2, hs.Nakagami(0.5)).partial_fractions() == ((1, 2, 1),)
 
 

@@ -14,7 +14,7 @@ from tests.support import ALL_QUANTITIES, error, g
 
 LINKS = [
     hs.Receiver(2, 2, transmit=2),
-    hs.Receiver(2, 1, hs.AlphaMu(3, 2), transmit="alamouti"),
+    hs.Receiver(3, 3, hs.AlphaMu(3, 2), transmit="alamouti"),
     hs.Receiver(2, 2, combining="egc"),
     hs.Receiver(2, 1, hs.Rayleigh(correlation=0.5)),
     hs.weakest(hs.Rician(1), hs.Rayleigh(2)),
@@ -50,7 +50,7 @@ def test_every_kind_keeps_its_value_in_a_spawned_process():
 @pytest.mark.parametrize("name", ["t", "u", "y", "c", "f", "F", "k", "e", "I", "d"])
 def test_no_printed_name_stands_for_two_things(name):
     threshold = sympy.Symbol(name, positive=True)
-    for rx in (LINKS[3], hs.Receiver(3, 2, hs.Rician(1))):
+    for rx in (hs.Receiver(4, 3, hs.Rayleigh(correlation=0.5)), hs.Receiver(3, 2, hs.Rician(1))):
         latex = hs.outage_probability(rx, threshold=threshold).latex()
         mine = "v" if "your symbol" in latex else name
         variables = re.findall(r"\\, ?d(\w+(?:_\{\w+\})?)", latex)

@@ -134,8 +134,8 @@ def test_the_outage_in_mpmath(fading):
 @pytest.mark.parametrize(
     ("f", "digits"),
     [
-        (hs.capacity(hs.Receiver(2, 1, hs.Rayleigh(correlation=0.5))), 30),
-        (hs.outage_probability(hs.Receiver(3, 2, hs.Hoyt(0.5)), threshold_db=0), 80),
+        (hs.capacity(hs.Receiver(4, 3, hs.Rayleigh(correlation=0.5))), 30),
+        (hs.outage_probability(hs.Receiver(4, 3, hs.Hoyt(0.5)), threshold_db=0), 80),
         (hs.capacity(hs.Receiver(3, 2, hs.Rician(1))), 100),
     ],
 )

@@ -21,7 +21,13 @@ MIXED = hs.Receiver(2, 1, [hs.Hoyt(0.5), hs.weakest(hs.Rician(2), hs.Nakagami(1.
 both = pytest.mark.parametrize("rx", [CLOSED, MIXED], ids=["closed", "mixed"])
 
 
-@pytest.mark.parametrize("receiver", dict.fromkeys(row["receiver"] for row in ROWS))
+@pytest.mark.parametrize(
+    "receiver",
+    [
+        pytest.param(text, marks=[pytest.mark.slow] * text.startswith("Receiver(3, 2"))
+        for text in dict.fromkeys(row["receiver"] for row in ROWS)
+    ],
+)
 def test_known_values(receiver):
     rx = eval(receiver, vars(hs))
     for row in (row for row in ROWS if row["receiver"] == receiver):

@@ -51,6 +51,6 @@ def test_many_branches_against_the_link():
 
 def test_what_is_too_large_is_refused():
     rx = hs.Receiver(100, 25, hs.Nakagami(5))
-    for work in (rx.mean, rx.pdf, lambda: hs.Receiver(2000, 2, hs.Nakagami(3))):
+    for work in (rx.mean, rx.partial_fractions, lambda: hs.Receiver(2000, 2, hs.Nakagami(3))):
         with pytest.raises(hs.UnsupportedError, match="work"):
             work()
