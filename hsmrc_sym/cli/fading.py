@@ -109,7 +109,7 @@ def correlated(fading: Models, text: str, branches: int) -> Fading:
         raise InputError(
             f"--correlation must be a number, exponential:R or jakes:WAVELENGTHS, not {shown(text)}"
         )
-    return Rayleigh(fading.powers, as_correlation(matrix, f"{name}:{spell(number)}"))  # type: ignore[arg-type]
+    return Rayleigh(fading.powers, as_correlation(matrix, f"{name}:{spell(number)}"))
 
 
 def _linear(name: str, items: list[str]) -> list[str]:

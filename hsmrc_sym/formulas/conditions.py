@@ -40,5 +40,6 @@ def _apart(total: sympy.Expr) -> list[Any]:
     minus = [x for x in total.args if x.could_extract_minus_sign()]
     if not minus or all(x.is_integer for x in total.free_symbols):
         return []
-    sides = sorted((total - sum(minus), -sum(minus)), key=lambda x: (x.is_number, str(x)))
+    negative = sympy.Add(*minus)
+    sides = sorted((total - negative, -negative), key=lambda x: (x.is_number, str(x)))
     return [sympy.Ne(*sides)]

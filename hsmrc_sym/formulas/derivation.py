@@ -67,7 +67,7 @@ def has_series(expr: sympy.Expr) -> bool:
 @lru_cache(maxsize=32)
 def derive(quantity: Quantity, node: Node) -> Derivation | None:
     """The best formula for the average over a tree, if there is any."""
-    found = []
+    found: list[Derivation] = []
     for way in (_unfaded, _whole_shapes, _real_shapes, _over_transform, _over_cdf, _over_pdf):
         with suppress(NoFormula):
             found += way(quantity, node)

@@ -11,11 +11,13 @@ _BLOCK = 384
 
 def basis(u: np.ndarray) -> np.ndarray:
     """The polynomials at each point, one row per point."""
-    rows, twice = np.empty((SIZE, u.size)), 2 * u
+    rows, known = np.empty((SIZE, u.size)), 1
     rows[0], rows[1] = 1, u
-    for k in range(2, SIZE):
-        np.multiply(twice, rows[k - 1], out=rows[k])
-        rows[k] -= rows[k - 2]
+    while (more := min(known, SIZE - 1 - known)) > 0:  # T_(n+k) = 2·T_n·T_k − T_(n−k)
+        new = rows[known + 1 : known + 1 + more]
+        np.multiply(rows[1 : more + 1], 2 * rows[known], out=new)
+        new -= rows[known - more : known][::-1]
+        known += more
     return rows.T
 
 

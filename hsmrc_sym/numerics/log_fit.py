@@ -27,7 +27,7 @@ class LogFit:
     def __init__(self, sample: Curve, edges: np.ndarray, floor: Any, depth: float = 0) -> None:
         self._sample, self.floor, self._depth = sample, floor, depth
         self.low, self.high = float(edges[0]), float(edges[-1])
-        self._panels = Panels(edges, self._build)
+        self._panels, self._slopes = Panels(edges, self._build), dict[float, np.ndarray]()
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
         """The values of a single function, at points of any shape."""
@@ -59,14 +59,18 @@ class LogFit:
         """For each edge with points beyond it: their indices, and each column's change to them."""
         for edge, side in ((self.low, -1.0), (self.high, 1.0)):
             if (members := np.flatnonzero(side * (u - edge) > 0)).size:
-                edges, series, (i,) = self._panels.cover(np.array([edge]))
-                tangent = (_DEGREES**2 * side ** (_DEGREES + 1)) @ series[i]
-                # The tangent of a rough series may point the wrong way.
-                secant = (_DEGREES % 2) @ series[i]
-                slope = np.where(tangent * secant > 0, tangent, secant) / (edges[i + 1] - edges[i])
-                # Where all is rough, so may the secant. Such a function goes on falling.
-                slope = np.where(series[i][0] < -self.floor, -side * abs(slope), slope)
-                yield members, 2 * slope * (u[members, None] - edge)
+                if side not in self._slopes:
+                    self._slopes[side] = self._slope(edge, side)
+                yield members, self._slopes[side] * (u[members, None] - edge)
+
+    def _slope(self, edge: float, side: float) -> np.ndarray:
+        edges, series, (i,) = self._panels.cover(np.array([edge]))
+        tangent = (_DEGREES**2 * side ** (_DEGREES + 1)) @ series[i]
+        # The tangent of a rough series may point the wrong way, and where all is rough so may the
+        # secant. Such a function goes on falling.
+        secant = (_DEGREES % 2) @ series[i]
+        slope = 2 * np.where(tangent * secant > 0, tangent, secant) / (edges[i + 1] - edges[i])
+        return np.where(series[i][0] < -self.floor, -side * abs(slope), slope)
 
     def _build(self, middles: np.ndarray, radii: np.ndarray) -> list[np.ndarray | None]:
         samples = self._sample(nodes(middles, radii).ravel())

@@ -94,13 +94,16 @@ class _Marks:
     def __init__(self, integrand: Integrand, marks: np.ndarray | None, shape: Any) -> None:
         self._points = np.full((shape[0], 1), np.nan) if marks is None else marks
         self.values = np.full((*self._points.shape, shape[1]), -np.inf)
-        if (given := ~np.isnan(self._points)).any():
+        self._any = bool((given := ~np.isnan(self._points)).any())
+        if self._any:
             self.values[given] = integrand(given.nonzero()[0], self._points[given])
 
     def hold(
         self, rows: np.ndarray, total: np.ndarray, low: np.ndarray, high: np.ndarray, step: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """Widen the ranges to the points. Far down, a peak may lie well above its mark."""
+        if not self._any:
+            return low, high
         matters = (self.values[rows] > (total - 45 - abs(total) / 10)[:, None]).any(axis=2)
         places = np.where(matters, np.rint(self._points[rows] / step) * step, np.nan)
         return np.fmin(low, np.fmin.reduce(places, 1) - 2 * step), np.fmax(
@@ -155,7 +158,8 @@ def _survey(
     values -= top.take(owner, axis=0)
     # A second, narrow peak can hide beside any node that is higher than its neighbours.
     logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
-    left, right, ends = np.roll(logs, 1), np.roll(logs, -1), np.r_[starts[1:], owner.size] - 1
+    left, right, ends = np.empty_like(logs), np.empty_like(logs), np.append(starts[1:], owner.size) - 1
+    left[1:], right[:-1], left[0], right[-1] = logs[:-1], logs[1:], logs[-1], logs[0]
     left[starts], right[ends] = right[starts], left[ends]
     peaks = (logs > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
     peaks &= logs + (2 * logs - left - right) / 2 > -_NEGLIGIBLE

@@ -14,15 +14,15 @@ from ..tree.sums import Sum
 from ..tree.written import u
 
 
-def gamma_amplitudes(kinds: Kinds) -> list[Gamma] | None:
+def gamma_amplitudes(kinds: Kinds) -> list[Gamma]:
     """The squares of two amplitudes, if they are exponential, or equal gamma variables."""
     if [size for _, size in kinds] not in ([2], [1, 1]):
-        return None
+        return []
     roots = [x for x, size in kinds for _ in range(size) if isinstance(x, Power)]
     squares = [x.child.single_gamma() for x in roots if x.exponent == sympy.S.Half]
     pair = [Gamma(*square[::-1]) for square in squares if square]
     fits = len(pair) == 2 and (pair[0] == pair[1] or pair[0].shape == pair[1].shape == 1)
-    return pair if fits else None
+    return pair if fits else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class TwoAmplitudes(Sum):
 
     @cached_property
     def closed_cdf(self) -> sympy.Expr | None:
-        first, second = gamma_amplitudes(self.kinds) or ()
+        first, second = gamma_amplitudes(self.kinds)
         if first.shape != 1:
             return super().closed_cdf
         p, q = first.scale, second.scale
@@ -41,7 +41,7 @@ class TwoAmplitudes(Sum):
 
     @cached_property
     def closed_pdf(self) -> sympy.Expr | None:
-        first, _ = gamma_amplitudes(self.kinds) or ()
+        first, _ = gamma_amplitudes(self.kinds)
         if (a := first.shape) == 1:
             assert self.closed_cdf is not None
             return self.closed_cdf.diff(u)

@@ -114,7 +114,8 @@ class marcum_q(Named):
 
     @staticmethod
     def precisely(order: Any, a: Any, b: Any, upper: bool = True) -> Any:
-        return marcum_tail(*_in_range("marcum_q", order, a**2 / 2, b**2 / 2), upper)
+        order, mean, x = _in_range("marcum_q", order, a**2 / 2, b**2 / 2)
+        return marcum_tail(order, mean, x, upper)
 
     def complement(self, *arguments: Any) -> Any:
         order, a, b = arguments
@@ -150,7 +151,8 @@ class gamma_p(Named):
         return gamma_tail(*_in_range("gamma_p", a, x))
 
     def complement(self, a: Any, x: Any) -> Any:
-        return gamma_tail(*_in_range("gamma_p", a, x), upper=True)
+        a, x = _in_range("gamma_p", a, x)
+        return gamma_tail(a, x, upper=True)
 
     def fdiff(self, argindex: int = 2) -> sympy.Expr:
         a, x = self.args

@@ -161,7 +161,7 @@ class Exact(Node):
 
     @cached_property
     def gamma_mixture(self) -> GammaMixture | None:
-        return super().gamma_mixture or (self.plain and self.plain.gamma_mixture)
+        return super().gamma_mixture or (self.plain.gamma_mixture if self.plain else None)
 
     @cached_property
     def closed_pdf(self) -> sympy.Expr | None:

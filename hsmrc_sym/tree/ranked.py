@@ -74,7 +74,7 @@ class Ranked(Node):
 
     @cached_property
     def closed_cdf(self) -> sympy.Expr | None:
-        cdfs = [(child.closed_cdf, size) for child, size in self.kinds]
+        cdfs: list[Any] = [(child.closed_cdf, size) for child, size in self.kinds]
         if any(cdf is None for cdf, _ in cdfs) or not self.selects_one:
             return super().closed_cdf
         if self.rank == 1:
