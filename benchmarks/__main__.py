@@ -15,7 +15,7 @@ from sympy.external.gmpy import GROUND_TYPES
 
 import hsmrc_sym as hs
 
-from . import alternatives, far_tail, first_calls, peer, ratios, second_methods
+from . import alternatives, far_tail, first_calls, peer, ratios
 
 _PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _MARK = "## Figures\n"
@@ -61,7 +61,6 @@ def _report(missed: list[str]) -> Iterator[str]:
         ratios.symbolic,
         ratios.start_up,
         first_calls.curves_and_values,
-        second_methods.beside_the_first,
         peer.beside_opticommpy,
         far_tail.beside_counting,
         ratios.high_precision,

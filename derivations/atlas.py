@@ -143,5 +143,6 @@ def page() -> str:
     for *names, options in entries():
         # A line break or a bar would end the cell.
         math = result(parts_of(formula(options))).math().replace("\n", " ").replace("|", r"\vert ")
+        math = math.replace(r"\operatorname", r"\mathrm")  # GitHub's renderer refuses the first.
         rows.append(f"| {' | '.join(names)} | ${math}$ | `hsmrc derive {options}` |\n")
     return _INTRODUCTION + "".join(rows)

@@ -75,6 +75,7 @@ EVERY_NODE = [
     hs.Receiver(40, 2, hs.Nakagami(3)),
     hs.Receiver(3, 2, hs.Rician(1, powers=2)),
     hs.Receiver(2, 2, hs.Lognormal(4), combining="egc"),
+    hs.Receiver(2, 2, combining="egc"),
     hs.Receiver(3, 2, hs.Rayleigh(correlation=0.5)),
     hs.Receiver(2, 2, hs.Rayleigh([1, 2], correlation=0.5)),
     hs.Receiver(4, 2, hs.Rayleigh(correlation=hs.jakes(4, 1))),

@@ -66,7 +66,7 @@ def lambdify_mp(
     return sympy.lambdify(
         arguments,
         expr,
-        [functions, mp_names()],
+        [functions, _mp_names()],
         printer=MpmathPrinter(_BARE_NAMES),
         docstring_limit=0,
     )
@@ -83,7 +83,7 @@ def lambdify_float(arguments: Sequence[sympy.Symbol], expr: Any) -> Callable[...
 
 
 @cache
-def mp_names() -> dict[str, Any]:
+def _mp_names() -> dict[str, Any]:
     """The functions and constants of `mp`, by SymPy's names and by their own."""
     own = {name: getattr(mp, name) for name in dir(mpmath) if name[0] != "_" and hasattr(mp, name)}
     return own | {theirs: own[name] for theirs, name in MPMATH_TRANSLATIONS.items() if name in own}

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..numerics import chebyshev
 from ..numerics.log_fit import LogFit
-from ..numerics.log_integral import gauss_legendre, log_integral, sinh_map
+from ..numerics.log_integral import log_integral, sinh_map
 from ..numerics.logs import log_poisson, log_shares
 from ..numerics.panels import Panels, spread
 from .fitted import FittedDistribution, with_tails
@@ -28,6 +28,7 @@ _FLOOR = 900.0
 # A Poisson variable of mean a² lies within (a ± _WIDE)², but for 1e-19.
 _WIDE = 6.6
 _BLOCK = 128
+_GAUSS = np.polynomial.legendre.leggauss(20)
 
 
 class Equicorrelated:
@@ -110,7 +111,7 @@ class Equicorrelated:
         alive = scan[logs > logs.max() - 40]
         low, high = max(alive[0] - 0.3, 0), alive[-1] + 0.3
         count = math.ceil((high - low) * math.sqrt(2 * N) / 7)
-        nodes, weights = gauss_legendre(20)
+        nodes, weights = (_GAUSS[0] + 1) / 2, _GAUSS[1] / 2
         a = (low + (high - low) / count * (np.arange(count)[:, None] + nodes)).ravel()
         logs, excess = self._given_shared(a, root, with_excess=L > 1)
         shares = np.exp(logs - logs.max()) * np.tile(weights, count) * (high - low) / count

@@ -9,7 +9,6 @@ from functools import lru_cache
 import numpy as np
 
 from ..base.precision import mp, working
-from .log_integral import gauss_legendre
 from .wide import IntegerMatrix, Wide, integers
 
 
@@ -21,7 +20,7 @@ class GaussRule:
         scale = bits + 20
         one = 1 << scale
         with working(scale):
-            x = integers(map(mp.mpf, 2 * gauss_legendre(size)[0] - 1), scale)
+            x = integers(map(mp.mpf, np.polynomial.legendre.leggauss(size)[0]), scale)
             for _ in range((bits // 40).bit_length() + 1):  # Newton's method, in fixed point
                 p = _legendre(x, size, scale)
                 gaps = one - (x * x >> scale)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +14,6 @@ Integrand = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # exp(−38) of the largest term cannot change a float64 sum.
 _NEGLIGIBLE = 38.0
 _MAX_REACH, _MAX_HALVINGS = 4000, 26
-# With more new nodes than this in a row, its halving goes on only where it is needed.
-_MANY_NODES, _MAX_PANELS = 600, 4000
 _LN2 = math.log(2)
 
 
@@ -78,9 +75,6 @@ def log_integral(
         settled = change <= np.where(rough, 3e-4 * abs(refined), _allowed(refined, floor))
         seen = refined > marked.values[active].max(axis=1) - 9
         going = ~((settled | foreseen) & seen | (rough & (step < 2**-8))).all(axis=1)
-        for i in np.flatnonzero(going & (high - low > _MANY_NODES / 2 * step) & (step < 0.2)):
-            edges = np.linspace(low[i], high[i], math.ceil((high[i] - low[i]) / step / 8))
-            total[active[i]], going[i] = _by_panels(integrand, active[i], edges, floor), False
         if not going.any():
             return total + _LN2 * even
         active, change, low, high = active[going], change[going], low[going], high[going]
@@ -158,7 +152,11 @@ def _survey(
     values -= top.take(owner, axis=0)
     # A second, narrow peak can hide beside any node that is higher than its neighbours.
     logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
-    left, right, ends = np.empty_like(logs), np.empty_like(logs), np.append(starts[1:], owner.size) - 1
+    left, right, ends = (
+        np.empty_like(logs),
+        np.empty_like(logs),
+        np.append(starts[1:], owner.size) - 1,
+    )
     left[1:], right[:-1], left[0], right[-1] = logs[:-1], logs[1:], logs[-1], logs[0]
     left[starts], right[ends] = right[starts], left[ends]
     peaks = (logs > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
@@ -168,48 +166,6 @@ def _survey(
     low = np.minimum.reduceat(np.where(alive, points, np.inf), starts)
     high = np.maximum.reduceat(np.where(alive, points, -np.inf), starts)
     return top + np.log(step * np.add.reduceat(terms, starts)), low - step, high + step
-
-
-def _by_panels(integrand: Integrand, row: int, edges: np.ndarray, floor: Any) -> np.ndarray:
-    """One row's integrals on Gauss–Legendre panels, each halved until its halves agree with it.
-
-    A cliff in a broad integrand, as where a steady branch meets a fading one, costs this some
-    hundreds of nodes and the trapezoid rule tens of thousands.
-    """
-    places, weights = gauss_legendre(10)
-
-    def sums(lows: np.ndarray, width: float) -> np.ndarray:
-        points = (lows[:, None] + width * places).ravel()
-        values = integrand(np.full(points.size, row), points).reshape(lows.size, places.size, -1)
-        top = np.maximum(values.max(axis=1), -1e300)
-        terms = np.exp(np.maximum(values - top[:, None], -100)) * weights[:, None]
-        return top + np.log(width * terms.sum(axis=1))
-
-    lows, width = edges[:-1], edges[1] - edges[0]
-    coarse = sums(lows, width)
-    done = np.full(coarse.shape[1], -np.inf)
-    for _ in range(_MAX_HALVINGS):
-        lows, width = np.r_[lows, lows + width / 2], width / 2
-        halves = sums(lows, width)
-        fine = np.logaddexp(*np.split(halves, 2))
-        total = np.logaddexp(done, np.logaddexp.reduce(fine))
-        # The halves are far more accurate than their distance from the whole panel.
-        error = abs(np.expm1(-abs(fine - coarse))) * np.exp(np.maximum(fine, coarse) - total)
-        going = ((error > _allowed(total, floor) / 10) & (total > -floor - 12)).any(axis=1)
-        if not going.any():
-            return total
-        if going.sum() > _MAX_PANELS:
-            break
-        done = np.logaddexp.reduce([done, *fine[~going]])
-        lows, coarse = lows[np.tile(going, 2)], halves[np.tile(going, 2)]
-    raise not_smooth()
-
-
-@cache
-def gauss_legendre(size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes and weights on [0, 1]."""
-    places, weights = np.polynomial.legendre.leggauss(size)
-    return (places + 1) / 2, weights / 2
 
 
 def sinh_map(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -181,7 +181,9 @@ def _exponential_means(kinds: Kinds) -> dict[Fraction, int]:
 
 def _selected_from(node: Node) -> tuple[Node, int] | None:
     """The child and its number, if the node is the best of like ones."""
-    plain: Any = node._written_as if isinstance(node, GeneralRayleigh) else getattr(node, "plain", node)
+    plain: Any = (
+        node._written_as if isinstance(node, GeneralRayleigh) else getattr(node, "plain", node)
+    )
     alike = isinstance(plain, Ranked) and plain.rank == 1 and len(plain.kinds) == 1
     return plain.children[0] if alike else None
 

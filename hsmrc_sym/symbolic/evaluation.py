@@ -11,7 +11,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ..base.errors import UnsupportedError
-from ..base.precision import mp, mp_names, working
+from ..base.precision import lambdify_mp, mp, working
 from ..numerics import functions
 from ..numerics.incomplete import mean_log1p
 from ..numerics.precise_integral import between, to_infinity
@@ -54,7 +54,13 @@ def evaluate(expr: sympy.Expr, bits: int, values: Values | None = None) -> Any:
                 "the formula divides by 0 at these values; see the conditions that are printed "
                 "with it. The same link with numbers has its own formula."
             ) from None
-        except (mp.NoConvergence, OverflowError, ValueError) as error:
+        except (
+            mp.NoConvergence,
+            NameError,
+            NotImplementedError,
+            OverflowError,
+            ValueError,
+        ) as error:
             if isinstance(error, UnsupportedError):
                 raise
             raise UnsupportedError(f"mpmath cannot evaluate this formula ({error})") from None
@@ -215,9 +221,13 @@ def _applied(function: Any, arguments: list[Any]) -> Any:
     name = type(function).__name__
     if name == "harmonic" and len(arguments) == 2:
         return mp.zeta(arguments[1]) - mp.zeta(arguments[1], arguments[0] + 1)
-    if (known := _OWN.get(name) or mp_names().get(name)) is None:
-        raise UnsupportedError(f"mpmath has no function {name}")
-    return known(*arguments)
+    return (_OWN.get(name) or _translated(function.func, len(arguments)))(*arguments)
+
+
+@lru_cache(maxsize=256)
+def _translated(function: Any, count: int) -> Callable[..., Any]:
+    variables = sympy.symbols(f"x:{count}")
+    return lambdify_mp(variables, function(*variables))
 
 
 _OWN: dict[str, Any] = functions.FUNCTIONS | {
