@@ -17,6 +17,7 @@ try:
     from .analysis.estimation import estimate
     from .analysis.simulation import simulate
     from .base.errors import AccuracyWarning, InputError, UnsupportedError
+    from .checking.verdict import check
     from .codegen.export import export
     from .comparison.verdict import compare
     from .fading.alpha_mu import AlphaMu
@@ -87,6 +88,7 @@ __all__ = [
     "bit_error_rate",
     "block_error_rate",
     "capacity",
+    "check",
     "compare",
     "enclosure",
     "equivocation",

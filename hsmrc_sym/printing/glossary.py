@@ -13,7 +13,7 @@ from ..special.tricomi import hyperu
 from ..symbolic.named import Q, beta_i, gamma_p, marcum_q
 from ..symbolic.solved import Solved
 
-_DEFINITIONS = {
+GLOSSARY = {
     beta_j: (
         "beta_j(x), or beta_j(j, x), is the sum over k >= 0 of (-1)**k/(k + x)**j",
         r"\beta_j(x) = \sum_{k=0}^{\infty} \frac{(-1)^k}{(k+x)^j}",
@@ -70,11 +70,11 @@ _DEFINITIONS = {
         r"\operatorname{root}_i(p) = \text{the $i$-th smallest root of } p",
     ),
 }
-DEFINED = set(_DEFINITIONS)
+DEFINED = set(GLOSSARY)
 
 
 def definitions(expressions: Iterable[sympy.Expr]) -> list[tuple[str, str]]:
     """(text, LaTeX) for each special function in the expressions."""
     together = sympy.Tuple(*expressions)
     together += tuple(number.solver.form for number in together.atoms(Solved))
-    return [entry for function, entry in _DEFINITIONS.items() if together.has(function)]
+    return [entry for function, entry in GLOSSARY.items() if together.has(function)]
