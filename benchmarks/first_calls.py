@@ -50,6 +50,14 @@ _FORMULAS = [
     ("bit errors, 8 symbolic powers", "bit_error_rate(Receiver(8, 8, Rayleigh(p)))"),
 ]
 _SYMBOLS = f"{SETUP}from hsmrc_sym.symbols import *\np = sympy.symbols('p1:9', positive=True)"
+_CHECK = f"{_SYMBOLS}\nf = bit_error_rate(Receiver(N, L))\nright = f.expr"
+_MISPRINT = "right.xreplace({sympy.binomial(N, L): sympy.binomial(N, L) ** 2})"
+
+
+def checks() -> Iterator[Ratio]:
+    """The misprint is of the kind that is tried last."""
+    yield beside_import("`check`, bit errors, any N and L", _CHECK, "assert check(f, right)", 10)
+    yield beside_import("Its repair", _CHECK, f"assert check(f, {_MISPRINT}).repairs", 40, 2)
 
 
 def curves_and_values() -> Iterator[Ratio]:

@@ -1,21 +1,28 @@
 """A computed verdict for each printed equation: it holds, it differs, or it is a definition."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
 from typing import Any, NamedTuple
 
 import sympy
 from sympy import Rational, Sum
 
+from hsmrc_sym.base.errors import InputError
 from hsmrc_sym.base.precision import mp, working
+from hsmrc_sym.checking.edits import Edit, edits
+from hsmrc_sym.checking.exact import from_sympy, to_sympy
+from hsmrc_sym.checking.terms import Program
+from hsmrc_sym.checking.values import Diverges, NoValue, Precise
 
 from . import awgn
 from .algebra import DerivationError, is_zero
-from .interpreter import Case, number, resolve, sum_alternating
-from .notation import B, L, N, Psi, T, a, gamma, k, m, n, omega, phi, snr, t, x
+from .interpreter import Case, resolve, sum_alternating
+from .notation import L, N, Named, Psi, a, gamma, k, m, n, omega, phi, snr, t, x
 from .printed import PRINTED, SECOND_FORMS
 from .sheet import Equation
 
-DIGITS = 40
+DIGITS, _WORK = 40, 10**7
 DEFINITIONS = {
     "5": "defines the ergodic information as the average of (4)",
     "7": "defines the product t(x) that (8) expands",
@@ -68,21 +75,12 @@ _POINTS = {
 }
 """The three points at which the rest is compared, if SymPy cannot show an identity."""
 
-_REPAIRS: dict[str, Callable[[sympy.Expr], sympy.Expr]] = {
-    **dict.fromkeys(
-        ["30a", "30b"], lambda rhs: rhs.replace(B, lambda *arguments: (-1) ** k * B(*arguments))
-    ),
-    "31a": lambda rhs: rhs / 2,
-    "33": lambda rhs: rhs.xreplace({T(2, 2 * snr / (n + 1)): T(1, 2 * snr / (n + 1))}),
-}
-"""Proposed corrections. One is reported only if the printed form fails and it passes."""
-
 
 def audit(printed: Mapping[str, Equation] = PRINTED) -> list[Verdict]:
-    return [judge(label, printed) for label in printed]
+    return [judge(label, printed, repair=True) for label in printed]
 
 
-def judge(label: str, printed: Mapping[str, Equation] = PRINTED) -> Verdict:
+def judge(label: str, printed: Mapping[str, Equation] = PRINTED, repair: bool = False) -> Verdict:
     """The verdict on one equation of `printed`. Raises if none can be reached."""
     if label in DEFINITIONS:
         return Verdict(label, "definition", DEFINITIONS[label])
@@ -91,11 +89,39 @@ def judge(label: str, printed: Mapping[str, Equation] = PRINTED) -> Verdict:
         error = _test(label, SECOND_FORMS[label], printed)[1]
     if error is None:
         return Verdict(label, "holds", method)
+    return Verdict(label, "differs", method, error, _repaired(label, printed) if repair else None)
+
+
+def _repaired(label: str, printed: Mapping[str, Equation]) -> Equation | None:
+    """The equation after the smallest of `check`'s edits that passes the same test."""
     lhs, rhs = printed[label]
-    corrected = Equation(lhs, _REPAIRS[label](rhs)) if label in _REPAIRS else None
-    if corrected and _test(label, corrected, printed)[1] is not None:
-        corrected = None
-    return Verdict(label, "differs", method, error, corrected)
+    program = Program(from_sympy(rhs), {})
+    names = {x.name: x for x in rhs.free_symbols}
+    functions = {type(x).__name__: type(x) for x in rhs.atoms(Named)}
+    case = CASES.get(label, [{}])[0]
+
+    def place(edit: Edit) -> tuple[int, bool]:
+        """Each trial takes SymPy a while, so of equal edits those of a subscript come first."""
+        parent = reduce(lambda term, i: term.args[i], edit.place[1][:-1], program.result)
+        return edit.size, parent.op != "use"
+
+    for edit in sorted(edits(program, sorted(names)), key=place):
+        with suppress(InputError, NoValue, TypeError, DerivationError):
+            equation = Equation(lhs, to_sympy(edit.applied(program), names | functions))
+            left, right = _sides(label, equation, case, printed)
+            point = {**case, snr: Rational(13, 10), k: 2}
+            ratio = _number(right, point, 24) / _number(left, point, 24)
+            if abs(ratio - 1) < 1e-5 and _test(label, equation, printed)[1] is None:
+                return equation
+    return None
+
+
+def _number(expr: sympy.Expr, point: Case, bits: int) -> Any:
+    """An expression as `check` evaluates it. Symbols that have no value are 2."""
+    values = dict.fromkeys(expr.free_symbols, 2) | dict(point)
+    with working(bits + 40):
+        scope = {x.name: mp.convert(sympy.Rational(value)) for x, value in values.items()}
+        return Precise(Program(from_sympy(expr), {}), bits, _WORK).value(scope)
 
 
 def _test(
@@ -139,14 +165,16 @@ def _without_integrals(expr: sympy.Expr) -> sympy.Expr:
 
 def _compare(label: str, lhs: sympy.Expr, rhs: sympy.Expr, point: Case) -> str | None:
     with working(awgn.BITS + 30):
-        values = {s: mp.mpf(2) for s in (lhs - rhs).free_symbols}
-        values |= {s: number(sympy.sympify(value), {}) for s, value in point.items()}
-        stated = number(rhs, values)
-        true = (
-            awgn.nakagami_information(point[m], values[snr])
-            if label == "14"
-            else number(lhs, values)
-        )
+        try:
+            stated = _number(rhs, point, awgn.BITS)
+        except Diverges:
+            stated = mp.inf
+        if label == "14":
+            true = awgn.nakagami_information(point[m], _number(snr, point, awgn.BITS))
+        elif label == "4":
+            true = awgn.information(_number(gamma, point, awgn.BITS))
+        else:
+            true = _number(lhs, point, awgn.BITS)
         gap = abs(stated - true) / (abs(true) or 1)
         if gap < mp.mpf(10) ** -DIGITS:
             return None

@@ -1,16 +1,12 @@
-"""Give the names in a printed equation their derived meanings, exactly or in mpmath."""
+"""Give the names in a printed equation their derived meanings."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import sympy
 
 import hsmrc_sym as hs
-from hsmrc_sym.base.precision import mp
-from hsmrc_sym.numerics.precise_integral import trapezoid
 
-from . import awgn
 from . import notation as paper
 from .algebra import alternating_sum
 from .notation import C, L, N, gamma, n, phi
@@ -100,55 +96,3 @@ def sum_alternating(expr: sympy.Expr) -> sympy.Expr:
         return total if found is None else found
 
     return expr.replace(lambda e: isinstance(e, sympy.Sum), replace)
-
-
-def number(expr: sympy.Expr, values: Mapping[sympy.Expr, Any]) -> Any:
-    """An expression in mpmath, term by term as it is written. A divergent sum is infinite."""
-    if expr in values:
-        return values[expr]
-    if expr.is_Atom:
-        return mp.convert(expr._to_mpmath(mp.prec))
-    if isinstance(expr, sympy.Sum | sympy.Product | sympy.Integral):
-        ((index, low, high),) = expr.limits
-        values = {**values, **{e: number(e, values) for e in _invariants(expr.function, values)}}
-
-        def at(point: Any) -> Any:
-            return number(expr.function, {**values, index: mp.mpf(point)})
-
-        if isinstance(expr, sympy.Integral):
-            return trapezoid(at, awgn.BITS) if low == -sympy.oo else mp.quad(at, [0, 1, mp.inf])
-        if high == sympy.oo:
-            return _infinite_sum(at)
-        parts = map(at, range(int(number(low, values)), int(number(high, values)) + 1))
-        return sum(parts) if isinstance(expr, sympy.Sum) else math.prod(parts)
-    arguments = [number(argument, values) for argument in expr.args]
-    if expr.is_Add or expr.is_Mul:
-        return sum(arguments) if expr.is_Add else math.prod(arguments)
-    if expr.func is hs.beta_j:
-        return hs.beta_j._imp_(*arguments)
-    if expr.func is paper.info:
-        return awgn.information(*arguments)
-    return getattr(mp, "power" if expr.is_Pow else expr.func.__name__)(*arguments)
-
-
-def _invariants(expr: sympy.Expr, values: Mapping[sympy.Expr, Any]) -> list[sympy.Expr]:
-    """The parts of a loop's body that the loop does not change."""
-    if expr.is_Atom or not isinstance(expr, sympy.Expr):
-        return []
-    if expr.free_symbols <= values.keys():
-        return [expr]
-    return [part for argument in expr.args for part in _invariants(argument, values)]
-
-
-def _infinite_sum(term: Any) -> Any:
-    if term(0) * term(1) < 0:
-        return mp.nsum(term, [0, mp.inf], method="alternating")
-    total = mp.zero
-    for index in range(400):
-        total += (last := term(index))
-        if abs(last) < mp.eps * abs(total):
-            return total
-    # Terms that fall as 1/k or slower do not sum.
-    if abs(term(10**12)) * 10**12 > abs(term(10**6)) * 10**6 / 2:
-        return mp.sign(total) * mp.inf
-    return mp.nsum(term, [0, mp.inf])

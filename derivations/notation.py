@@ -20,6 +20,7 @@ class Named(sympy.Function):
 
     letter = ""
     indices = 0
+    is_only_a_name = True
 
     @property
     def subscripts(self) -> int:

@@ -121,7 +121,7 @@ def _errata(verdicts: list[Verdict]) -> Iterator[str]:
         if verdict.corrected.lhs == C:
             yield "BPSK cannot carry more than ln 2 = 0.693 nats, which is 1 bit."
         yield from ("Printed:", _block(Equation(*PRINTED[verdict.equation])))
-        yield from ("Corrected, and put through the same test:", _block(verdict.corrected))
+        yield from ("The smallest edit that passes the same test gives:", _block(verdict.corrected))
     yield from _three_decibels()
     yield from _ten_terms()
     yield "## Three more cautions"

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from .. import symbols
 from ..base.errors import InputError, UnsupportedError
 from ..base.precision import mp
 from ..base.validate import exact, is_symbolic
@@ -122,10 +121,10 @@ def points(parts: FormulaParts, few: bool) -> list[Point]:
 
 
 def _sizes(parts: FormulaParts, sizes: list[sympy.Symbol], few: bool) -> Iterator[Point]:
-    link, allowed = parts.receiver, _SIZES[:4] if few else _SIZES
+    link, allowed = parts.receiver, list(_SIZES[:4] if few else _SIZES)
     least = getattr(link, "selected", 1)
     if len(sizes) == 1 and isinstance(least, int):  # N starts at L.
-        allowed = tuple(n + least - 1 for n in allowed)
+        allowed = [n + least - 1 for n in allowed]
     for values in product(allowed, repeat=min(len(sizes), 2)):
         # Further sizes go round, and large ones are thinned.
         values = (*values, *(values[i % 2] for i in range(len(sizes) - 2)))
@@ -151,13 +150,18 @@ def is_slow(parts: FormulaParts) -> bool:
     return bool(parts.lacks(Need.CLOSED_TRANSFORM) or parts.quantity.route.on_density)
 
 
+def by_own_formula(parts: FormulaParts) -> bool:
+    """Whether many digits come from the derived formula, as the reference may take minutes."""
+    return is_slow(parts) and parts.evaluates_itself and bool(parts.lacks(Need.CLOSED_TRANSFORM))
+
+
 @lru_cache(maxsize=4096)
 def truth(parts: FormulaParts, snr: sympy.Rational, bits: int | None) -> Any:
     """The reference value, or with no `bits` the kernel's."""
     if bits is None:
         return mp.mpf(float(parts.kernel.many("snr", float(snr))))
-    if parts.lacks(Need.DIGITS, bits) and parts.derivation:  # Only our own formula has the digits.
-        return mp.convert(parts.expr.subs(symbols.snr, snr).evalf(bits // 3))
+    if by_own_formula(parts):
+        return parts.precise(snr, bits)
     return parts.reference.value(snr, bits)
 
 

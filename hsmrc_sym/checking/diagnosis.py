@@ -130,7 +130,7 @@ def closeness(judge: Judge, program: Program, results: list[Result]) -> Iterator
             if factor > 1.5
             else f"within {_percent(worst)}"
         )
-        yield f"In all cases tried it is {side} bound, {gap}."
+        yield f"In all cases tried it is {side} bound{f', {gap}' * (factor < 100)}."
     if worst < 0.25:
         yield f"As an approximation it is within {_percent(worst)} in all cases tried."
 

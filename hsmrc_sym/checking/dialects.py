@@ -98,7 +98,7 @@ def known_call(name: str, arguments: list[Term], dialect: str, span: Span) -> Te
         return forms[name, count](*arguments)._replace(span=span)
     if (index := re.fullmatch(r"beta_(\d{1,3})", name)) and count == 1:
         return call("beta_j", number(index[1]), *arguments, span=span)
-    if name in FUNCTIONS and FUNCTIONS[name].count == count:
+    if name in FUNCTIONS and FUNCTIONS[name].arguments == count:
         return call(name, *arguments, span=span)
     if name in FUNCTIONS or any(name == other for other, _ in forms):
         raise Unreadable(f"{name} does not take {count} arguments in {DIALECTS[dialect]}", span)

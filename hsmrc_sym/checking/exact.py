@@ -66,6 +66,8 @@ def from_sympy(expr: Any) -> Term:
         return call("digamma", parts[1])
     if name == "betainc_regularized" and expr.args[2] == 0:
         return call("beta_i", *parts[:2], parts[3])
+    if getattr(expr, "is_only_a_name", False):  # Its meaning is put in after an edit.
+        return Term("use", tuple(parts), (name, 0))
     return known_call(name, parts, "sympy", None)
 
 
@@ -91,7 +93,9 @@ def to_sympy(program: Program, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         if op in ("number", "constant"):
             return _CONSTANTS[data] if op == "constant" else sympy.sympify(data)
         if op in LOOPS:
-            used = sympy.Tuple(*scope.values()).free_symbols
+            used = sympy.Tuple(
+                *(x for x in scope.values() if isinstance(x, sympy.Expr))
+            ).free_symbols
             options = (variable(data, op != "Integral", depth) for depth in range(len(used) + 1))
             index = next(x for x in options if x.name not in map(str, used))
             limits = index, at(args[0], scope), at(args[1], scope)
@@ -109,6 +113,8 @@ def to_sympy(program: Program, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
 
     def use(base: str, subscripts: list[Any], arguments: list[Any], scope: Any) -> sympy.Expr:
         """Where a subscript is a variable, each definition that it may choose is a case."""
+        if isinstance(scope.get(base), sympy.FunctionClass):
+            return scope[base](*arguments)
         cases = []
         names = [x for x, n in program.definitions if n == len(arguments)] + [*scope] * (
             not arguments

@@ -20,8 +20,8 @@ MAX_ARGUMENT = 1e12
 
 
 class Function(NamedTuple):
-    count: int
-    """Of its arguments."""
+    arguments: int
+    """How many it takes."""
     exact: Callable[..., Any]
     precise: Callable[..., Any]
     cost: int = 3

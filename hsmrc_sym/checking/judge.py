@@ -1,6 +1,7 @@
 """Hold a formula against the true values, case by case."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..formulas.parts import FormulaParts
+from ..tree.needs import Need
 from . import cases
 from .cases import SNRS, Case
 from .terms import Program
@@ -73,6 +75,13 @@ class Judge:
         return values.spent > 5 * _HEAVY
 
     @cached_property
+    def is_quick(self) -> bool:
+        """Whether neither the formula nor the reference needs an integral."""
+        integrates = any(x.op == "Integral" for x in self._program.walk())
+        closed = not self.at(self.points[-1]).lacks(Need.QUICK_FRACTIONS)
+        return closed and not (integrates or self.is_heavy)
+
+    @cached_property
     def points(self) -> list[cases.Point]:
         return cases.points(self.parts, self.is_heavy)
 
@@ -80,7 +89,13 @@ class Judge:
     def plan(self) -> list[tuple[Case, int]]:
         """The cases and their digits, the smallest first. Each point has 0 dB and other SNRs."""
         others, points = SNRS[1:], self.points
-        count = min(len(others), max(2, (18 if self.is_heavy else 70) // len(points)))
+        count = min(
+            len(others),
+            max(
+                1 + (not self.is_heavy),
+                (14 if self.is_heavy else 70 if self.is_quick else 28) // len(points),
+            ),
+        )
         found = [
             Case(point, snr)
             for i, point in enumerate(points)
@@ -134,7 +149,7 @@ class Judge:
         with working(60):
             for scope, true in self._screen:
                 try:
-                    value = Rough(program, _ROUGH_WORK).value(view.scope(scope)) * float(
+                    value = Rough(program, self._rough_work).value(view.scope(scope)) * float(
                         view.factor()
                     )
                 except NoValue:
@@ -142,6 +157,15 @@ class Judge:
                 if not abs(value - true) <= 1e-5 * abs(true):
                     return False
         return True
+
+    @cached_property
+    def _rough_work(self) -> int:
+        """What one edit of the formula may cost in float64."""
+        values = Rough(self._program, 10 * _ROUGH_WORK)
+        with suppress(NoValue):
+            values.value(self._screen[0][0])
+            return _ROUGH_WORK + 4 * values.spent
+        return _ROUGH_WORK
 
     @cached_property
     def _screen(self) -> list[tuple[Scope, float]]:
@@ -168,6 +192,8 @@ class Judge:
             return Result(
                 case, digits, Outcome.UNKNOWN, f"there is no reference value: {why}", None
             )
+        if 0 < abs(true) < _SMALLEST**3:
+            return Result(case, digits, Outcome.UNKNOWN, "the true value is too small", true)
         bits, small = _BITS[digits], max(0, -mp.mag(true)) if true else 0
         previous, why_not = None, "it does not stop cancelling"
         for extra in (0, 40 + small, 160 + 2 * small, 700 + 2 * small):

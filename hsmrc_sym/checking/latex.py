@@ -27,7 +27,7 @@ sup: "^" argument
 group: "{" items? "}"
 bracket: OPEN items CLOSE
 items: sum (SEPARATOR sum)*
-fraction: FRACTION argument argument
+fraction: FRACTION argument (argument | NUMBER)
 root: ROOT (INDEX)? argument
 stack: STACK group group
 brace: BRACE group
@@ -72,7 +72,7 @@ _LETTERS = {
     ("Gamma", 0, 2): "uppergamma", ("gamma", 0, 2): "lowergamma", ("B", 0, 2): "beta",
     ("I", 1, 1): "besseli", ("J", 1, 1): "besselj", ("K", 1, 1): "besselk", ("E", 1, 1): "expint",
     ("beta", 1, 1): "beta_j", ("U", 0, 1): "scaled_e1", ("U", 0, 3): "hyperu",
-    ("psi", 0, 1): "digamma",    ("I", 1, 2): "beta_i",
+    ("psi", 0, 1): "digamma", ("I", 1, 2): "beta_i",
     ("Q", 0, 2): "marcum_q", ("beta", 0, 1): "beta_j",
 }  # fmt: skip
 _LOOPS = {r"\sum": "Sum", r"\prod": "Product", r"\int": "Integral"}
@@ -148,7 +148,7 @@ class _Reader:
     def head(self, left: Span, body: Any) -> tuple[str, Key, tuple[str, ...]] | None:
         """The letter that a left side defines, its key, and its parameters."""
         with suppress(Unreadable, ValueError, AttributeError):
-            (product,) = parse(_GRAMMAR, self._text, *left).children[0].children if left else ()
+            (product,) = parse(_GRAMMAR, self._text, *left).children[0].children if left else [None]
             first, *rest = self._factors(product)
             names = [self.name(x) for x in _items(rest[0].atom)] if rest else []
             if first.name and not first.sup and len(rest) < 2 and all(names):
@@ -187,7 +187,7 @@ class _Reader:
         kind, parts = node.data, node.children
         if kind == "sum":
             terms = []
-            for before, part in zip([None, *parts], parts, strict=False):
+            for before, part in zip([parts[0], *parts], parts, strict=False):
                 if hasattr(part, "children"):
                     term, minus = self._row(self._factors(part)), before in ("-", "−")
                     terms.append(
@@ -199,6 +199,8 @@ class _Reader:
         if kind == "name":
             return self._row([_Factor(node, self.name(node), None, None, None, span or (0, 0))])
         if kind == "fraction":
+            if not hasattr(parts[2], "children") and len(parts[2]) > 1:
+                raise Unreadable("put the parts of this fraction in braces", span)
             top, bottom = map(self.term, parts[1:])
             if "binom" in parts[0]:
                 return call("binomial", top, bottom, span=span)
@@ -211,10 +213,10 @@ class _Reader:
             )
         if kind == "brace":
             return self.term(parts[1])
-        inner = parts if kind == "start" else _items(node) if kind != "stack" else []
-        if len(inner) != 1:
+        listed = parts if kind == "start" else _items(node) if kind != "stack" else []
+        if len(listed) != 1:
             raise Unreadable("one expression must stand here", span)
-        term = self.term(inner[0])
+        term = self.term(listed[0])
         if kind != "bracket":
             return term
         opened, closed = (
@@ -309,9 +311,10 @@ class _Reader:
         if self._text[factor.span[0]] == "\\" and self._is_unknown_command(factor):
             raise Unreadable(f"\\{name} is not known, or lacks its argument", factor.span)
         whole = f"{name}_{self._label(factor.sub)}" if factor.sub else name
-        if subscripts and whole not in self._taken and self._is_family(name, subscripts, 0):
+        exact = whole in self._taken or (whole, 0) in self.defined
+        if subscripts and not exact and self._is_family(name, subscripts, 0):
             return Term("use", tuple(map(self.term, subscripts)), (name, len(subscripts)), span)
-        own = whole in self._taken or whole in self.variables or (whole, 0) in self.defined
+        own = exact or whole in self.variables
         if name == "H" and len(subscripts) == 1 and not own:
             return call("harmonic", self.term(subscripts[0]), span=span)
         constant = None if own else {"pi": "pi", "e": "E", "infty": "oo"}.get(whole)
@@ -399,7 +402,7 @@ class _Reader:
             return None
         parts = list(map(self.term, subscripts + items[::2]))
         parts = [*parts[1:], parts[0]] if name == "beta_i" else parts
-        return call(name, *[number(1)] * (FUNCTIONS[name].count - len(parts)), *parts)
+        return call(name, *[number(1)] * (FUNCTIONS[name].arguments - len(parts)), *parts)
 
     def _loop(self, first: _Factor, row: list[Any]) -> Term:
         """A sum reaches to the end of its product, and an integral to its differential."""

@@ -42,6 +42,9 @@ def equations(text: str) -> tuple[str, list[Equation]]:
     text = blank(
         text, rf"\\text\{{(for|and) \}}[^{_ROW}{_BREAK}=]*(\\neq|\\leq|<|>)[^{_ROW}{_BREAK}]*"
     )
+    text = blank(
+        text, rf"\\q?quad[^{_ROW}{_BREAK}=]*(\\(neq?|[gl]eq?)(?![a-z])|<|>)[^{_ROW}{_BREAK}=]*"
+    )
     text = blank(blank(text, r"\\text\{your symbol \}"), _WORDS, lambda _: _BREAK)
     text = blank(blank(text, _LAYOUT), r"\\(approx|simeq|triangleq)(?![A-Za-z])|:=", lambda _: "=")
     text = blank(text, rf"[.,;](?=[\s{_ROW}]*({_BREAK}|\Z))")

@@ -166,8 +166,10 @@ class _Reader:
                 op = "inv" if "/" in sign else "neg" if sign in "-−" else None
                 term = self.term(part)
                 found.append(
-                    Term(op, (term,), None, (sign.start_pos, span_of(part)[1])) if op else term
-                )  # type: ignore[index]
+                    Term(op, (term,), None, (sign.start_pos, (span_of(part) or (0, 0))[1]))
+                    if op
+                    else term
+                )
             return joined("add" if kind == "sum" else "mul", found, span)
         if kind == "signed":
             term = self.term(parts[1])
@@ -198,7 +200,7 @@ class _Reader:
                 "use", tuple(map(self.term, parts)), (self._latest.get(name, name), 0), span
             )
         if name in _LOOPS and len(parts) > 1:
-            limits = [x.children if _kind(x) == "list" else [] for x in parts[1:]]
+            limits: list[Any] = [x.children if _kind(x) == "list" else [] for x in parts[1:]]
             if not all(len(x) == 3 and getattr(x[0], "type", None) == "NAME" for x in limits):
                 raise Unreadable(f"{name} needs limits such as (k, 0, N)", span)
             names = [str(x[0]) for x in limits]

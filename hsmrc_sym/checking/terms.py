@@ -1,5 +1,6 @@
 """A user's formula as a plain tree, which is never executed and knows its place in the text."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
@@ -95,7 +96,7 @@ def text(term: Term, level: int = 0) -> str:
     if op == "number":
         written, own = spell(data), 1 if data < 0 else 2 if "/" in spell(data) else 5
     elif op in ("name", "constant"):
-        written, own = data, 5
+        written, own = re.sub(r"_(\d+(,\d+)+)$", lambda x: f"({x[1].replace(',', ', ')})", data), 5
     elif op == "add":
         rest = (
             f" - {text(x.args[0], 2)}" if x.op == "neg" else f" + {text(x, 2)}" for x in args[1:]

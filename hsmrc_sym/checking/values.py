@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from itertools import count, pairwise
-from typing import Any
+from operator import add, mul
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +18,16 @@ from .terms import Program, Term, patterns
 MAX_TERMS = 100_000
 """Of one finite sum or product."""
 _MAX_SERIES = 3000
+_LOOP = "the loop"
 Scope = dict[str, Any]
+
+
+class _Loop(NamedTuple):
+    """The innermost sum or integral. What does not depend on its variable is computed once."""
+
+    variable: str
+    outside: Scope
+    known: dict[int, Any]
 
 
 class NoValue(Exception):
@@ -44,7 +55,7 @@ class Precise:
 
     def __init__(self, program: Program, bits: int, work: int) -> None:
         self._program, self.bits, self.work = program, bits, work
-        self._limit = work
+        self._limit, self._names = work, dict[int, set[str]]()
 
     @property
     def spent(self) -> int:
@@ -55,6 +66,8 @@ class Precise:
             found = self.at(self._program.result, scope)
             if found != found:
                 raise Singular("it is of the form 0/0 or 0·∞")
+            if abs(found) == math.inf:
+                raise Singular("it is infinite")
         except ZeroDivisionError:
             raise Singular("it divides by 0") from None
         except UnsupportedError as error:
@@ -81,13 +94,18 @@ class Precise:
             return self._number(data)
         if self.work < 0:
             raise OutOfReach("it takes too much work")
+        if (loop := scope.get(_LOOP)) and loop.variable not in self._names_in(term):
+            if id(term) not in loop.known:
+                loop.known[id(term)] = self.at(term, loop.outside)
+            return loop.known[id(term)]
         if op == "add":
-            return sum([self.at(x, scope) for x in args])
+            return reduce(add, [self.at(x, scope) for x in args])
         if op == "mul":
-            return math.prod([self.at(x, scope) for x in args])
+            return reduce(mul, [self.at(x, scope) for x in args])
         if op in ("Sum", "Product", "Integral"):
             low, high = self.at(args[0], scope), self.at(args[1], scope)
-            return self._loop(op, lambda x: self.at(args[2], {**scope, data: x}), low, high)
+            inside = {**scope, _LOOP: _Loop(data, scope, {})}
+            return self._loop(op, lambda x: self.at(args[2], {**inside, data: x}), low, high)
         values = [self.at(x, scope) for x in args]
         if op == "neg":
             return -values[0]
@@ -100,6 +118,17 @@ class Precise:
         if op == "use":
             return self._use(data[0], values[: data[1]], values[data[1] :], scope)
         return values if op == "list" else self._constant(data)
+
+    def _names_in(self, term: Term) -> set[str]:
+        """Every name that a term may depend on, through the definitions too."""
+        if id(term) not in self._names:
+            own = term.data if term.op == "name" else term.data[0] if term.op == "use" else None
+            found = self._names[id(term)] = {own} if own else set()
+            found.update(*map(self._names_in, term.args))
+            for (name, _), (_, body) in self._program.definitions.items() if own else ():
+                if name == own or (term.op == "use" and name.startswith(f"{own}_")):
+                    found.update(self._names_in(body))
+        return self._names[id(term)]
 
     def _use(self, base: str, subscripts: list[Any], arguments: list[Any], scope: Scope) -> Any:
         labels = [
@@ -115,7 +144,7 @@ class Precise:
                     [*(x * self._number(1) for x in rest), *arguments],
                     strict=True,
                 )
-                return self.at(found.body, {**scope, **dict(given)})
+                return self.at(found.body, {**scope, **dict(given), _LOOP: None})
         raise Undefined(f"{base} is not defined for the subscript {', '.join(map(str, labels))}")
 
     def _loop(self, op: str, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
@@ -170,7 +199,8 @@ class Precise:
         return between(at, low, high, self.bits)
 
     def _number(self, value: Any) -> Any:
-        return mp.mpf(value.numerator) / value.denominator
+        top, bottom = mp.mpf(value.numerator), value.denominator
+        return top if bottom == 1 else top / bottom
 
     def _constant(self, name: str) -> Any:
         return +{"pi": mp.pi, "E": mp.e, "EulerGamma": mp.euler, "oo": mp.inf, "I": mp.j}[name]

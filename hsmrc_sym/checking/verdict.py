@@ -1,5 +1,6 @@
 """`check`: whether a formula is right, and if not, how to repair it."""
 
+import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -85,7 +86,7 @@ def check(
     results = list(judge.results(program))
     source = f"as {DIALECTS[dialect]}" if dialect else "from SymPy"
     report = [*map(paragraph, parts.caption), "", f"Read {source}:"]
-    report += [*map(_indented, terms.lines(program)), *map(paragraph, remarks), ""]
+    report += [*map(_wrapped, terms.lines(program)), *map(paragraph, remarks), ""]
     if is_pass(results):
         said = [*_holds(judge, results), *diagnosis.float64_loss(judge, program)]
         return Check(True, None, [], "\n".join([*report, *map(paragraph, said)]))
@@ -102,9 +103,8 @@ def check(
         report += ["", paragraph(f"{rounded}It holds if {edit.words}:"), *map(_indented, shown)]
     if not found and first.outcome is not Outcome.UNKNOWN:
         report.append("No single edit makes it hold.")
-    symbols = {x.name: x for x in parts.parameters} | {SNR: snr, SNR_DB: 10 * sympy.log(snr, 10)}
     case = {name: int(x) if x.is_Integer else float(x) for name, x in first.case.named.items()}
-    repairs = list(dict.fromkeys(to_sympy(repaired, symbols) for *_, repaired in found))
+    repairs = [expr for *_, expr in found]
     return Check(
         False, None if first.outcome is Outcome.UNKNOWN else case, repairs, "\n".join(report)
     )
@@ -116,6 +116,11 @@ def _holds(judge: Judge, results: list[Result]) -> Iterator[str]:
     counts = f"to {DIGITS} digits in {deep} case{'s' * (deep > 1)}"
     counts += f", and to {ROUGH_DIGITS} in {len(agreed) - deep} more" * (len(agreed) > deep)
     yield f"HOLDS {counts}. That is a test, and no proof."
+    if any(cases.by_own_formula(judge.at(x.case.point)) for x in agreed if x.digits == DIGITS):
+        yield (
+            f"Reference values are slow on this link, so the {DIGITS} digits are those of our own "
+            f"formula, and the {ROUGH_DIGITS} those of the kernel."
+        )
     values = {name: sorted({x.case.named[name] for x in agreed}) for name in agreed[0].case.named}
     decibels = (f"{10 * float(sympy.log(values[SNR][i], 10)):.0f}" for i in (0, -1))
     listed = [
@@ -154,12 +159,17 @@ def _fails(
 
 def _repairs(
     judge: Judge, reading: Reading, formula: Any, reread: Any
-) -> Iterator[tuple[Edit, list[str], terms.Program]]:
+) -> Iterator[tuple[Edit, list[str], sympy.Expr]]:
     """The edits that pass the whole check, each with its lines in the user's notation."""
-    seen, tries = set[tuple[str, ...]](), _MAX_FALSE_LEADS
-    symbols = [SNR, *sorted(cases.names(judge.parts).symbols)]
-    for edit in edits(reading.program, symbols)[:_MAX_EDITS]:
+    quick = not (judge.is_heavy or any(x.op == "Integral" for x in reading.program.walk()))
+    seen, tries = set[sympy.Expr](), _MAX_FALSE_LEADS
+    symbols = {SNR: snr} | {x.name: x for x in sorted(judge.parts.parameters, key=str)}
+    candidates = edits(reading.program, list(symbols))
+    symbols[SNR_DB] = 10 * sympy.log(snr, 10)
+    for edit in candidates[:_MAX_EDITS]:
         if not judge.may_hold(program := edit.applied(reading.program)):
+            continue
+        if (expr := to_sympy(program, symbols)) in seen:
             continue
         shown = terms.lines(program)
         for text in edit.spliced(formula, reading.dialect) if reading.dialect else ():
@@ -167,15 +177,13 @@ def _repairs(
                 if judge.may_hold(again := reread(text, reading.dialect).program):
                     program, shown = again, _changed_lines(formula, text)
                     break
-        if (key := tuple(terms.lines(program))) in seen:
-            continue
         if not (Judge(judge.parts, program) if judge.is_heavy else judge).holds(program):
             if not (tries := tries - 1):
                 return
             continue
-        seen.add(key)
-        yield edit, shown, program
-        if len(seen) == (1 if judge.is_heavy or edit.size == ROUNDED else _MAX_REPAIRS):
+        seen.add(expr)
+        yield edit, shown, expr
+        if len(seen) == (_MAX_REPAIRS if quick and edit.size != ROUNDED else 1):
             return
 
 
@@ -183,6 +191,12 @@ def _changed_lines(before: str, after: str) -> list[str]:
     """All of a short text, and of a long one the lines that differ."""
     lines = after.strip().splitlines()
     return lines if len(lines) < 8 else [x for x in lines if x not in before.splitlines()]
+
+
+def _wrapped(line: str) -> str:
+    return textwrap.fill(
+        line, 80, initial_indent="    ", subsequent_indent="        ", break_long_words=False
+    )
 
 
 def _indented(line: str) -> str:

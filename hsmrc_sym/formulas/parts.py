@@ -124,7 +124,7 @@ class FormulaParts:
         return self.finished(quantity.closed_form(distribution.terms))
 
     @cached_property
-    def _evaluates_itself(self) -> bool:
+    def evaluates_itself(self) -> bool:
         """Whether the textbook's formula has no more than one series or integral."""
         found = self.derivation
         return bool(found and found.kind is not Kind.NESTED and can_evaluate(spell_out(found.form)))
@@ -148,7 +148,7 @@ class FormulaParts:
             if self.derivation:
                 return exacting(form, None if self.parameters else computed)
             return self.finished(form) if self.parameters else form
-        if unsolved or not (self.parameters and self._evaluates_itself):
+        if unsolved or not (self.parameters and self.evaluates_itself):
             return computed
         return exacting(form, None if self.distribution.parameters else computed)
 
@@ -182,7 +182,7 @@ class FormulaParts:
         if values:
             return self._at(values).precise(x, bits)
         form = self.derivation and spell_out(self.derivation.form)
-        if form and self._evaluates_itself and self.lacks(Need.CLOSED_TRANSFORM) and x.is_positive:
+        if form and self.evaluates_itself and self.lacks(Need.CLOSED_TRANSFORM) and x.is_positive:
             with suppress(UnsupportedError):  # One integral is faster than the reference's two.
                 return evaluate(form, bits, {snr: x})
         if bits <= DEFAULT_BITS and (why := self.lacks(Need.QUICK_DIGITS)):

@@ -56,3 +56,10 @@ def test_a_simulation_is_drawn_only_where_it_saw_events(ax):
     hs.plot(hs.bit_error_rate(hs.Receiver(2)), snr_db=[0, 14], samples=10**4, ax=ax)
     seen, rare = ax.lines[1].get_ydata()
     assert seen == pytest.approx(mrc_errors(2, 1), rel=0.2) and np.isnan(rare)
+
+
+def test_links_of_different_kinds_share_a_plot():
+    hop = hs.Receiver(2, 1)
+    links = hop, hs.weakest(hop, hop), hs.Receiver(2, 2, [hs.Rayleigh(), hs.Rician(3)])
+    ax = hs.plot(map(hs.bit_error_rate, links), snr_db=[0, 5])
+    assert len({line.get_label() for line in ax.lines}) == 3

@@ -46,7 +46,7 @@ def test_examples_run_and_draw_the_pictures(page, hsmrc):
 def test_shown_output(page, hsmrc):
     for block in blocks(page, "console"):
         line, _, shown = block.partition("\n")
-        assert hsmrc(line.removeprefix("$ hsmrc")).out == shown
+        assert hsmrc("", *shlex.split(line)[2:]).out == shown
 
 
 @pages_with("](")

@@ -54,7 +54,6 @@ def test_every_function_of_a_formula(rx, tmp_path):
     assert next(hs.tabulate(f, snr_db=7))["value"] == f(snr_db=7)
     exec(hs.export(f, "python", name="errors"), names := {})
     assert error(names["errors"](7.0), f(snr_db=7)) < 1e-9
-    assert len(hs.plot([f, hs.bit_error_rate(HOP)], snr_db=[0, 5]).lines) == 2
     document = r"\documentclass{IEEEtran}\usepackage{amsmath}\begin{document}%s\end{document}"
     typeset(document % f"\n{hs.export(f, 'latex')}", tmp_path)
 
