@@ -17,7 +17,7 @@ from .terms import Program, Term, patterns
 
 MAX_TERMS = 100_000
 """Of one finite sum or product."""
-_MAX_SERIES = 3000
+_MAX_SERIES, _NODES_PER_BIT = 3000, 40
 _LOOP = "the loop"
 Scope = dict[str, Any]
 
@@ -194,9 +194,16 @@ class Precise:
         return self._rule(at, low, high)
 
     def _rule(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
+        nodes = count()
+
+        def counted(x: Any) -> Any:
+            if next(nodes) > _NODES_PER_BIT * self.bits:
+                raise OutOfReach("its integral does not converge")
+            return at(x)
+
         if high == math.inf:
-            return to_infinity(lambda x: at(low + x), self.bits)
-        return between(at, low, high, self.bits)
+            return to_infinity(lambda x: counted(low + x), self.bits)
+        return between(counted, low, high, self.bits)
 
     def _number(self, value: Any) -> Any:
         top, bottom = mp.mpf(value.numerator), value.denominator

@@ -60,5 +60,4 @@ HURRIED = [
 def test_none_passes_and_most_are_repaired():
     found = [hs.check(formula(options), text) for options, text in HURRIED]
     assert len(found) == 20 and all(x.counterexample for x in found)
-    print([i for i, x in enumerate(found) if not x.repairs])
-    assert sum(bool(x.repairs) for x in found) >= 14
+    assert sum(bool(x.repairs) for x in found) >= 15
