@@ -31,6 +31,7 @@ from . import presentation
 from .axis import Axis
 from .parts import AnyKernel, FormulaParts
 from .steps import Steps, derive
+from .textbook import textbook
 
 # A notebook cannot typeset much more.
 _MAX_SHOWN_TERMS = 40
@@ -200,7 +201,7 @@ class Formula:
 
     def _repr_latex_(self) -> str:
         parts, distribution = self._parts, self._parts.distribution
-        long = parts.closed and not parts.general and not presentation.textbook(parts)
+        long = parts.closed and not parts.general and not textbook(parts)
         if long and (
             distribution.lacks(Need.PARTIAL_FRACTIONS) or len(distribution.terms) > _MAX_SHOWN_TERMS
         ):

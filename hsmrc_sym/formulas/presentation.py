@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import partial
 
 import sympy
 
@@ -12,7 +11,7 @@ from ..patterns.general_rayleigh import GeneralRayleigh
 from ..printing.statement import Statement, statement
 from ..quantities.error_rate import ErrorRate
 from ..quantities.quantity import Quantity, named_average, per_nat
-from ..receivers.letters import Lettered, lettered
+from ..receivers.letters import lettered
 from ..routes.route import M
 from ..symbolic.notation import spell_out
 from ..symbols import snr
@@ -21,74 +20,14 @@ from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import X
 from ..tree.written import f_G
-from .conditions import conditions
-from .derivation import Derivation, Kind, S, derive
+from .derivation import S
 from .parts import FormulaParts
-
-# An expansion of more terminal lines than this gives way to its sum, if that is shorter.
-_SHORT = 8
-# With more partial fractions than this it is sure to.
-_FEW = 16
-
-
-class Textbook(NamedTuple):
-    """A derivation on a link that has letters for its numbers."""
-
-    derivation: Derivation
-    lettered: Lettered
-    theirs: frozenset[sympy.Symbol]
-    """The user's symbols."""
-
-    def shown(self, lhs: sympy.Expr, rhs: sympy.Expr, final: bool = False) -> Statement:
-        """An equation with the values of its letters, and if it is `final` with its conditions."""
-        given = {x: value for x, value in self.lettered.given.items() if spell_out(rhs).has(x)}
-        holds = conditions(rhs, self.lettered.link) if final else []
-        asked = [x for x in holds if x.free_symbols & self.theirs]
-        return statement(lhs, rhs, given=given, taken=self.theirs, conditions=asked)
-
-    @property
-    def holds(self) -> bool:
-        """Whether the numbers meet the conditions of the formula in letters."""
-        numbers = sympy.sympify(self.lettered.values)
-        found = conditions(self.derivation.form, self.lettered.link)
-        return all(
-            x.func(*(side.xreplace(numbers) for side in x.args)) is not sympy.false for x in found
-        )
-
-
-@lru_cache(maxsize=32)
-def textbook(parts: FormulaParts) -> Textbook | None:
-    """The formula as a book has it, unless the sum over partial fractions is printed."""
-    if (parts.general and parts.closed) or not parts.has_kernel:
-        return None
-    found, with_sizes = [], lettered(parts.receiver, sizes=True)
-    for letters in (with_sizes, lettered(parts.receiver, sizes=False)):
-        letters = letters or Lettered(parts.receiver, {})
-        if parts.closed and not letters.values and parts.lacks(Need.QUICK_FRACTIONS):
-            continue
-        if derivation := derive(parts.quantity, letters.link._distribution):
-            found.append(Textbook(derivation, letters, parts.parameters))
-    found = [book for book in found if book.holds]
-    book = min(found, key=lambda x: x.derivation.cost[:2], default=None)
-    if book is None or not parts.closed or parts.derivation:
-        return book
-    if book.derivation.kind is not Kind.CLOSED:
-        return None
-    if (lines := _lines(book.shown(snr, book.derivation.form))) <= _SHORT + len(
-        book.lettered.values
-    ):
-        return book
-    terms = None if _is_long(parts.distribution) else parts.distribution.terms
-    return (
-        None
-        if terms and _lines(statement(snr, parts.quantity.closed_form(terms))) < lines
-        else book
-    )
+from .textbook import SHORT, is_long, lines, textbook
 
 
 def result(parts: FormulaParts, expand: bool = False) -> Statement:
     """The formula as it is printed. With `expand`, no sum stands for its terms."""
-    if not (expand and parts.closed and not parts.derivation) and (book := textbook(parts)):
+    if book := textbook(parts, expand):
         return book.shown(parts.quantity.symbol, book.derivation.form, final=True)
     if not parts.closed:
         return integral(parts)
@@ -132,13 +71,13 @@ def shorter(
         assert general
         return statement(lhs, as_sum(general[0]), given=general[1], taken=parts.parameters)
 
-    if distribution.parameters or (general and not expand and _is_long(distribution)):
+    if distribution.parameters or (general and not expand and is_long(distribution)):
         return summed()
     every_term = statement(lhs, expansion(), taken=parts.parameters)
-    if not general or expand or _lines(every_term) <= _SHORT:
+    if not general or expand or lines(every_term) <= SHORT:
         return every_term
     with suppress(UnsupportedError):  # Some averages have no form for every order.
-        return min(every_term, summed(), key=_lines)
+        return min(every_term, summed(), key=lines)
     return every_term
 
 
@@ -153,7 +92,7 @@ def integral(parts: FormulaParts) -> Statement:
     steps, psi = transform(distribution) if form.has(M) else ([], None)
     where = [(M(S), psi(-(S * snr))), *(step[1:] for step in steps[::-1])] if psi else []
     if form.has(f_G):
-        if parts.general and _is_long(distribution):
+        if parts.general and is_long(distribution):
             distribution, given = parts.general
         where += [(name, meaning) for _, name, meaning in distribution.definitions()[::-1]]
     whole = spell_out(sympy.Tuple(form, *(meaning for _, meaning in where)))
@@ -168,14 +107,6 @@ def in_words(quantity: Quantity, distribution: Node) -> sympy.Expr:
     return quantity.named_route.named_integral(distribution)
 
 
-def _is_long(distribution: Node) -> bool:
-    return bool(
-        distribution.parameters
-        or distribution.lacks(Need.PARTIAL_FRACTIONS)
-        or len(distribution.terms) > _FEW
-    )
-
-
 def transform(
     distribution: Node,
 ) -> tuple[list[written.Definition], Callable[[sympy.Expr], sympy.Expr]]:
@@ -187,7 +118,3 @@ def transform(
         form = distribution.transform_form(X, names)
     steps = distribution.definitions() if form.has(f_G) else written.needed(form, names.steps)
     return steps, lambda x: form.xreplace({X: x})
-
-
-def _lines(shown: Statement) -> int:
-    return shown.text().count("\n") + 1

@@ -19,8 +19,10 @@ from ..symbols import gamma, phi, snr
 from ..tree.node import Node
 from ..tree.written import f_G
 from . import presentation
+from .derivation import S
 from .lecture import of_tree
 from .parts import FormulaParts
+from .textbook import Textbook, textbook
 
 _PSI = sympy.Function("Psi_Gamma")(phi)
 _FIRST = "Characteristic function of the combined SNR"
@@ -80,7 +82,7 @@ def step(title: str, shown: Statement, rhs: sympy.Expr | None = None) -> Step:
     return made
 
 
-def _lecture(parts: FormulaParts, book: presentation.Textbook) -> Iterator[Step]:
+def _lecture(parts: FormulaParts, book: Textbook) -> Iterator[Step]:
     """The steps of a textbook's formula. They print in letters, and hold the link's numbers."""
     numbers = sympy.sympify(book.lettered.values)
     for title, lhs, rhs in (*of_tree(book.lettered.link._distribution), *book.derivation.asides):
@@ -105,9 +107,7 @@ def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
         return lambda distribution: distribution.mixture(average)
 
     result = parts.expr
-    if not (expand and parts.closed and not parts.derivation) and (
-        book := presentation.textbook(parts)
-    ):
+    if book := textbook(parts, expand):
         yield from _lecture(parts, book)
         return
     if not parts.closed:
@@ -118,9 +118,7 @@ def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
             shown = statement(_PSI, psi(phi * snr), taken=parts.parameters)
             yield step(_FIRST, shown, parts.receiver.characteristic_function())
         if form.has(M):
-            yield plain(
-                "Transform of the combined SNR", M(presentation.S), psi(-(presentation.S * snr))
-            )
+            yield plain("Transform of the combined SNR", M(S), psi(-(S * snr)))
         yield step("The average", statement(quantity.symbol, form, taken=parts.parameters), result)
         return
     yield summed(_FIRST, _PSI, lambda distribution: distribution.psi(phi * snr))

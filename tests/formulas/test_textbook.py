@@ -175,6 +175,10 @@ def test_numbers_and_conditions_are_stated(hsmrc, options, parts):
     assert result.code == 0 and all(part in result.out for part in parts), result
 
 
+def test_expand_still_gives_every_term(hsmrc):
+    assert "**9" in hsmrc("derive -N 4 --nakagami 2.5 --quantity ber --expand").out
+
+
 def test_a_letter_gives_no_table(hsmrc):
     result = hsmrc("table -N 2 --rician K")
     assert result.code == 2 and "put in numbers for K" in result.err

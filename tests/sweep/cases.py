@@ -14,7 +14,11 @@ import sympy
 from scipy import stats
 
 import hsmrc_sym as hs
+from hsmrc_sym.formulas.derivation import Kind
 from hsmrc_sym.formulas.formula import parts_of
+from hsmrc_sym.formulas.textbook import textbook
+from hsmrc_sym.symbolic.evaluation import evaluate
+from hsmrc_sym.symbolic.notation import spell_out
 from hsmrc_sym.symbols import gamma, snr
 from tests.support import ALL_QUANTITIES
 
@@ -135,6 +139,16 @@ def expression(f, at):
     close(float(value), f(snr=at), 1e-9, 1e-100)
 
 
+def printed(f, at):
+    """The formula in letters, at the values that are stated with it."""
+    book = textbook(parts_of(f)) if parts_of(f).has_kernel else None
+    if book is None or book.derivation.kind is Kind.NESTED:
+        return expression(f, at)
+    assert f.latex() and str(f.steps)
+    values = dict(sympy.Dict(book.lettered.values)) | {snr: sympy.Rational(str(at))}
+    close(float(evaluate(spell_out(book.derivation.form), 45, values)), f(snr=at), 1e-9, 1e-100)
+
+
 def pickled(f, at):
     assert pickle.loads(pickle.dumps(f))(snr=at) == f(snr=at)
 
@@ -148,7 +162,7 @@ def moments(f, at):
     close(variance, over_density(rx, lambda x: (x - mean) ** 2, 1), 1e-3)
 
 
-USES = [kernel, kernel, simulation, simulation, expression, pickled, moments]
+USES = [kernel, kernel, simulation, printed, expression, pickled, moments]
 
 
 def cases(seed):
