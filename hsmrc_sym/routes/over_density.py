@@ -133,17 +133,26 @@ def _checked_share(
         held = np.where(interval.low < shift[rows] + edges[0], np.maximum(held, low[rows]), held)
         return (part.log_size(held) + density(v - shift[rows]) + slope)[:, None]
 
+    def alive_at_edges(negligible: np.ndarray) -> np.ndarray:
+        least = np.maximum(negligible, max(25 - distribution.fitted.floor, -760))
+        alive = np.zeros(shift.size, bool)
+        for edge, w in zip(edges, (low, high), strict=True):
+            inside = (shift + edge > interval.low) & (shift + edge < interval.high)
+            alive |= inside & (part.log_size(w) + density(np.array([edge])) > least)
+        return alive
+
+    # An integrand that peaks at an edge has a kink there, and its sum would be slow to settle.
+    if alive_at_edges(np.full(shift.size, -np.inf)).any():
+        grid = np.concatenate([np.linspace(0, w - start, 200) for w in (low, high)])
+        rows = np.tile(np.arange(shift.size), len(grid))
+        top = integrand(rows, grid.ravel()).reshape(grid.shape).max(axis=0)
+        if (wrong := alive_at_edges(top - 8)).any():
+            raise _diverges(shift[wrong])
     try:
         logs = log_integral(integrand, shift.size, 760, (-48, 48), distribution.fitted.scan)[:, 0]
     except UnsupportedError:
         raise _diverges(shift) from None
-    wrong, least = (
-        np.zeros(shift.size, bool),
-        np.maximum(logs - 28, 25 - distribution.fitted.floor),
-    )
-    for edge, w in zip(edges, (low, high), strict=True):
-        inside = (shift + edge > interval.low) & (shift + edge < interval.high)
-        wrong |= inside & (part.log_size(w) + density(np.array([edge])) > np.maximum(least, -760))
+    wrong = alive_at_edges(logs - 28)
     if interval.high == np.inf and not part.costly:
         # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
         before, last = -density(edges[1] - np.array([0.1, 0]))
