@@ -79,7 +79,8 @@ def test_formulas_of_the_second_release(second):
 def test_other_results_of_the_second_release(second):
     for expr, at, value in second["expressions"]:
         assert error(expr.subs(at).doit().evalf(), value) < 1e-10
-    assert all(str(steps) == text for steps, text in [*second["steps"], second["comparison"]])
+    for result, text in [*second["steps"], second["comparison"]]:
+        assert str(result) == text.replace("sqrt(3)*sqrt(", "sqrt(3*")  # roots print as one
     assert all(
         error(combined.cdf(3.0) + 1, p + 1) < 1e-11 for combined, p in second["distributions"]
     )
