@@ -119,10 +119,12 @@ def high_precision() -> Iterator[Ratio]:
 
 def table_growth() -> float:
     """The megabytes by which a table of 200 receivers peaks above one of 50."""
+    # A child's peak starts at the size of its parent, so a small process stands in between.
     script = (
-        "import atexit, resource\nfrom hsmrc_sym.cli.main import main\n"
-        "atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))\n"
-        "main('table -N 1:{} -L 1 --snr-db 0'.split())"
+        "import resource, subprocess, sys\n"
+        "table = '-m hsmrc_sym table -N 1:{} -L 1 --snr-db 0'.split()\n"
+        "subprocess.run([sys.executable, *table], check=True)\n"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     many, few = (int(python("-c", script.format(count)).split()[-1]) for count in (200, 50))
     return (many - few) / 1e3
