@@ -50,7 +50,7 @@ ACCENT.2: /\\(bar|overline|tilde|hat|widetilde|widehat)(?![A-Za-z])/
 WORD.2: /\\(math(rm|cal|it|bf|sf)|operatorname|text(rm|it)?|rm|cal)\s*\{\s*[A-Za-z]+\s*\}/
       | /\\(rm|cal)\s+[A-Za-z]+/
 COMMAND: /\\[A-Za-z]+/
-LETTER: /[^\W\d_]/
+LETTER: /snr|SNR|[^\W\d_]/
 NUMBER: /[0-9]+(\.[0-9]+)?/
 DIGIT: /[0-9]/
 %ignore /\s+/

@@ -138,4 +138,10 @@ def test_planted_misprints(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("options", OPTIONS[::6])
 def test_true_formulas_hold(options):
-    assert hs.check(f := formula(options), f.expr).holds
+    f = formula(options)
+    assert hs.check(f, f.expr).holds
+
+
+@pytest.mark.parametrize("word", ["snr", "SNR"])
+def test_snr_is_one_name_in_latex(word):
+    assert said("-N 1 --quantity ber --modulation dpsk", rf"\frac{{1}}{{2 + 2 {word}}}")[0].holds
