@@ -99,9 +99,13 @@ class Inversion:
                 )
                 tiny = (size < least) & (abs(before) < least)
                 values[open_[tiny]] = mp.zero
-                open_ = open_[~tiny & (abs(now - before) > size * mp.ldexp(1, -bits))]
+                apart = ~tiny & (abs(now - before) > size * mp.ldexp(1, -bits))
+                stalled = apart & (abs(now - before) < size / 10) & (size > mp.exp(-excess))
+                open_ = open_[apart]
             if not open_.size:
                 return values
+            if self._floor and kind == "cdf" and excess > 250 and stalled.any():
+                break  # A further shift costs much, and helps only values that are tiny.
             growth = 1.35 if self._floor else 1.2
             excess *= growth if self._floor else 1.04
             terms = int(terms[0] * 1.35), int(terms[1] * growth)
