@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,11 @@ from ..numerics.panels import spread
 from ..numerics.roots import Curve, climb
 from ..numerics.wide import by_doubling
 from .fitted import FittedDistribution, with_tails
+
+Share = tuple[np.ndarray, "Summand"]
+"""The logarithm of a share in a mixture, and its summand."""
+Product = tuple[np.ndarray, "Summand", "Summand"]
+"""The logarithm of a share, and two summands that are convolved."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,10 @@ class Summand:
     centre: float = 0
     """About the likeliest ln t."""
     scan: Scan = ONE_PEAK
+    mixed: tuple[Share, ...] = ()
+    """The parts of the shape, if it is a mixture."""
+    products: tuple[Product, ...] = ()
+    """The convolutions that the shape is the sum of, if it is such a sum."""
 
     @staticmethod
     def fitted(
@@ -43,71 +52,107 @@ class Summand:
         )
         return Summand(weight, shape, centre, scan)
 
-    @cached_property
-    def peak(self) -> float:
-        """The likeliest ln t, of which `centre` is a guess that takes no values."""
-        shape, steps = self.shape, np.arange(-2, 5) / 2
-        assert shape is not None
-
-        def middle(t: np.ndarray) -> np.ndarray:
-            return (values := shape.columns(t))[:, values.shape[1] // 2]
-
-        return climb(middle, self.centre, steps)
-
     def __rmul__(self, whole: int) -> "Summand":
         return replace(self, weight=self.weight + math.log(whole))
 
     def __mul__(self, other: "Summand") -> "Summand":
-        weight, a, b = self.weight + other.weight, self.shape, other.shape
-        if a is None or b is None:
-            return replace(other if a is None else self, weight=weight)
-        floor, scan = np.minimum(a.floor, b.floor) - MARGIN, Scan.widest(self.scan, other.scan)
-
-        # Under a heavy tail, one summand is nearly all of t, far from the middle of the range.
-        farthest = max(a.high, b.high) - min(self.centre, other.centre) + scan.reach
-        end = math.ceil(3 * math.asinh(farthest / 3)) + 4
-
-        def sample(u: np.ndarray) -> np.ndarray:
-            def integrand(rows: np.ndarray, v: np.ndarray) -> np.ndarray:
-                s, slope = sinh_map(v)
-                first, second = log_shares(self.centre - other.centre + s)
-                values = a.columns(u[rows] + first)
-                values += b.columns(u[rows] + second)
-                values += slope[:, None]
-                return values
-
-            # Above the bulk of the sum, one of the two may still be at its own peak.
-            marks = np.full((u.size, 2), np.nan)
-            if (above := u > centre).any():
-                for column, (part, sign) in enumerate([(other, 1), (self, -1)][: 2 - (a is b)]):
-                    rows = above & (u > part.peak + 0.01)
-                    odds = u[rows] - part.peak + log_rest(part.peak - u[rows])
-                    marks[rows, column] = 3 * np.arcsinh(
-                        (sign * odds - self.centre + other.centre) / 3
-                    )
-            span = 0 if a is b else -end, end
-            return log_integral(
-                integrand, u.size, floor, span, Scan(0, scan.step), abs(marks) if a is b else marks
-            )
-
-        centre, high = np.logaddexp([self.centre, a.high], [other.centre, b.high]).tolist()
-        return Summand.fitted(weight, sample, (centre, min(a.low, b.low), high), floor, scan)
+        weight = self.weight + other.weight
+        if self.shape is None or other.shape is None:
+            return replace(other if self.shape is None else self, weight=weight)
+        return _convolved(weight, ((np.zeros(weight.shape), self, other),))
 
     def __add__(self, other: "Summand") -> "Summand":
-        weight, a, b = np.logaddexp(self.weight, other.weight), self.shape, other.shape
-        if a is None or b is None:
+        weight = np.logaddexp(self.weight, other.weight)
+        if self.shape is None or other.shape is None:
             return Summand(weight)
-        first, second = self.weight - weight, other.weight - weight
-
-        def sample(u: np.ndarray) -> np.ndarray:
-            return np.logaddexp(a.columns(u) + first, b.columns(u) + second)
-
-        centre = self.centre if first.mean() > second.mean() else other.centre
-        places = centre, min(a.low, b.low), max(a.high, b.high)
-        floor = np.minimum(a.floor - first, b.floor - second) - MARGIN
-        return Summand.fitted(weight, sample, places, floor, Scan.widest(self.scan, other.scan))
+        both = [(x.weight - weight, x) for x in (self, other)]
+        parts = [(share + own, y) for share, x in both for own, y in x.mixed or [(0, x)]]
+        products = [(share + own, y, z) for share, x in both for own, y, z in x.products]
+        total = _mixture(weight, [both], max(both, key=lambda x: x[0].mean())[1].centre)
+        is_sum = self.products and other.products
+        return replace(total, mixed=tuple(parts), products=tuple(products if is_sum else ()))
 
     __pow__ = by_doubling
+
+    def at_once(self) -> "Summand":
+        """The same, with a sum of convolutions taken on one set of nodes, which is faster."""
+        worth_it = len(self.products) > 1 and self.scan == ONE_PEAK
+        return _convolved(self.weight, self.products) if worth_it else self
+
+
+def _convolved(weight: np.ndarray, products: Sequence[Product]) -> Summand:
+    shares, firsts, seconds = zip(*products, strict=True)
+    a, b = _side_by_side(firsts), _side_by_side(seconds)
+    floor = np.minimum(a.floor, b.floor) - MARGIN
+    scan = Scan.widest(*(x.scan for x in (*firsts, *seconds)))
+    _, first, second = max(products, key=lambda product: product[0].mean())
+    middle, centre = first.centre - second.centre, float(np.logaddexp(first.centre, second.centre))
+
+    @cache
+    def peaks() -> list[tuple[float, int]]:
+        sides = [(b, seconds, 1), (a, firsts, -1)][: 2 - (a is b)]
+        return [
+            (_peak(fit, (2 * i + 1) * weight.size // 2, part.centre), sign)
+            for fit, parts, sign in sides
+            for i, part in enumerate(parts)
+        ]
+
+    # Under a heavy tail, one summand is nearly all of t, far from the middle of the range.
+    farthest = max(a.high, b.high) - min(first.centre, second.centre) + scan.reach
+    end = math.ceil(3 * math.asinh(farthest / 3)) + 4
+
+    def sample(u: np.ndarray) -> np.ndarray:
+        def integrand(rows: np.ndarray, v: np.ndarray) -> np.ndarray:
+            s, slope = sinh_map(v)
+            one, other = log_shares(middle + s)
+            values = a.columns(u[rows] + one)
+            values += b.columns(u[rows] + other)
+            values += slope[:, None]
+            return values
+
+        # Above the bulk of the sum, one of the two may still be at its own peak.
+        marks = np.full((u.size, len(shares) * (2 - (a is b))), np.nan)
+        if (above := u > centre).any():
+            for column, (top, sign) in enumerate(peaks()):
+                rows = above & (u > top + 0.01)
+                odds = u[rows] - top + log_rest(top - u[rows])
+                marks[rows, column] = 3 * np.arcsinh((sign * odds - middle) / 3)
+        span, marks = ((0, end), abs(marks)) if a is b else ((-end, end), marks)
+        logs = log_integral(integrand, u.size, floor, span, Scan(0, scan.step), marks)
+        return np.logaddexp.reduce(logs.reshape(u.size, len(shares), -1) + shares, axis=1)
+
+    places = centre, min(a.low, b.low), float(np.logaddexp(a.high, b.high))
+    floors = np.broadcast_to(floor, np.size(shares)).reshape(len(shares), -1) - shares
+    total = Summand.fitted(weight, sample, places, floors.min(axis=0), scan)
+    return replace(total, products=tuple(products))
+
+
+def _mixture(weight: np.ndarray, groups: Sequence[Sequence[Share]], centre: float) -> Summand:
+    """Mixtures, whose columns stand side by side."""
+    parts: list[Any] = [part for group in groups for _, part in group]
+
+    def sample(u: np.ndarray) -> np.ndarray:
+        values = {shape: shape.columns(u) for shape in {part.shape for part in parts}}
+        mixed = (reduce(np.logaddexp, (values[x.shape] + w for w, x in group)) for group in groups)
+        return np.hstack(list(mixed))
+
+    floors = [np.min([x.shape.floor - w for w, x in group], axis=0) for group in groups]  # type: ignore[union-attr]
+    places = centre, min(x.shape.low for x in parts), max(x.shape.high for x in parts)
+    scan = Scan.widest(*(x.scan for x in parts))
+    return Summand.fitted(weight, sample, places, np.concatenate(floors) - MARGIN, scan)
+
+
+def _side_by_side(parts: Sequence[Summand]) -> Any:
+    """One fit with the columns of all parts."""
+    if len(parts) == 1:
+        return parts[0].shape
+    groups = [x.mixed or [(0 * x.weight, x)] for x in parts]
+    centre = sum(x.centre for x in parts) / len(parts)
+    return _mixture(np.concatenate([x.weight for x in parts]), groups, centre).shape
+
+
+def _peak(fit: LogFit, column: int, start: float) -> float:
+    return climb(lambda t: fit.columns(t)[:, column], start, np.arange(-2, 5) / 2)
 
 
 def sum_of(kinds: Sequence[tuple[FittedDistribution, int]], centre: float) -> FittedDistribution:

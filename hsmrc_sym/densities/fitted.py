@@ -138,7 +138,11 @@ def in_logarithms(density: Callable[[Any], Any]) -> Curve:
 
 def of_density(density: Callable[[Any], Any], peaks: Sequence[Peak] = ()) -> FittedDistribution:
     """Fit a density that mpmath can evaluate. If it has several peaks, the largest comes first."""
-    sample = in_logarithms(density)
+    return of_log_density(in_logarithms(density), peaks)
+
+
+def of_log_density(sample: Curve, peaks: Sequence[Peak] = ()) -> FittedDistribution:
+    """Fit the logarithm of the density of u = ln x."""
     places = [place for place, _ in peaks] or [peak(sample, np.arange(-30.0, 31, 2))]
     low, high = (
         reach(sample, start, end, BRANCH_FLOOR)

@@ -99,7 +99,7 @@ class _Strip:
         for branch, size in branches.kinds:
             at, below, above = branches.roles(branch, v)
             kinds.append(Kind(size, Summand(at), Summand(below), _excess(branch, v, above)))
-        self._sum = strongest(kinds, branches.selected)
+        self._sum = strongest(kinds, branches.selected).at_once()
 
     def at(self, t: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values by interpolation in y, and their errors; 0 for one that is mere rounding."""

@@ -1,5 +1,6 @@
 """κ-μ fading, with or without shadowing of the dominant part."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,6 +9,8 @@ import sympy
 
 from ..base.types import Generator, Parameter
 from ..base.validate import rational_or_symbol
+from ..densities import noncentral
+from ..densities.fitted import FittedDistribution
 from ..symbolic.constant import gamma_function, power
 from ..symbols import gamma
 from .mixtures import Gamma, NegativeBinomial, Poisson
@@ -73,6 +76,12 @@ class KappaMu(Fading):
 
     def density(self) -> sympy.Expr:
         return self.gamma_mixture().pdf(gamma)
+
+    def fitted(self) -> FittedDistribution:
+        if self.shadowing or not self.kappa:
+            return super().fitted()
+        mu, extra, rate = map(float, self._exact)
+        return noncentral.fitted(mu, extra).mapped(1, -math.log(rate))
 
     def draw_snr(self, rng: Generator, shape: Shape) -> np.ndarray:
         mu, extra, rate = map(float, self._exact)

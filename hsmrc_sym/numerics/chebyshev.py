@@ -54,10 +54,11 @@ def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.
 def product(rows: np.ndarray, matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """rows @ matrix, with each row rounded alike however many there are."""
     out = np.empty((len(rows), matrix.shape[1])) if out is None else out
-    for first in range(0, len(rows), _BLOCK):
-        block = rows[first : first + _BLOCK]
+    size = _BLOCK * SIZE // max(SIZE, matrix.shape[1])
+    for first in range(0, len(rows), size):
+        block = rows[first : first + size]
         if len(block) == 1:  # A single row would go to another routine.
             out[first] = (block[[0, 0]] @ matrix)[0]
         else:
-            np.matmul(block, matrix, out=out[first : first + _BLOCK])
+            np.matmul(block, matrix, out=out[first : first + size])
     return out

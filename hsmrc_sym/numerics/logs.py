@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _SMALL = np.array([0.0, *(math.lgamma(n + 1) - n * math.log(n) + n for n in range(1, 20))])
+_small = np.vectorize(lambda n: math.lgamma(n + 1) - n * math.log(n or 1) + n, [float])
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,14 @@ def log_rest(log: np.ndarray) -> np.ndarray:
 
 def log_poisson(counts: np.ndarray, log_mean: np.ndarray) -> np.ndarray:
     """n·ln λ − λ − ln n!, without its three large terms cancelling."""
-    n = np.maximum(counts, 1)
+    n = np.where(counts > 0, counts, 1)
     square = 1.0 / n**2
     stirling = 1 / 12 - square * (
         1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square / 1188))
     )
     rest = np.log(2 * np.pi * n) / 2 + stirling / n
-    rest = np.where(counts < 20, _SMALL[np.minimum(counts, 19)], rest)
+    few = counts < 20
+    rest[few] = _small(counts[few]) if counts.dtype == float else _SMALL[counts[few]]
     gap = np.exp(log_mean) - counts
     ratio = gap / n
     logs = np.log1p(ratio, out=log_mean - np.log(n), where=ratio > -0.5)
