@@ -40,6 +40,8 @@ try:
         mutual_information,
         outage_capacity,
         outage_probability,
+        secrecy_outage,
+        secrecy_rate,
         symbol_error_rate,
     )
     from .formulas.formula import Formula
@@ -101,6 +103,8 @@ __all__ = [
     "outage_probability",
     "plot",
     "required_snr_db",
+    "secrecy_outage",
+    "secrecy_rate",
     "simulate",
     "symbol_error_rate",
     "symbols",

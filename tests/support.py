@@ -64,6 +64,8 @@ ALL_QUANTITIES = QUANTITIES | {
     "rate": lambda rx: hs.outage_probability(rx, rate=1.5, modulation="4pam"),
     "quantile": lambda rx: hs.outage_capacity(rx, probability=0.1),
     "blocks": lambda rx: hs.block_error_rate(rx, rate=1.5, blocklength=20),
+    "secrecy": lambda rx: hs.secrecy_rate(rx, hs.Receiver(2, 1), eavesdropper_snr_db=-3),
+    "leak": lambda rx: hs.secrecy_outage(rx, hs.Receiver(2), eavesdropper_snr_db=-3, rate=0.5),
     "average": lambda rx: hs.average(rx, sympy.exp(-sympy.sqrt(g))),
 }
 """A test in project/test_coverage.py fails if a quantity is missing here."""
@@ -79,6 +81,8 @@ EVERY_NODE = [
     hs.Receiver(3, 2, hs.Rayleigh(correlation=0.5)),
     hs.Receiver(2, 2, hs.Rayleigh([1, 2], correlation=0.5)),
     hs.Receiver(4, 2, hs.Rayleigh(correlation=hs.jakes(4, 1))),
+    hs.Receiver(2, 2, hs.Rician(2, [1, 2], correlation=0.5)),
+    hs.Receiver(3, 2, outdated=0.8),
     hs.weakest(hs.Hoyt(0.5), hs.Nakagami(2)),
     hs.Channel((1 - X) ** -2),
 ]

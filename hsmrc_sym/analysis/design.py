@@ -45,9 +45,10 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     low, high = sorted(limits)
     if goal is sympy.nan or not low < goal < high:
         unit = f" {f.unit}" if f.unit in UNITS else ""
+        why = parts_of(f).quantity.limit_name if 0 < limits[1] < sympy.oo else None
         raise InputError(
             f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
-            f"below {float(high):.12g}{unit}"
+            f"below {float(high):.12g}{unit}" + (f". {why}." if why else "")
         )
     if (other := parts_of(f).quantity.complement) and 2 * goal > high:  # That one is not flat here.
         return required_snr_db(Formula(f.receiver, other), (high - goal).evalf(30, maxn=10**4))
@@ -68,7 +69,7 @@ def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> f
     parts, flat = parts_of(f), "the curve is too flat or too low at this target for float64"
     route = parts.quantity.route
     costly = isinstance(route, OverDensity) and any(part.costly for part in route.metric.parts)
-    if costly or parts.lacks(Need.QUICK_DIGITS):
+    if (costly and parts.lacks(Need.QUICK_FRACTIONS)) or parts.lacks(Need.QUICK_DIGITS):
         raise UnsupportedError(
             f"{flat}, and more digits take too long here; a target farther from its limit works"
         )

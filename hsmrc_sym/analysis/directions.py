@@ -6,13 +6,14 @@ w. A tilt θ > 0 evens out the modes, as a deep fade does. Given c, G is a gamma
 and scale S/q, where S is the combiner's output for the gains Uc, and q = Σ|c|²/λ.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.types import Generator
+from ..fading.gaussian import GaussianGains
 from ..fading.model import complex_normal
-from ..fading.rayleigh import Rayleigh
 from ..receivers.receiver import Receiver
 
 # Gains held at once.
@@ -28,35 +29,46 @@ class Drawn(NamedTuple):
 
 class Directions:
     def __init__(self, receiver: Receiver) -> None:
-        assert isinstance(receiver.fading, Rayleigh)
-        self._receiver = receiver
+        assert isinstance(receiver.fading, GaussianGains)
+        self._receiver, self._fading = receiver, receiver.fading
         self.values, self._vectors = receiver.fading.modes(receiver.branches)
-        self._independent = receiver.fading.correlation is None
         self.order = self.values.size * receiver._choices
+        self.rest = Receiver(self.order)
+        """What is left to average over, given a sample."""
+
+    def tilts(self, snr: float) -> list[float]:
+        """Those worth trying: 1 + θ·λ for the strongest mode, in steps of a tenth of a decade."""
+        values = self.values
+        if values.min() > values.max() * (1 - 1e-9):
+            return []
+        growth = 10 ** np.arange(-3, math.log10(30 * values.max() / values.min()), 0.1)
+        return ((growth - 1) / values.max()).tolist()
 
     def draw(self, rng: Generator, samples: int, tilt: float) -> Drawn:
-        rx, shrink = self._receiver, 1 / (1 + tilt * self.values)
-        spread, parts = np.sqrt(self.values * shrink), []
-        mixing = np.ascontiguousarray((self._vectors * spread).T)
+        rx, parts = self._receiver, []
         block = max(1, _BLOCK // (rx.branches * rx._choices))
         for done in range(0, samples, block):
-            w = complex_normal(rng, min(block, samples - done) * rx._choices, self.values.size)
-            sizes = w.real**2 + w.imag**2
-            if self._independent:
-                powers = sizes * spread**2
-            elif np.isrealobj(mixing):
-                powers = (w.real.copy() @ mixing) ** 2 + (w.imag.copy() @ mixing) ** 2
-            else:
-                powers = abs(w @ mixing) ** 2
+            powers, *sums = self._powers(rng, min(block, samples - done) * rx._choices, tilt)
             if rx.selected < rx.branches:
                 # Sorted, as the order within a partition depends on the processor.
                 powers = np.sort(np.partition(powers, -rx.selected)[:, -rx.selected :])
             output = powers.sum(axis=1).reshape(-1, rx._choices).max(axis=1)
-            q, power = (
-                (sizes @ x).reshape(-1, rx._choices).sum(axis=1) for x in (shrink, spread**2)
-            )
+            q, power = (x.reshape(-1, rx._choices).sum(axis=1) for x in sums)
             parts.append((output / q, power / q))
         return Drawn(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _powers(self, rng: Generator, rows: int, tilt: float) -> tuple[np.ndarray, ...]:
+        """For each transmit antenna: the power of each branch, and its parts of q and of |c|²."""
+        shrink = 1 / (1 + tilt * self.values)
+        spread, w = np.sqrt(self.values * shrink), complex_normal(rng, rows, self.values.size)
+        sizes = w.real**2 + w.imag**2
+        if self._fading.correlation is None:
+            powers = sizes * spread**2
+        elif np.isrealobj(mixing := np.ascontiguousarray((self._vectors * spread).T)):
+            powers = (w.real.copy() @ mixing) ** 2 + (w.imag.copy() @ mixing) ** 2
+        else:
+            powers = abs(w @ mixing) ** 2
+        return powers, sizes @ shrink, sizes @ spread**2
 
     def log_weight(self, drawn: Drawn, tilt: float) -> np.ndarray:
         """The true density of each direction over its density under a tilt."""

@@ -1,4 +1,4 @@
-"""Averages on any Rayleigh receiver by importance sampling, right in the far tail."""
+"""Averages on any Rayleigh or Rician receiver by importance sampling, right in the far tail."""
 
 import math
 import warnings
@@ -10,12 +10,12 @@ import numpy as np
 from ..base.errors import AccuracyWarning, UnsupportedError
 from ..base.types import Floats, Generator, Many, Points, Scalar
 from ..base.validate import MAX_BRANCHES, MAX_SAMPLES, count, snr_by_keyword
-from ..fading.rayleigh import Rayleigh
 from ..formulas.formula import Formula, parts_of
 from ..kernels.curve import nearest
-from ..receivers.receiver import ALAMOUTI, Receiver
+from ..receivers.receiver import Receiver
 from .directions import Directions, Drawn
 from .simulation import Estimate, linear_points, places
+from .tilted_gains import TiltedGains
 
 SAMPLES, LEAST_SAMPLES = 10**5, 100
 _SCOUTS, _PILOT, _BATCH = 100, 3000, 2**16
@@ -61,10 +61,10 @@ def estimate(
     samples: float = SAMPLES,
     seed: int = 1,
 ) -> Estimate[Any]:
-    """An average on Rayleigh branches of any correlation, with maximal ratio, by importance
-    sampling.
+    """An average on Rayleigh or Rician branches of any correlation, with maximal ratio, by
+    importance sampling.
 
-    Only the direction of the gains is sampled, so small probabilities cost no more than large ones.
+    The gains are drawn as they are in a fade, so small probabilities cost no more than large ones.
     Where a few samples outweigh the rest, the value is NaN, its standard error is infinite, and an
     AccuracyWarning says so. A point does not depend on which others are asked for.
 
@@ -72,7 +72,7 @@ def estimate(
         f: A Formula, such as `capacity(receiver)`.
         snr_db: The mean SNR per branch in dB, in the formula's own convention.
         snr: The same SNR, linear. Give this or `snr_db`.
-        samples: The number of directions drawn.
+        samples: The number of fades drawn.
         seed: The same seed gives the same draws on every machine.
 
     Returns:
@@ -105,25 +105,25 @@ def degenerate(name: str, points: Sequence[float]) -> str:
 def require_estimable(f: Formula) -> Receiver:
     parts, rx = parts_of(f), parts_of(f).receiver
     parts.require_numbers()
-    plain = isinstance(rx, Receiver) and rx.combining == "mrc" and rx.transmit != ALAMOUTI
-    if not (plain and isinstance(rx, Receiver) and isinstance(rx.fading, Rayleigh)):
+    if not (isinstance(rx, Receiver) and rx._can_estimate):
         raise UnsupportedError(
-            "an estimate needs Rayleigh branches and maximal-ratio combining, with no space-time "
-            "code; a plain simulation works on any Receiver"
+            "an estimate needs Rayleigh branches or Rician ones and maximal-ratio combining, with "
+            "no space-time code and no outdated choice; a plain simulation works on any Receiver"
         )
     if parts.quantity.quantile is not None:
         raise UnsupportedError(
             "an estimate needs an average, and a quantile is none; a plain simulation works"
         )
-    if parts.paths > MAX_BRANCHES:
+    if rx._paths > MAX_BRANCHES:
         raise UnsupportedError(f"an estimate takes at most {MAX_BRANCHES:,} pairs of antennas")
     return rx
 
 
 def run_estimate(f: Formula, snr: np.ndarray, samples: int, seed: int) -> Estimate[Any]:
     """`estimate` at linear SNRs."""
-    directions = Directions(require_estimable(f))
-    given = Formula(Receiver(directions.order), parts_of(f).quantity)
+    rx = require_estimable(f)
+    directions = (TiltedGains if getattr(rx.fading, "direct", 0) else Directions)(rx)
+    given = Formula(directions.rest, parts_of(f).quantity)
     pairs = [_point(given, directions, x, samples, seed) for x in snr.ravel().tolist()]
     if snr.ndim == 0:
         return Estimate(*pairs[0])
@@ -150,7 +150,7 @@ def _point(
 
     one_sign = len(parts.quantity.route.signed_parts()) == 1
     gap, error, doubt = _mean(
-        directions, distance, rng, samples, _best_tilt(directions, distance, rng)
+        directions, distance, rng, samples, _best_tilt(directions, distance, rng, snr)
     )
     # No estimate is surer than the kernel that it averages.
     least = parts.tolerance * abs(base + gap)
@@ -186,15 +186,11 @@ def _mean(
     return centre + unit * shift, unit * math.sqrt(variance / (samples - 1)), doubt
 
 
-def _best_tilt(directions: Directions, distance: Distance, rng: Generator) -> float:
+def _best_tilt(directions: Directions, distance: Distance, rng: Generator, snr: float) -> float:
     """First the tilt with the largest mean log term, which a few samples find. Then, from pilot
     runs, the one with the least variance."""
-    values = directions.values
-    if values.min() > values.max() * (1 - 1e-9):
+    if not (tilts := directions.tilts(snr)):
         return 0.0
-    # 1 + θ·λ for the strongest mode, in steps of a tenth of a decade.
-    growth = 10 ** np.arange(-3, math.log10(30 * values.max() / values.min()), 0.1)
-    tilts = ((growth - 1) / values.max()).tolist()
 
     def logs(tilt: float, samples: int) -> tuple[Drawn, np.ndarray]:
         drawn = directions.draw(rng, samples, tilt)

@@ -102,7 +102,7 @@ def _views(parts: FormulaParts) -> Iterator[tuple[str, View]]:
             View(factor=lambda: mp.ln2 ** (-1 if in_bits else 1)),
         )
     for symbol, role in cases.roles(parts).items():
-        if role == "correlation":
+        if role in ("correlation", "outdated"):
             words = f"if its {symbol} is the correlation of the powers, which is our {symbol}**2"
             yield words, changed(symbol.name, lambda rho: rho**2)
 

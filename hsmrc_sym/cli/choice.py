@@ -1,7 +1,7 @@
 """From the shared options, as typed, to receivers and formulas."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -10,7 +10,7 @@ import sympy
 from .. import symbols
 from ..base.errors import InputError, no_numbers
 from ..base.ranges import counts
-from ..base.validate import MAX_BRANCHES, choice, count, exact, is_symbolic
+from ..base.validate import MAX_BRANCHES, choice, count, exact, is_symbolic, shown
 from ..formulas import catalogue
 from ..formulas.formula import Formula, parts_of
 from ..receivers.receiver import COMBINERS, Receiver, antennas
@@ -19,6 +19,7 @@ from .progress import remark
 
 _MAX_RECEIVERS = 100_000
 _INFORMATION = ("modulation", "unit", "noise")
+_WIRETAP = ("eavesdropper", "eavesdropper_snr_db", "modulation")
 _QUANTITIES: dict[str, tuple[str, ...]] = {
     "mutual_information": _INFORMATION,
     "equivocation": _INFORMATION,
@@ -29,8 +30,16 @@ _QUANTITIES: dict[str, tuple[str, ...]] = {
     "outage_probability": ("threshold_db", "rate", "modulation"),
     "outage_capacity": ("probability", "unit"),
     "block_error_rate": ("rate", "blocklength"),
+    "secrecy_rate": (*_WIRETAP, "unit"),
+    "secrecy_outage": (*_WIRETAP, "rate"),
 }
-_NEEDED = {"outage_capacity": ("probability",), "block_error_rate": ("rate", "blocklength")}
+_NEEDED = {
+    "outage_capacity": ("probability",),
+    "block_error_rate": ("rate", "blocklength"),
+    "secrecy_rate": _WIRETAP[:2],
+    "secrecy_outage": (*_WIRETAP[:2], "rate"),
+}
+_USUAL_LETTERS = {"eavesdropper_snr_db": "gammabar_E", "rate": "R"}
 _SHORT = {
     "mi": "mutual_information",
     "information": "mutual_information",
@@ -56,12 +65,15 @@ class Choice:
     rate: str | None
     probability: str | None
     blocklength: str | None
+    eavesdropper: str | None
+    eavesdropper_snr_db: str | None
     fading: tuple[str, str] | None
     """The option that gave it, and its text."""
     powers: str | None
     correlation: str | None
     combining: str | None
     transmit: str | None
+    outdated: str | None
     repeated: tuple[str, ...]
     """The options that were given several values, of which this choice has one each."""
 
@@ -124,14 +136,33 @@ class Choice:
         for key in sorted(given.keys() - set(_QUANTITIES[name])):
             takers = ", ".join(other for other, keys in _QUANTITIES.items() if key in keys)
             raise InputError(f"--{key.replace('_', '-')} is for {takers}, not for {name}")
+        if symbolic and "eavesdropper" in given:
+            open_ = _USUAL_LETTERS.keys() & set(_NEEDED[name]) - given.keys()
+            given |= {key: sympy.Symbol(_USUAL_LETTERS[key], positive=True) for key in open_}
         for key in sorted(set(_NEEDED.get(name, ())) - given.keys()):
-            raise InputError(f"--{key} is missing: {name} needs it")
+            raise InputError(f"--{key.replace('_', '-')} is missing: {name} needs it")
+        if "eavesdropper" in given:
+            given |= {key: letter(given[key]) for key in _USUAL_LETTERS if key in given}
+            given["eavesdropper"] = self._eavesdropper(given["eavesdropper"])
+            if self.eavesdropper_snr_db is None:
+                given["eavesdropper_snr"] = given.pop("eavesdropper_snr_db")
         if name == "outage_probability":
             given |= {key: letter(given[key]) for key in ("rate", "threshold_db") if key in given}
             given |= self._threshold(symbolic)
         if self.blocklength is not None:
             given["blocklength"] = exact("--blocklength", self.blocklength)
         return getattr(catalogue, name)(receiver, **given)
+
+    def _eavesdropper(self, text: str) -> Receiver:
+        """Her N and L, on the same fading. She has no say in what is sent."""
+        if len(sizes := text.split(",")) > 2:
+            raise InputError(f"--eavesdropper must be N or N,L, such as 2,1, not {shown(text)}")
+        branches, selected = (_size("--eavesdropper", x) for x in (sizes[0], sizes[-1]))
+        plain = replace(self, combining=None, transmit=None, outdated=None)
+        try:
+            return plain._receiver(branches, selected, self._fading())
+        except InputError as error:
+            raise InputError(f"--eavesdropper: {error}") from None
 
     def _threshold(self, symbolic: bool) -> dict[str, Any]:
         if self.threshold_db is not None and self.rate is not None:
@@ -162,7 +193,7 @@ class Choice:
         typed = letter("1" if self.transmit is None else self.transmit, whole=True)
         is_name = is_symbolic(typed) or typed.strip().isalpha()
         transmit = antennas("--transmit", typed if is_name else exact("--transmit", typed))
-        return Receiver(branches, selected, fading, combining, transmit)
+        return Receiver(branches, selected, fading, combining, transmit, letter(self.outdated))
 
 
 def only(choices: list[Choice]) -> Choice:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,10 +12,11 @@ from ..base.errors import InputError
 from ..base.validate import count, is_symbolic, rational, shown, spell
 from ..fading.alpha_mu import AlphaMu
 from ..fading.correlation import MAX_CORRELATED, MAX_EXACT, as_correlation, jakes
+from ..fading.gaussian import GaussianGains
 from ..fading.hoyt import Hoyt
 from ..fading.kappa_mu import KappaMu
 from ..fading.lognormal import Lognormal
-from ..fading.model import Fading
+from ..fading.model import Fading, no_correlation
 from ..fading.nakagami import Nakagami
 from ..fading.no_fading import NoFading
 from ..fading.rayleigh import Rayleigh
@@ -87,17 +89,19 @@ def _model(option: str, text: str, shares: Any) -> Fading:
 
 @lru_cache(maxsize=64)
 def correlated(fading: Models, text: str, branches: int) -> Fading:
-    """Rayleigh fading with the correlation that `text` names, such as "jakes:2"."""
-    if not isinstance(fading, Rayleigh):
-        raise InputError(
-            f"--correlation is for Rayleigh fading, not for {getattr(fading, 'name', 'a list')}"
-        )
+    """The model with the correlation that `text` names, such as "jakes:2"."""
+    if not isinstance(fading, GaussianGains):
+        raise no_correlation(getattr(fading, "name", "a list of models"))
+    return replace(fading, correlation=_correlation(text, branches))
+
+
+def _correlation(text: str, branches: int) -> Any:
     if is_symbolic(letter(text)) or (is_symbolic(branches) and ":" not in text):
-        return Rayleigh(fading.powers, letter(text))
+        return letter(text)
     name, colon, value = (part.strip() for part in text.lower().partition(":"))
     count("--branches, with a correlation,", branches, 1, MAX_CORRELATED)
     if not colon and name not in ("jakes", "exponential"):
-        return Rayleigh(fading.powers, rational("--correlation", name, "-1", "1"))
+        return rational("--correlation", name, "-1", "1")
     if name == "jakes":
         number = rational("the wavelengths of --correlation jakes", value, "0", "1e6")
         matrix: Any = jakes(branches, number)
@@ -109,7 +113,7 @@ def correlated(fading: Models, text: str, branches: int) -> Fading:
         raise InputError(
             f"--correlation must be a number, exponential:R or jakes:WAVELENGTHS, not {shown(text)}"
         )
-    return Rayleigh(fading.powers, as_correlation(matrix, f"{name}:{spell(number)}"))
+    return as_correlation(matrix, f"{name}:{spell(number)}")
 
 
 def _linear(name: str, items: list[str]) -> list[str]:

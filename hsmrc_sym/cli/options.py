@@ -28,8 +28,8 @@ _OPTIONS = (
         "--quantity",
         metavar="NAME",
         help="mutual_information (default), equivocation, bicm, capacity, symbol_error_rate (ser), "
-        "bit_error_rate (ber), outage_probability (outage), outage_capacity or block_error_rate "
-        "(bler, the normal approximation).",
+        "bit_error_rate (ber), outage_probability (outage), outage_capacity, block_error_rate "
+        "(bler, the normal approximation), secrecy_rate or secrecy_outage.",
     ),
     _option(
         "--modulation",
@@ -44,9 +44,15 @@ _OPTIONS = (
         "the default for BPSK information and equivocation only.",
     ),
     _option("--threshold-db", metavar="DB", help="Combined SNR below which the link is out."),
-    _option("--rate", metavar="R", help="Bits per symbol, for an outage or a block error rate."),
+    _option(
+        "--rate",
+        metavar="R",
+        help="Bits per symbol, for an outage, a secrecy outage or block errors.",
+    ),
     _option("--probability", metavar="P", help="The outage that outage_capacity allows."),
     _option("--blocklength", metavar="N", help="Symbols in a block, for block_error_rate."),
+    _option("--eavesdropper", metavar="N,L", help="Her receiver, on the same fading."),
+    _option("--eavesdropper-snr-db", metavar="DB", help="Her mean SNR per branch."),
     _option(
         "--fading",
         metavar="MODEL",
@@ -64,11 +70,14 @@ _OPTIONS = (
     _option(
         "--correlation",
         metavar="R",
-        help="Of the complex gains of Rayleigh branches, not of their powers: a number for all "
-        "pairs, exponential:R or jakes:WAVELENGTHS.",
+        help="Of the complex gains of Rayleigh, Rician or Nakagami branches, not of their powers: "
+        "a number for all pairs, exponential:R or jakes:WAVELENGTHS.",
     ),
     _option("--combining", metavar="NAME", help="mrc (default) or egc, equal gain."),
     _option("--transmit", metavar="T", help="Send from the best of T antennas; or alamouti."),
+    _option(
+        "--outdated", metavar="R", help="Select on gains with this correlation to the present."
+    ),
 )
 
 

@@ -10,6 +10,9 @@ taken out, and z = 1 + 1/(Lκ), what is left is of one size at every x, so an FF
     f(x) = exp(−x/σ)·z^(L−2)·∫ S(y)·Σ_n p_n(y)·Poisson(n + L − 2; (x − L·y)/z) dy.
 
 S and the chances p_n hold the integral over the shared part. They are fitted in √y.
+
+`noncentral_selection` gives the same density, and others too. This way is several times as fast;
+the benchmarks hold the two side by side.
 """
 
 import math

@@ -96,17 +96,25 @@ def half_line(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def with_tails(
-    density: Curve, centre: float, edges: np.ndarray, floor: float, scan: Scan = ONE_PEAK
+    density: Curve,
+    centre: float,
+    edges: np.ndarray,
+    floor: float,
+    scan: Scan = ONE_PEAK,
+    stride: float = 1,
 ) -> FittedDistribution:
-    """A distribution from its density. Each tail is integrated from its own end up to `centre`."""
+    """A distribution from its density. Each tail is integrated from its own end up to `centre`.
+
+    A small `stride` keeps those integrals from looking far beyond where they end.
+    """
 
     def fit(direction: int) -> LogFit:
         def sample(u: np.ndarray) -> np.ndarray:
             def integrand(rows: np.ndarray, v: np.ndarray) -> np.ndarray:
                 distance, slope = half_line(v)
-                return (density(u[rows] + direction * distance) + slope)[:, None]
+                return (density(u[rows] + direction * stride * distance) + slope)[:, None]
 
-            return log_integral(integrand, u.size, floor - MARGIN, (-4, 1), scan)
+            return log_integral(integrand, u.size, floor - MARGIN, (-4, 1), scan) + math.log(stride)
 
         own = edges[direction * (edges - centre) > 1e-5]
         return LogFit(sample, np.sort(np.r_[centre, own]), floor - MARGIN)

@@ -1,4 +1,4 @@
-"""The correlation of the complex gains of Rayleigh branches: E[h_i·conj(h_j)]."""
+"""The correlation of the complex gains of branches: E[h_i·conj(h_j)]."""
 
 import hashlib
 import math
@@ -166,7 +166,7 @@ def jakes(ports: int, wavelengths: Scalar) -> Floats:
         wavelengths: The length of the line, in wavelengths.
 
     Returns:
-        The matrix for `Rayleigh(correlation=...)`. It is of the complex gains, not of their powers.
+        The matrix for `correlation=` of a model. It is of the complex gains, not of their powers.
 
     Examples:
         >>> jakes(ports=3, wavelengths=0.5).round(3)[0].tolist()

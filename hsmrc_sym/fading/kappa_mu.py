@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import sympy
 
 from ..base.types import Generator, Parameter
-from ..base.validate import rational_or_symbol
+from ..base.validate import is_symbolic, rational_or_symbol
 from ..densities import noncentral
 from ..densities.fitted import FittedDistribution
 from ..symbolic.constant import gamma_function, power
@@ -105,3 +106,21 @@ class KappaMu(Fading):
         (mu, extra, rate), m = self._exact, sympy.sympify(self.shadowing)
         unlit = sympy.exp(-extra) if m is None else power(m / (m + extra), m)
         return unlit * power(rate, mu) / gamma_function(mu), mu
+
+
+class Noncentral(KappaMu):
+    """A gamma variable of the scale 1, whose order is raised by a Poisson number of a `mean`.
+
+    Correlated branches are built from it, so its parameters have no limits, and its mean is not 1.
+    """
+
+    def __init__(self, order: Any, mean: Any) -> None:
+        order, mean = (x if is_symbolic(x) else Fraction(x) for x in (order, mean))
+        self._set(None, kappa=mean, mu=order, shadowing=None)
+
+    @property
+    def _exact(self) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
+        return sympy.sympify(self.mu), sympy.sympify(self.kappa), sympy.S.One
+
+    def gamma_factors(self) -> dict[Fraction, Fraction] | None:
+        return None if self.kappa else {Fraction(1): self.mu}

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import sympy
 
-from ..base.errors import InputError
+from ..base.errors import InputError, UnsupportedError
 from ..base.precision import lambdify_mp
 from ..base.types import Generator, Parameter
 from ..base.validate import MAX_BRANCHES, is_symbolic, rational_or_symbol, shown, spelled
@@ -41,6 +41,11 @@ class Fading(ABC):
     name: ClassVar[str]
     """As result tables and the command line have it."""
     title: ClassVar[str]
+
+    def __new__(cls, *_: Any, **given: Any) -> Self:
+        if "correlation" in given and not hasattr(cls, "correlation"):
+            raise no_correlation(cls.__name__)
+        return super().__new__(cls)
 
     def _set(self, powers: Powers, **parameters: object) -> None:
         for name, value in (parameters | {"powers": _clean(powers)}).items():
@@ -150,7 +155,7 @@ class Fading(ABC):
 
     @property
     def _parameters(self) -> dict[str, str]:
-        values = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+        values = {item.name: getattr(self, item.name) for item in fields(self) if not item.kw_only}
         return {name: spelled(value) for name, value in values.items() if value is not None}
 
     @property
@@ -175,6 +180,12 @@ class Fading(ABC):
             else []
         )
         return f"{type(self).__name__}({', '.join(parts)})"
+
+
+def no_correlation(model: str) -> UnsupportedError:
+    return UnsupportedError(
+        f"a correlation is for Rayleigh, Rician and Nakagami fading, not for {model}"
+    )
 
 
 def _clean(powers: Any) -> tuple[Fraction, ...] | Fraction | None:

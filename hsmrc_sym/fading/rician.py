@@ -9,12 +9,13 @@ import sympy
 
 from ..base.types import Generator, Parameter
 from ..base.validate import rational_or_symbol
+from .gaussian import Correlations, GaussianGains
 from .kappa_mu import KappaMu
 from .model import Fading, Powers, Shape, complex_normal
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Rician(Fading):
+class Rician(GaussianGains):
     """Rician fading. In units of γ̄, a branch's SNR has the density (1 + K)·exp(−K − (1 +
     K)γ)·I_0(2√(K(1 + K)γ)).
 
@@ -23,6 +24,9 @@ class Rician(Fading):
             1000. It may be a symbol.
         powers: A linear factor on the mean SNR γ̄: one for all branches, or a list with one for
             each.
+        correlation: That of the scattered parts of the complex gains: one number or symbol for
+            every pair of branches, or a Hermitian matrix with a unit diagonal. The direct paths
+            are in phase.
 
     Examples:
         >>> import hsmrc_sym as hs
@@ -34,8 +38,14 @@ class Rician(Fading):
 
     name, title = "rician", "Rician fading"
 
-    def __init__(self, K: Parameter, powers: Powers = None) -> None:
-        self._set(powers, K=rational_or_symbol("K", K, "0", "1000"))
+    def __init__(
+        self, K: Parameter, powers: Powers = None, correlation: Correlations = None
+    ) -> None:
+        self._correlate(correlation, powers, K=rational_or_symbol("K", K, "0", "1000"))
+
+    @property
+    def direct(self) -> Fraction:
+        return self.K
 
     def density(self) -> sympy.Expr:
         return KappaMu(self.K, 1).density()

@@ -32,6 +32,7 @@ from ..quantities.noncoherent import GAINS, NoncoherentErrorRate
 from ..quantities.outage import Outage, RateOutage
 from ..quantities.outage_capacity import OutageCapacity
 from ..quantities.quantity import UNITS, Quantity
+from ..quantities.secrecy import SecrecyOutage, SecrecyRate
 from ..receivers.link import Link
 from ..symbols import gamma, snr
 from .formula import Formula, parts_of
@@ -275,6 +276,78 @@ def block_error_rate(receiver: Link, *, rate: Scalar, blocklength: int) -> Formu
     return Formula(receiver, BlockErrorRate(_number("rate", rate, "1e-6", "90"), length))
 
 
+def secrecy_rate(
+    receiver: Link,
+    eavesdropper: Link,
+    *,
+    eavesdropper_snr_db: Scalar | sympy.Expr | None = None,
+    eavesdropper_snr: Scalar | sympy.Expr | None = None,
+    modulation: str | Constellation | None = None,
+    unit: str = "bits",
+) -> Formula:
+    """The ergodic secrecy rate E[max(C(Γ) − C(Γ_E), 0)], where C is the rate at a fixed SNR.
+
+    Args:
+        receiver: The legitimate link. Γ is its combined SNR.
+        eavesdropper: Any link, which fades independently. Γ_E is its combined SNR.
+        eavesdropper_snr_db: Her mean Es/N0 per branch in dB, which stays fixed along the curve.
+        eavesdropper_snr: The same, linear. It may be a symbol.
+        modulation: What is sent. By default the input is Gaussian, and C is log2(1 + γ).
+        unit: "bits" or "nats", per complex symbol.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch of the legitimate link.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = secrecy_rate(hs.Receiver(4, 2), hs.Receiver(2), eavesdropper_snr_db=0)
+        >>> round(f(snr_db=15), 6)
+        5.023542
+    """
+    wiretap = _wiretap(eavesdropper, eavesdropper_snr_db, eavesdropper_snr, modulation)
+    return Formula(receiver, SecrecyRate(*wiretap, choice("unit", unit, UNITS)))
+
+
+def secrecy_outage(
+    receiver: Link,
+    eavesdropper: Link,
+    *,
+    rate: Scalar | sympy.Expr,
+    eavesdropper_snr_db: Scalar | sympy.Expr | None = None,
+    eavesdropper_snr: Scalar | sympy.Expr | None = None,
+    modulation: str | Constellation | None = None,
+) -> Formula:
+    """The chance P(C(Γ) − C(Γ_E) < rate) that a fade cannot keep a rate secret, where C is the rate
+    at a fixed SNR.
+
+    Args:
+        receiver: The legitimate link. Γ is its combined SNR.
+        eavesdropper: Any link, which fades independently. Γ_E is its combined SNR.
+        rate: Secret bits per symbol. At 0 the result is the chance that Γ_E exceeds Γ. With
+            Gaussian input it may be a symbol.
+        eavesdropper_snr_db: Her mean Es/N0 per branch in dB, which stays fixed along the curve.
+        eavesdropper_snr: The same, linear. It may be a symbol.
+        modulation: What is sent. By default the input is Gaussian, and C is log2(1 + γ). With a
+            constellation the outage has a floor.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch of the legitimate link. Its values are probabilities.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f = secrecy_outage(hs.Receiver(1), hs.Receiver(1), rate=0, eavesdropper_snr=2)
+        >>> round(f(snr=6), 10)
+        0.25
+    """
+    *wiretap, signals = _wiretap(eavesdropper, eavesdropper_snr_db, eavesdropper_snr, modulation)
+    rate = _positive("rate", rate, "0", "90")
+    if rate.is_number and 0 < rate < 1e-6:
+        raise InputError(f"rate must be 0, or at least 1e-6, not {float(rate):g}")
+    quantity = SecrecyOutage(*wiretap, signals, _below_entropy(rate, signals))  # type: ignore[call-arg]
+    _ = quantity.route  # Refuses now an eavesdropper who never leaves that rate.
+    return Formula(receiver, quantity)
+
+
 def average(receiver: Link, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -> Formula:
     """The average E[g(Γ)] of a metric of your own. Every closed form is checked against quadrature.
 
@@ -303,6 +376,23 @@ def average(receiver: Link, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -
     f = Formula(receiver, quantity := Average(g, rayleigh))
     quantity.require_finite(parts_of(f).distribution)
     return f
+
+
+def _wiretap(eavesdropper: Any, db: Any, linear: Any, modulation: Any) -> tuple[Any, Any, Any, Any]:
+    if not isinstance(eavesdropper, Link):
+        raise InputError(
+            f"eavesdropper must be a link, such as a Receiver, not {shown(eavesdropper)}"
+        )
+    if (db is None) == (linear is None):
+        raise InputError("give exactly one of eavesdropper_snr_db and eavesdropper_snr (linear)")
+    if is_symbolic(db):
+        db, linear = None, 10 ** (parameter("eavesdropper_snr_db", db) / 10)
+    return (
+        eavesdropper,
+        None if db is None else rational("eavesdropper_snr_db", db, "-100", "100"),
+        None if linear is None else _positive("eavesdropper_snr", linear, "1e-10", "1e10"),
+        None if modulation is None else SignalSet(_constellation(modulation)),
+    )
 
 
 def _positive(name: str, value: Any, low: str, high: str) -> sympy.Expr:
@@ -351,12 +441,14 @@ def _information(kind: type[Information], modulation: Any, unit: Any, noise: Any
 
 
 def _rate_outage(rate: sympy.Expr, modulation: Any) -> Quantity:
-    if modulation is None:
-        return RateOutage(rate=rate)
-    signals = SignalSet(_constellation(modulation))
-    most = float(signals.entropy / sympy.log(2))
-    if not (rate.is_number and rate <= most - 1e-9):
+    signals = None if modulation is None else SignalSet(_constellation(modulation))
+    return RateOutage(rate=_below_entropy(rate, signals), signals=signals)
+
+
+def _below_entropy(rate: sympy.Expr, signals: SignalSet | None) -> sympy.Expr:
+    most = float(signals.entropy / sympy.log(2)) if signals else 0
+    if signals and not (rate.is_number and rate <= most - 1e-9):
         raise InputError(
             f"rate must be a number below the {most:.9g} bits of {signals.name}, not {rate}"
         )
-    return RateOutage(rate=rate, signals=signals)
+    return rate

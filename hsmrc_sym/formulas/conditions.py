@@ -8,7 +8,7 @@ from ..base.validate import is_symbolic
 from ..receivers.link import Link
 from ..symbolic.notation import spell_out
 
-_MAY_BE_ZERO = ("K", "kappa", "correlation")
+_MAY_BE_ZERO = ("K", "kappa", "correlation", "outdated")
 
 
 def conditions(form: sympy.Expr, link: Link) -> list[Any]:
@@ -22,7 +22,7 @@ def conditions(form: sympy.Expr, link: Link) -> list[Any]:
     link._changed(collect)
     form, symbols = spell_out(form), link._distribution.parameters
     found = [sympy.Le(x, 1) for name, x in named if name == "q"]
-    found += [sympy.Lt(x, 1) for name, x in named if name == "correlation"]
+    found += [sympy.Lt(x, 1) for name, x in named if name in ("correlation", "outdated")]
     vanishing = {x for name, x in named if name in _MAY_BE_ZERO}
     for power in sorted(form.atoms(sympy.Pow), key=sympy.default_sort_key):
         base = power.base

@@ -56,7 +56,7 @@ class Derivation(NamedTuple):
     def cost(self) -> tuple[Kind, int, int]:
         """Elementary functions count less than named ones, and those less than a sum."""
         form = spell_out(self.form)
-        weight = 4 if form.has(sympy.Sum) else 2 if form.has(Named, sympy.meijerg) else 1
+        weight = 4 ** form.has(sympy.Sum) * 2 ** form.has(Named, sympy.meijerg)
         return self.kind, nesting(form), weight * sympy.count_ops(form)
 
 
@@ -137,7 +137,7 @@ def _over_cdf(quantity: Quantity, node: Node) -> Iterator[Derivation]:
         return lettered("F_G", cdf, at) if named else cdf.xreplace({u: at})
 
     form = quantity.over_cdf(below)
-    if not _fixed(quantity):
+    if quantity.route.threshold is not None:
         yield Derivation(form, "The outage is the distribution function at the threshold")
     else:
         title = "By parts, the average is an integral of the distribution function"

@@ -161,7 +161,10 @@ class FormulaParts:
         numbers = {x: exact(x.name, value) for x, value in zip(self._in_order, values, strict=True)}
         for symbol, number in numbers.items():
             if not (
-                number.is_positive or symbol.is_negative or symbol in self.distribution.parameters
+                number.is_positive
+                or symbol.is_negative
+                or symbol in self.distribution.parameters
+                or (number == 0 and self.quantity.allows_zero)
             ):
                 raise InputError(f"{symbol} stands for a positive number, not for {number}")
         return FormulaParts(self.receiver._at(numbers), self.quantity.at(numbers))
@@ -235,8 +238,8 @@ class FormulaParts:
 
     @property
     def paths(self) -> int:
-        """The channel gains that one sample of `draw` takes."""
-        return self.receiver._paths
+        """The channel gains and the symbols that one sample of a simulation draws."""
+        return self.receiver._paths + self.quantity.paths
 
     def draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""
@@ -251,9 +254,9 @@ def _reference(parts: FormulaParts) -> Reference:
 
 @lru_cache(maxsize=16)
 def _kernel(parts: FormulaParts) -> AnyKernel:
-    constant, limit = parts.distribution.constant, parts.quantity.route.threshold
-    if constant is not None and limit is not None:
-        return Step(limit / constant)
-    if not parts.quantity.route.monotonic:
+    constant, route = parts.distribution.constant, parts.quantity.route
+    if constant is not None and route.threshold is not None:
+        return Step(route.threshold / constant)
+    if not route.monotonic or (constant is not None and route.kinked):
         return Signed(parts.quantity, parts.distribution)
     return Kernel(Curve(parts.quantity, parts.distribution))

@@ -12,6 +12,7 @@ from ..base.precision import working
 from ..quantities.quantity import Quantity
 from ..routes.route import Route
 from ..symbolic.intervals import Program
+from ..symbolic.solved import Solved
 from ..tree.needs import Need
 from ..tree.node import Node
 
@@ -53,7 +54,8 @@ class Curve:
         self._route, self._shortfall = part or quantity.route, quantity.shortfall
         self.at_zero, self.at_infinity = map(nearest, (0, sympy.oo) if part else quantity.limits)
         self.monotonic = part is None
-        self.rising = self.monotonic and self.at_infinity > self.at_zero
+        self.rising = self._route.rising
+        """Whether the value itself is fitted, and not its logarithm."""
         self.ceiling = max(self.at_zero, self.at_infinity)
         self.steep, self.tolerance = self._route.steep, tolerance(quantity, distribution)
         self.sharpness = self._route.sharpness(distribution)
@@ -109,7 +111,7 @@ class Curve:
 
 def nearest(number: Any) -> float:
     """An exact limit in float64."""
-    if not (number := sympy.sympify(number)).is_finite:
+    if not (number := sympy.sympify(number)).is_finite or number.has(Solved):
         return float(number)
     with working(53):
         return float(+Program(number).value(100))

@@ -40,9 +40,9 @@ def fit_segment(curve: Curve, start: float) -> list[Panel]:
 def _fit(curve: Curve, form: Form, middle: float, radius: float) -> Panel | None:
     centre = from_db(np.array([middle]))
     if form != Form.PLAIN and curve.monotonic:
-        # A logarithm falls with the SNR, so the two ends can show that it is as good as constant.
+        # The two ends can show that a logarithm is as good as constant.
         first, last = curve.sample(form, centre * 10 ** (np.array([-radius, radius]) / 10))
-        if first < curve.negligible(form):
+        if max(first, last) < curve.negligible(form):
             return Panel(middle, radius, form, np.array([-800.0]))
         if curve.steep and last > -1e-14:
             return Panel(middle, radius, form, np.zeros(1))

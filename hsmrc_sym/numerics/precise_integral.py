@@ -1,10 +1,14 @@
 """The trapezoid rule on the real line in mpmath, refined until it stops changing."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..base.errors import UnsupportedError
 from ..base.precision import mp
+from .roots import Curve
 
 _MAX_NODES, _MAX_REACH = 500_000, 100_000
 
@@ -40,6 +44,23 @@ def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, sta
             k: function(k * step) if k % 2 else values[k // 2] for k in range(2 * low, 2 * high + 1)
         }
     raise UnsupportedError("the integral does not converge at this SNR and precision")
+
+
+def guided(logs: Curve, function: Callable[[Any, int], Any], centre: float, bits: int) -> Any:
+    """∫ function over the line, where `logs` is about its logarithm, with a peak at `centre`.
+
+    Each term is asked for only the bits that its size needs, and a small one comes from `logs`.
+    """
+    top = logs(np.array([centre]))[0]
+
+    def integrand(t: Any) -> Any:
+        fall = mp.exp(-t - 4)  # Below the peak the integrand may fall only exponentially.
+        log = logs(np.array([float(w := centre + t - fall)]))[0]
+        if (needed := bits + 10 - int((top - log) / math.log(2))) < 30:
+            return mp.exp(log) * (1 + fall)
+        return function(w, needed) * (1 + fall)
+
+    return trapezoid(integrand, bits)
 
 
 def to_infinity(function: Callable[[Any], Any], bits: int, scale: Any = 1) -> Any:

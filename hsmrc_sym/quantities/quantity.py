@@ -60,6 +60,11 @@ class Quantity(ABC):
     quantile: float | None = None
     """If the quantity is no mean over the fades but a quantile, its probability."""
 
+    limit_name: str | None = None
+    """What its limit at high SNR is, as a sentence, where that is not plain."""
+    allows_zero: bool = False
+    """Whether its symbols may stand for 0. It then checks them itself."""
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
@@ -105,6 +110,11 @@ class Quantity(ABC):
     def columns(self) -> dict[str, str]:
         """The settings that a result table names, beyond those of format version 1."""
         return {}
+
+    @property
+    def paths(self) -> int:
+        """What one sample of a simulation draws beside the link's gains, if that is much."""
+        return 0
 
     @property
     def in_nats(self) -> "Quantity":

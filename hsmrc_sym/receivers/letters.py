@@ -12,7 +12,13 @@ from ..symbolic.notation import numeral, own
 from .link import Link
 
 _SIZES = {"branches": "N", "selected": "L", "transmit": "T"}
-_LETTERS = {"powers": "p", "correlation": "rho", "shadowing": "m", "sigma_db": "sigma_dB"}
+_LETTERS = {
+    "powers": "p",
+    "correlation": "rho",
+    "shadowing": "m",
+    "sigma_db": "sigma_dB",
+    "outdated": "r",
+}
 _MAX_LETTERS = 12
 
 
@@ -37,9 +43,8 @@ def lettered(link: Link, sizes: bool) -> Lettered | None:
         if name in _SIZES:
             return _SIZES[name] if sizes and value > (2 if name == "selected" else 1) else None
         # A model takes a simpler form at these values.
-        return (
-            None if value == 0 or (name, value) == ("correlation", 1) else _LETTERS.get(name, name)
-        )
+        simpler = value == 0 or (name in ("correlation", "outdated") and abs(value) == 1)
+        return None if simpler else _LETTERS.get(name, name)
 
     def collect(name: str, value: Any) -> Any:
         if (letter := letter_for(name, value)) and value not in found[letter]:

@@ -10,14 +10,25 @@ import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
-from ..base.types import Generator
-from ..base.validate import MAX_BRANCHES, choice, count, is_symbolic, parameter, shown
+from ..base.types import Generator, Parameter
+from ..base.validate import (
+    MAX_BRANCHES,
+    choice,
+    count,
+    is_symbolic,
+    parameter,
+    rational_or_symbol,
+    shown,
+    spelled,
+)
 from ..fading.correlation import Correlation
+from ..fading.gaussian import GaussianGains
 from ..fading.model import Change, Fading, complex_normal
 from ..fading.rayleigh import Rayleigh
 from ..patterns import rules
-from ..patterns.correlated import ESTIMATE, correlated
+from ..patterns.correlated import ESTIMATE, SIMULATE, correlated
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..patterns.outdated import Outdated
 from ..symbolic.notation import own
 from ..tree.node import Node, made
 from ..tree.sampled import Sampled
@@ -29,6 +40,7 @@ COMBINERS = ("mrc", "egc")
 MAX_TRANSMIT = 256
 ALAMOUTI = "alamouti"
 _RAYLEIGH = Rayleigh()
+_FRESHEST = Fraction("0.999999")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -44,6 +56,9 @@ class Receiver(Link):
         combining: "mrc" for maximal ratio, or "egc" for equal gain, where Γ = (Σ amplitudes)²/L.
         transmit: A number of antennas, or a symbol: the one that gives the largest Γ sends with all
             of the power. With "alamouti", two antennas share the power by Alamouti's code.
+        outdated: The correlation r between the complex gains that the branches and the transmit
+            antenna were chosen on, and the present ones: J_0(2π·Doppler·delay). The combiner still
+            knows the present gains. It is for equal Rayleigh branches, and may be a symbol.
 
     Examples:
         >>> rx = Receiver(branches=4, selected=2)
@@ -58,6 +73,7 @@ class Receiver(Link):
     fading: Source | tuple[Source, ...]
     combining: str = "mrc"
     transmit: int | str = 1
+    outdated: Any = None
 
     def __init__(
         self,
@@ -66,6 +82,7 @@ class Receiver(Link):
         fading: Source | Sequence[Source] = _RAYLEIGH,
         combining: str = "mrc",
         transmit: int | str | sympy.Expr = 1,
+        outdated: Parameter | None = None,
     ) -> None:
         branches = _size("branches", branches, MAX_BRANCHES)
         name, most = f"selected (with {branches} branches)", branches
@@ -91,6 +108,7 @@ class Receiver(Link):
             fading=fading,
             combining=choice("combining", combining, COMBINERS),
             transmit=antennas("transmit", transmit),
+            outdated=None if outdated is None else _staleness(outdated),
         )
         if sympy.sympify(self.selected - branches).is_positive:
             raise InputError(
@@ -113,6 +131,7 @@ class Receiver(Link):
             else changed(self.fading),
             self.combining,
             self.transmit if self.transmit == ALAMOUTI else size("transmit", self.transmit),
+            None if self.outdated is None else change("outdated", self.outdated),
         )
 
     @property
@@ -131,10 +150,30 @@ class Receiver(Link):
         return [power for source in self._sources for power in sources.powers(source, each)]
 
     def _tree(self) -> Node:
-        equal_gain, alamouti = (
-            self.combining == "egc" and self.selected != 1,
-            self.transmit == ALAMOUTI,
-        )
+        return self._chosen_in_time() if self.outdated is None else self._chosen_late()
+
+    def _chosen_late(self) -> Node:
+        plain = isinstance(self.fading, Rayleigh) and not self._correlation
+        powers = set(self.fading.powers_of(1)) if plain else ()  # type: ignore[union-attr]
+        if len(powers) != 1 or self.transmit == ALAMOUTI or self._adds_amplitudes:
+            raise UnsupportedError(
+                "outdated is for independent Rayleigh branches of equal power, with maximal-ratio "
+                "combining and no space-time code"
+            )
+        r, chooses = self.outdated, self.selected != self.branches or self.transmit != 1
+        if r in (1, -1) or not chooses:
+            return self._chosen_in_time()
+        if r == 0:
+            return Receiver(self.selected, fading=Rayleigh(*powers))._distribution
+        old = Receiver(self.branches, self.selected, transmit=self.transmit)._distribution
+        return rules.scaled(made(Outdated, old, self.selected, sympy.sympify(r)), *powers)
+
+    @property
+    def _adds_amplitudes(self) -> bool:
+        return self.combining == "egc" and self.selected != 1
+
+    def _chosen_in_time(self) -> Node:
+        equal_gain, alamouti = self._adds_amplitudes, self.transmit == ALAMOUTI
         if self._correlation and self._correlation.common != 0 and self.branches != 1:
             if self.transmit == 1 and not equal_gain:
                 return correlated(self.fading, self.branches, self.selected)  # type: ignore[arg-type]
@@ -145,9 +184,7 @@ class Receiver(Link):
                     "symbols on correlated branches need maximal-ratio combining and one transmit "
                     "antenna; put in numbers for this receiver"
                 )
-            return made(
-                Sampled, "hs.simulate works" if self.combining == "egc" or alamouti else ESTIMATE
-            )
+            return made(Sampled, ESTIMATE if self._can_estimate else SIMULATE)
         each = 1 if isinstance(self.fading, tuple) else self.branches
         kinds = [kind for source in self._sources for kind in sources.kinds(source, each)]
         if alamouti:
@@ -165,7 +202,14 @@ class Receiver(Link):
         """Of a receiver on correlated branches."""
         assert self._correlation and isinstance(self.fading, Fading)
         sizes = self.branches, self.selected, self.transmit
-        return any(map(is_symbolic, (*sizes, self._correlation.common, *self.fading.powers_of(1))))
+        given = *sizes, self._correlation.common, *self.fading.powers_of(1), *self.fading.symbols
+        return any(map(is_symbolic, given))
+
+    @property
+    def _can_estimate(self) -> bool:
+        """Whether Γ is a sum of the powers of Gaussian gains, which `estimate` samples."""
+        plain = self.combining == "mrc" and self.transmit != ALAMOUTI and self.outdated is None
+        return plain and isinstance(self.fading, GaussianGains) and self.fading.clusters == 1
 
     @property
     def _choices(self) -> int:
@@ -191,16 +235,20 @@ class Receiver(Link):
 
     @property
     def _options(self) -> dict[str, object]:
-        """The settings beyond the paper's receiver, unless both are at their defaults."""
+        """The settings beyond the paper's receiver, unless they are at their defaults."""
         plain = (self.combining, self.transmit) == ("mrc", 1)
-        return {} if plain else {"combining": self.combining, "transmit": self.transmit}
+        options = {} if plain else {"combining": self.combining, "transmit": self.transmit}
+        return options | ({} if self.outdated is None else {"outdated": spelled(self.outdated)})
 
     @property
     def _model(self) -> str:
         combiner = ", equal-gain combining" if self.combining == "egc" else ""
         sent = f", the best of {self.transmit} transmit antennas" if self._choices != 1 else ""
         sent = ", Alamouti's code from two antennas" if self.transmit == ALAMOUTI else sent
-        return f"{sources.words(self._sources)}{combiner}{sent}"
+        late = ""
+        if self.outdated is not None:
+            late = f", chosen on outdated gains of the correlation {spelled(self.outdated)}"
+        return f"{sources.words(self._sources)}{combiner}{sent}{late}"
 
     @property
     def _description(self) -> str:
@@ -232,12 +280,22 @@ class Receiver(Link):
             # The order within a partition depends on the processor, and would pair the noise anew.
             gains = np.take_along_axis(gains, np.sort(ranks[:, : self.selected], axis=1), axis=1)
         # Maximal ratio, (3), weighs each branch by its gain, and equal gain by its phase alone.
-        weights = gains if self.combining == "mrc" else np.exp(1j * np.angle(gains))
+        weights = (
+            gains
+            if self.combining == "mrc" or self.outdated is not None
+            else np.exp(1j * np.angle(gains))
+        )
         norm = np.sqrt((weights.real**2 + weights.imag**2).sum(axis=1))
         signal = norm if self.combining == "mrc" else abs(gains).sum(axis=1) / norm
         if self._choices > 1:
             best = signal.reshape(samples, -1).argmax(axis=1) + self._choices * np.arange(samples)
             weights, norm, signal = weights[best], norm[best], signal[best]
+        if self.outdated is not None:  # All was chosen, and then the gains moved on.
+            r, power = float(self.outdated), float(self._powers[0])
+            weights = r * weights + np.sqrt(power * (1 - r**2)) * complex_normal(
+                rng, *weights.shape
+            )
+            signal = norm = np.sqrt((weights.real**2 + weights.imag**2).sum(axis=1))
         # The combiner is linear, so signal and noise go through it apart.
         return signal, (weights.conj() * complex_normal(rng, *weights.shape)).sum(axis=1) / norm
 
@@ -268,6 +326,15 @@ def antennas(name: str, value: Any) -> int | str:
             f'{name} must be a whole number of antennas or "alamouti", not {shown(value)}'
         )
     return ALAMOUTI
+
+
+def _staleness(value: Any) -> Any:
+    r = rational_or_symbol("outdated", value, "-1", "1")
+    if not is_symbolic(r) and r**2 not in (0, 1) and not 1e-6 <= abs(r) <= _FRESHEST:
+        raise InputError(
+            f"outdated must be 0, 1, or of a size from 1e-6 to 0.999999, not {shown(value)}"
+        )
+    return r
 
 
 def _size(name: str, value: Any, most: int) -> Any:

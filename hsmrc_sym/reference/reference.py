@@ -14,8 +14,10 @@ from ..base.precision import iv, mp, working
 from ..base.validate import exact, negative_snr, one_snr
 from ..quantities.quantity import Quantity
 from ..symbolic.closed_form import closed_form
+from ..symbolic.integral_form import DEFAULT_BITS
 from ..symbolic.intervals import INTERVALS, Intervals, Program, TooMuchCancellation
 from ..symbolic.notation import spell_out
+from ..symbolic.solved import Solved
 from ..symbols import snr as SNR
 from ..tree.needs import FLOAT64_WORKS, STILL_WORKS, Need
 from ..tree.node import Node
@@ -66,7 +68,11 @@ class Reference:
     def value(self, snr: sympy.Expr, bits: int) -> Any:
         """The value with a relative error below 2^−bits."""
         if (limit := self._limit(snr)) is not None:
-            return Program(limit).value(bits)
+            return (
+                limit.solver.solve(max(bits, DEFAULT_BITS + 1))
+                if isinstance(limit, Solved)
+                else Program(limit).value(bits)
+            )
         self._quantity.route.require_finite(self._distribution, snr)
         if not self._lacks(Need.QUICK_FRACTIONS if bits <= 400 else Need.PARTIAL_FRACTIONS):
             # The closed form is the faster route unless it is long or cancels deeply.

@@ -10,7 +10,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..numerics.log_integral import log_integral
-from ..numerics.precise_integral import trapezoid
+from ..numerics.precise_integral import guided
 from ..numerics.roots import peak
 from ..symbolic.constant import gamma_function
 from ..symbolic.integral_form import DEFAULT_BITS, IntegralForm
@@ -50,10 +50,12 @@ class _Mellin:
         if bits > DEFAULT_BITS and (why := self._metric.lacks_digits(bits)):
             raise UnsupportedError(why)
         with working(bits + 60):
-            return mp.fsum(part.sign * _share(part, order, bits) for part in self._metric.parts)
+            return mp.fsum(part.sign * mellin(part, order, bits) for part in self._metric.parts)
 
 
-def _share(part: SmoothPart, order: sympy.Expr, bits: int) -> Any:
+def mellin(part: SmoothPart, order: sympy.Expr, bits: int) -> Any:
+    """∫ |g(x)|·x^(order−1) dx. Up to DEFAULT_BITS it is in float64."""
+
     def logs(w: np.ndarray) -> np.ndarray:
         v, slope = part.interval.at(w)
         return np.maximum(part.log_size(w) + float(order) * v + slope, -1e250)
@@ -68,12 +70,8 @@ def _share(part: SmoothPart, order: sympy.Expr, bits: int) -> Any:
         return mp.exp(log_integral(lambda _, w: logs(centre + w)[:, None], 1, math.inf)[0, 0])
     exponent = Program(order).value(mp.prec)
 
-    def integrand(t: Any) -> Any:
-        fall = mp.exp(-t - 4)  # Below the peak the integrand falls only exponentially.
-        log = logs(np.array([float(w := centre + t - fall)]))[0]
-        if (needed := bits + 10 - int((top - log) / math.log(2))) < 30:
-            return mp.exp(log) * (1 + fall)
+    def term(w: Any, bits: int) -> Any:
         v, slope = part.interval.precisely_at(w)
-        return part.precise(v, needed) * mp.exp(exponent * v) * slope * (1 + fall)
+        return part.precise(v, bits) * mp.exp(exponent * v) * slope
 
-    return trapezoid(integrand, bits)
+    return guided(logs, term, centre, bits)

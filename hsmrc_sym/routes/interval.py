@@ -16,12 +16,12 @@ class SnrInterval:
     """
 
     def __init__(self, low: Any = -mp.inf, high: Any = mp.inf) -> None:
-        self._ends = low, high
+        self.ends = low, high
         self.low, self.high = float(low), float(high)
         self.width = float(mp.fsub(high, low, prec=80))
 
     def holds(self, v: Any) -> bool:
-        return bool(self._ends[0] <= v < self._ends[1])
+        return bool(self.ends[0] <= v < self.ends[1])
 
     def at(self, w: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """v, and the logarithm of its slope."""
@@ -45,7 +45,7 @@ class SnrInterval:
 
     def precisely_at(self, w: Any) -> tuple[Any, Any]:
         """v and its slope, at the precision of `mp`."""
-        (low, high), rise = self._ends, mp.exp(w)
+        (low, high), rise = self.ends, mp.exp(w)
         if self.high == np.inf:
             return (w, 1) if self.low == -np.inf else (low + mp.log1p(rise), rise / (1 + rise))
         if self.low == -np.inf:

@@ -83,15 +83,7 @@ class OverDensity(Route):
                 part.sample(distribution, np.clip([float(snr)], 1e-100, 1e100))
 
     def lacks_digits(self, distribution: Node, bits: int) -> str | None:
-        if bits > _MAX_BITS:
-            return "an integral over the density gives at most 1,000 digits"
-        if (
-            bits > MAX_NESTED_BITS
-            and distribution.constant is None
-            and distribution.lacks(Need.GAMMA_MIXTURE)
-        ):
-            return f"a density with no closed form gives at most {MAX_NESTED_DIGITS} digits"
-        return self.metric.lacks_digits(bits) or distribution.lacks(Need.DIGITS, bits)
+        return lacks_density_digits(distribution, bits) or self.metric.lacks_digits(bits)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         if distribution.constant is not None and self.metric.form.has(*SWITCHES):
@@ -112,6 +104,16 @@ class OverDensity(Route):
             if needed > 3 * bits:
                 raise UnsupportedError("the average is 0, or too near it for significant digits")
             needed += lost + 8
+
+
+def lacks_density_digits(distribution: Node, bits: int) -> str | None:
+    """Why no integral over this density has that many bits, or None if one has."""
+    if bits > _MAX_BITS:
+        return "an integral over the density gives at most 1,000 digits"
+    nested = distribution.constant is None and distribution.lacks(Need.GAMMA_MIXTURE)
+    if nested and bits > MAX_NESTED_BITS:
+        return f"a density with no closed form gives at most {MAX_NESTED_DIGITS} digits"
+    return distribution.lacks(Need.DIGITS, bits)
 
 
 def _log_integrand(part: SmoothPart, distribution: Node, shift: Any, w: np.ndarray) -> Any:

@@ -30,6 +30,9 @@ class Route(ABC):
     monotonic: bool = True
     """Whether the curve is known to run from one of its limits to the other."""
 
+    kinked: bool = False
+    """Whether the quantity has a kink at some Γ, so that without fading it cannot be fitted."""
+
     threshold: sympy.Expr | None = None
     """If the quantity is 1 below some Γ and 0 from there on, that Γ."""
 

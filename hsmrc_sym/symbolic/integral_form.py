@@ -46,8 +46,8 @@ class _Carrier(sympy.AtomicExpr):
     def __getnewargs__(self) -> tuple[Evaluator]:
         return (self.evaluator,)
 
-    def _hashable_content(self) -> tuple[str]:
-        return (repr(self.evaluator),)
+    def _hashable_content(self) -> tuple[str, int]:
+        return repr(self.evaluator), hash(self.evaluator)  # Two constellations may print alike.
 
 
 class IntegralForm(sympy.Expr):

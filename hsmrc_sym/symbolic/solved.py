@@ -35,8 +35,8 @@ class Solved(sympy.AtomicExpr):
     def __getnewargs__(self) -> tuple[Solver]:
         return (self.solver,)
 
-    def _hashable_content(self) -> tuple[str]:
-        return (repr(self.solver),)
+    def _hashable_content(self) -> tuple[str, int]:
+        return repr(self.solver), hash(self.solver)  # Two constellations may print alike.
 
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         with working(prec + 10):

@@ -22,6 +22,13 @@ _VERSION_1 = {
     "threshold_db",
     "fading",
 }
+_VERSION_3 = {
+    "outdated",
+    "eavesdropper",
+    "symbols",
+    "detection",
+    "adaptation",
+}
 _DEFAULTS = {"combining": "mrc", "transmit": 1}
 # No more than every kernel has right.
 _TEXT_DIGITS = 10
@@ -177,10 +184,10 @@ FORMATS: dict[str, type[Format]] = {"text": Text, "csv": Csv, "json": Json}
 def common_columns(formulas: Sequence[Formula]) -> tuple[dict[str, Any], int]:
     """Every setting that some formula has, with its value in the others; and the format's version.
 
-    That is 1 if the columns of that version name all settings, and else 2.
+    That is the first version whose columns name all settings.
     """
     columns = {name: _DEFAULTS.get(name) for f in formulas for name in settings(f)}
-    return columns, 1 if columns.keys() <= _VERSION_1 else 2
+    return columns, 3 if columns.keys() & _VERSION_3 else 1 if columns.keys() <= _VERSION_1 else 2
 
 
 def label_columns(formulas: Sequence[Formula]) -> Callable[[Formula | None], str]:

@@ -194,6 +194,21 @@ class Node(Forms):
         with working(bits + 60):
             return min(self.precise("cdf", np.array([mp.log(x)]), bits + 2)[0], mp.one)
 
+    def relative(self, kind: str, u: Any, bits: int) -> Any:
+        """The "density" of ln G, its "cdf" or its "survival" function at u, to `bits` bits."""
+        at = np.array([float(u)])
+        below, log = self.fitted.cdf(at)[0], getattr(self.fitted, kind)(at)[0]
+        if kind != "density" and log > -1e-9:
+            other = self.fitted.survival(at)[0] if kind == "cdf" else below
+            if other < -0.7 * bits - 10:
+                return mp.one
+        if not self.lacks(Need.QUICK_FRACTIONS):
+            return self.closed(kind, mp.exp(u), bits + 4)
+        bits += 4 + int(1.45 * max(below - log, 0))
+        with working(bits + 40):  # With two points, an inversion shares its lines between calls.
+            value = self.precise(kind.replace("survival", "cdf"), np.array([u, u]), bits)[0]
+            return 1 - value if kind == "survival" else value
+
     def closed(self, kind: str, x: Any, bits: int, cap: int = 2**18) -> Any:
         """The "cdf", the "survival" function or the "density" of ln G at x, in closed form."""
         size = sympy.Mul(int(x.man), sympy.Pow(2, x.exp, evaluate=False), evaluate=False)

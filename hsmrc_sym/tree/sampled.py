@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from ..base.errors import UnsupportedError
 from ..densities.equicorrelated import MAX_BRANCHES, MAX_CORRELATION
+from .mixture import MAX_CLUSTERS, MAX_DIRECT
 from .needs import Need
 from .node import Node
 
@@ -20,7 +21,7 @@ class Sampled(Node):
             "there is no closed form and no kernel for this receiver on correlated branches; "
             f"{self.instead}. There are kernels for maximal-ratio combining of all branches, and "
             f"for selection among up to {MAX_BRANCHES} equal ones with one correlation from 0 to "
-            f"{MAX_CORRELATION}"
+            f"{MAX_CORRELATION}, K up to {MAX_DIRECT} and m up to {MAX_CLUSTERS}"
         )
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:

@@ -6,6 +6,8 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
+from hsmrc_sym.fading.gaussian import GaussianGains
+from hsmrc_sym.fading.kappa_mu import Noncentral
 from hsmrc_sym.fading.model import Fading
 from hsmrc_sym.formulas import catalogue
 from hsmrc_sym.formulas.formula import parts_of
@@ -46,7 +48,7 @@ def test_every_function_that_makes_a_formula_is_too(monkeypatch):
 
 
 def test_every_model_is_in_the_sweep():
-    assert descendants(Fading) - {Fading} == set(MODELS)
+    assert descendants(Fading) - {Fading, GaussianGains, Noncentral} == set(MODELS)
 
 
 def test_every_node_is_in_a_shared_link():

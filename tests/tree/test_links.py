@@ -11,7 +11,7 @@ import sympy
 
 import hsmrc_sym as hs
 from hsmrc_sym.symbols import snr
-from tests.support import ALL_QUANTITIES, DATA, error, mrc_errors, typeset
+from tests.support import ALL_QUANTITIES, DATA, apsk16, error, mrc_errors, typeset
 
 with (DATA / "link_values.csv").open() as stream:
     ROWS = list(csv.DictReader(stream))
@@ -31,7 +31,7 @@ both = pytest.mark.parametrize("rx", [CLOSED, MIXED], ids=["closed", "mixed"])
 def test_known_values(receiver):
     rx = eval(receiver, vars(hs))
     for row in (row for row in ROWS if row["receiver"] == receiver):
-        f = eval(row["formula"], vars(hs), {"rx": rx})
+        f = eval(row["formula"], vars(hs), {"rx": rx, "apsk16": apsk16})
         assert error(f(snr_db=float(row["snr_db"])), row["value"]) < 1e-10, row
 
 

@@ -1,0 +1,255 @@
+"""The numbers behind secrecy: averages over the link's SNR Γ and the eavesdropper's Γ_E."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..densities.fitted import half_line
+from ..modulation.rates import GaussianRates, SignalRates
+from ..modulation.signal_set import RateThreshold, SignalSet
+from ..numerics.log_integral import Scan, log_integral
+from ..routes.diversity_gain import mellin
+from ..routes.functions import Fitted, Given
+from ..routes.interval import SnrInterval
+from ..routes.metric import Metric
+from ..routes.over_density import OverDensity, lacks_density_digits
+from ..routes.route import Route
+from ..symbolic.intervals import Program
+from ..symbolic.solved import ROUGH_BITS
+from ..tree.needs import Need
+from ..tree.node import Node
+
+
+@dataclass(frozen=True)
+class Wiretap:
+    """The eavesdropper's tree, her mean SNR per branch, and what is sent."""
+
+    tree: Node
+    snr: sympy.Expr
+    signals: SignalSet | None
+
+    @cached_property
+    def rates(self) -> GaussianRates:
+        return SignalRates(self.signals.curves) if self.signals else GaussianRates()
+
+    @cached_property
+    def shift(self) -> float:
+        """ln Γ_E − ln G for her tree G; or ln Γ_E itself if that does not fade."""
+        return math.log(self.snr * (self.tree.constant or 1))
+
+    def lacks_digits(self, bits: int) -> str | None:
+        own = self.signals.lacks_digits(bits) if self.signals else None
+        return own or lacks_density_digits(self.tree, bits)
+
+    def mean(self, metric: Metric, bits: int) -> Any:
+        """E[metric(Γ_E)]. With no bits, in float64."""
+        if bits:
+            return OverDensity(metric).precise(self.tree, self.snr, bits)
+        return mp.exp(OverDensity(metric).sample(self.tree, np.array([float(self.snr)]))[0])
+
+    def loss(self, lost: Given, order: sympy.Expr, bits: int) -> Any:
+        """How far the secrecy rate is below its ceiling, if the link's cdf were x^order/order!.
+
+        With the equivocation H, that is E[H(Γ_E)·Γ_E^order] + order·∫ H·F_E·x^(order−1) dx.
+        """
+        power = Program(order).value(bits + 100)
+        raised = Given(
+            lambda v: lost.logs(v) + float(power) * v,
+            lambda v, bits: lost.value(v, bits) * mp.exp(power * v),
+        )
+        below = _times_tail(lost, self.tree, self.snr, "cdf", bits)
+        total = self.mean(raised, bits) + power * mellin(below, order, bits)
+        return total / mp.gamma(power + 1)
+
+
+def _times_tail(metric: Given, tree: Node, snr: sympy.Expr, kind: str, bits: int) -> Given:
+    """A function of x times the "cdf" or the "survival" function of snr·G at x."""
+    shift = mp.log(Program(snr * (tree.constant or 1)).value(bits + 200))
+    if tree.constant is not None:
+        ends = (shift, mp.inf) if kind == "cdf" else (-mp.inf, shift)
+        return replace(metric, interval=SnrInterval(*ends))
+    return Given(
+        lambda v: metric.logs(v) + getattr(tree.fitted, kind)(v - float(shift)),
+        lambda v, bits: metric.value(v, bits) * tree.relative(kind, v - shift, bits),
+    )
+
+
+class Advantage(Fitted):
+    """E[max(C(γ) − C(Γ_E), 0)] at a fixed γ, times `unit`."""
+
+    def __init__(self, tap: Wiretap, unit: sympy.Expr, form: sympy.Expr) -> None:
+        self.tap, self.unit, self._form = tap, unit, form
+
+    @property
+    def form(self) -> sympy.Expr:
+        return self._form
+
+    @cached_property
+    def centre(self) -> float:  # type: ignore[override]
+        return min(self.tap.shift + self.tap.tree.fitted.centre, 0)
+
+    @cached_property
+    def interval(self) -> SnrInterval:  # type: ignore[override]
+        return SnrInterval() if self.tap.tree.constant is None else SnrInterval(self.tap.shift)
+
+    def log_size(self, w: np.ndarray) -> np.ndarray:
+        if self.tap.tree.constant is None:
+            return super().log_size(w) + math.log(self.unit)
+        v = self.interval.at(w)[0]
+        return self.tap.rates.log_gap(v, 0 * v + self.tap.shift) + math.log(self.unit)
+
+    def sample(self, v: np.ndarray) -> np.ndarray:
+        tap, fitted = self.tap, self.tap.tree.fitted
+        start = np.maximum(v - tap.shift - fitted.centre, 0)
+
+        def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+            distance, slope = half_line(start[rows] + x)
+            hers = v[rows] - distance
+            logs = tap.rates.log_gap(v[rows], hers) + fitted.density(hers - tap.shift)
+            return (logs + slope)[:, None]
+
+        return log_integral(integrand, v.size, fitted.floor, scan=fitted.scan)[:, 0]
+
+    def lacks_digits(self, bits: int) -> str | None:
+        return self.tap.lacks_digits(bits)
+
+    def precise(self, v: Any, bits: int) -> Any:
+        raise NotImplementedError  # The route needs no integral within an integral.
+
+
+@dataclass(frozen=True)
+class OverAdvantage(OverDensity):
+    """The secrecy rate. To many digits it is E[C(Γ)·F_E(Γ)] − E[C(Γ_E)·S(Γ_E)]."""
+
+    metric: Advantage
+
+    @property
+    def kinked(self) -> bool:  # type: ignore[override]
+        return self.metric.tap.tree.constant is not None
+
+    def floor(self, distribution: Node) -> float:
+        floors = (OverDensity.floor(self, x) for x in (distribution, self.metric.tap.tree))
+        return min(floors)
+
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
+        tap, needed = self.metric.tap, bits + 6
+        carried = Given(tap.rates.log, tap.rates.precise)
+        while True:
+            with working(needed + 200):
+                hers = _times_tail(carried, tap.tree, tap.snr, "cdf", needed)
+                gross = OverDensity(hers).precise(distribution, snr, needed)
+                ours = _times_tail(carried, distribution, snr, "survival", needed)
+                net = gross - tap.mean(ours, needed) if gross else gross
+                lost = (mp.mag(gross) - mp.mag(net) if net else needed) if gross else 0
+                if needed - lost >= bits:
+                    return net * Program(self.metric.unit).value(mp.prec)
+            if (needed := bits + lost + 8) > 3 * bits:
+                raise UnsupportedError("the secrecy rate is too near 0 for significant digits")
+
+
+@dataclass(frozen=True)
+class OverEavesdropper(Route):
+    """The secrecy outage E[F(τ)], where the SNR τ carries `rate` bits more than Γ_E does.
+
+    With a constellation no SNR does once Γ_E is past an end. The chance of that is the floor.
+    """
+
+    tap: Wiretap
+    rate: sympy.Expr
+    form: sympy.Expr
+
+    slow = on_density = kinked = True
+
+    def integral(self, distribution: Node | None = None) -> sympy.Expr:
+        return self.form
+
+    def _interval(self, bits: int = 0) -> SnrInterval:
+        if not (self.tap.signals and self.rate):
+            return SnrInterval()
+        spare = self.tap.signals.entropy / sympy.log(2) - self.rate
+        with working(bits + 200):
+            end = RateThreshold(self.tap.signals, spare).solve(bits and ROUGH_BITS + bits)
+            return SnrInterval(high=mp.log(end))
+
+    @cached_property
+    def _within(self) -> SnrInterval:
+        return self._interval()
+
+    @cached_property
+    def nats(self) -> float:
+        return float(self.rate) * math.log(2)
+
+    def needed(self, v: np.ndarray) -> np.ndarray:
+        """ln τ. Within rounding of the end it is held finite."""
+        points, back = np.unique(np.minimum(v, self._within.high - 1e-13), return_inverse=True)
+        return np.minimum(self.tap.rates.moved(points, self.nats), 700)[back]
+
+    def beyond(self, bits: int) -> Any:
+        """The floor. With no bits, in float64."""
+        if (end := self._interval(bits)).high == np.inf:
+            return mp.zero
+        if not bits:
+            return mp.exp(self.tap.tree.fitted.survival(np.array([end.high - self.tap.shift]))[0])
+        with working(bits + 60):
+            u = end.ends[1] - mp.log(Program(self.tap.snr).value(mp.prec))
+            return self.tap.tree.relative("survival", u, bits)
+
+    def over_needed(self, logs: Any, value: Any, bits: int) -> Any:
+        """The mean of a function of ln τ, given as `Given` takes one, over where τ exists."""
+        with working(bits + 200):
+            nats, rates = Program(self.rate).value(mp.prec) * mp.ln2, self.tap.rates
+            metric = Given(
+                lambda v: logs(self.needed(v)),
+                lambda v, bits: value(min(rates.precisely_moved(v, nats, bits + 8), 700), bits),
+                self._interval(bits),
+            )
+            return self.tap.mean(metric, bits)
+
+    def floor(self, distribution: Node) -> float:
+        fading = (x for x in (distribution, self.tap.tree) if x.constant is None)
+        return min(x.fitted.floor for x in fading) - 25
+
+    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
+        hers, shift, within = self.tap.tree.fitted, self.tap.shift, self._within
+        if distribution.constant is not None:
+            v = self.tap.rates.moved(np.log(snr * distribution.rough_mean), -self.nats)
+            return hers.survival(np.clip(v - shift, -1500, 1500))
+        ours, start = distribution.fitted, within.inverse(np.array([shift + hers.centre]), 1)
+
+        def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+            v, slope = within.at(start + x)
+            below = ours.cdf(self.needed(v) - np.log(snr[rows]))
+            return (hers.density(v - shift) + slope + below)[:, None]
+
+        logs = log_integral(integrand, snr.size, 760, scan=Scan.widest(hers.scan, ours.scan))
+        return np.logaddexp(logs[:, 0], float(mp.log(self.beyond(0))))
+
+    def lacks_digits(self, distribution: Node, bits: int) -> str | None:
+        return self.tap.lacks_digits(bits) or distribution.lacks(Need.DIGITS, bits)
+
+    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
+        with working(bits + 200):
+            shift = mp.log(Program(snr * (distribution.constant or 1)).value(mp.prec))
+            if distribution.constant is not None:
+                return self._unfaded(shift, bits)
+            return self.beyond(bits) + self.over_needed(
+                lambda v: distribution.fitted.cdf(v - float(shift)),
+                lambda v, bits: distribution.relative("cdf", v - shift, bits),
+                bits,
+            )
+
+    def _unfaded(self, v: Any, bits: int) -> Any:
+        """The chance that she is within `rate` of the fixed SNR exp(v)."""
+        nats, rates = Program(self.rate).value(mp.prec) * mp.ln2, self.tap.rates
+        if rates.precise(v, bits + 20) <= nats:
+            return mp.one
+        hers = rates.precisely_moved(v, -nats, bits + 20)
+        return self.tap.tree.relative(
+            "survival", hers - mp.log(Program(self.tap.snr).value(mp.prec)), bits
+        )

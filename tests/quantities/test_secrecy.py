@@ -1,0 +1,183 @@
+"""The secrecy rate and the secrecy outage."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+import sympy
+from scipy import integrate, special, stats
+
+import hsmrc_sym as hs
+from hsmrc_sym.symbols import K, L, N, snr
+from tests.support import error, typeset
+
+E, R = sympy.symbols("g_E R", positive=True)
+N_E = sympy.Symbol("N_E", integer=True, positive=True)
+ONE, STILL = hs.Receiver(1), hs.Receiver(1, fading=hs.NoFading())
+
+
+def quad(function, cuts):
+    pairs = zip(cuts, cuts[1:], strict=False)
+    return sum(integrate.quad(function, a, b, epsabs=0, epsrel=1e-12)[0] for a, b in pairs)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_range_against_quadrature(seed):
+    rng = np.random.default_rng(seed)
+    ours, hers = (round(10 ** rng.uniform(-0.3, 1.2), 1) for _ in range(2))
+    her_db = [-100, 100, round(rng.uniform(-20, 30))][min(seed, 2)]
+    rate = [1e-6, 90, 0, round(rng.uniform(0.1, 4), 2)][min(seed, 3)]
+    rx, eve = (hs.Receiver(1, fading=hs.Nakagami(x)) for x in (ours, hers))
+    h = 10 ** (her_db / 10) / hers
+    for db in (her_db - 15, her_db + 3 * rate + 40, 5):
+        g = 10 ** (db / 10) / ours
+        cuts = np.log(min(g, h)) + np.arange(-80, 8 + np.log(g / min(g, h)), 2)
+
+        def secret(v, g=g):
+            x = math.exp(v)
+            return x * special.gammainc(hers, x / h) * special.gammaincc(ours, x / g) / (1 + x)
+
+        def leaks(v, g=g):
+            needed = math.expm1(rate * math.log(2)) + 2**rate * h * math.exp(v)
+            return stats.loggamma.pdf(v, hers) * special.gammainc(ours, needed / g)
+
+        found = hs.secrecy_rate(rx, eve, eavesdropper_snr_db=her_db, unit="nats")(snr_db=db)
+        assert found == pytest.approx(quad(secret, cuts), 1e-10, 1e-110)
+        found = hs.secrecy_outage(rx, eve, eavesdropper_snr_db=her_db, rate=rate)(snr_db=db)
+        assert found == pytest.approx(quad(leaks, [-90, -30, -8, -2, 1, 3, 6]), 1e-10, 1e-110)
+
+
+def test_one_branch_each_has_the_textbooks_formulas():
+    outage = hs.secrecy_outage(ONE, ONE, eavesdropper_snr=E, rate=R)
+    assert (
+        sympy.simplify(outage.expr - 1 + snr / (snr + 2**R * E) * sympy.exp((1 - 2**R) / snr)) == 0
+    )
+    rate = hs.secrecy_rate(ONE, ONE, eavesdropper_snr=E, unit="nats")
+    assert hs.check(
+        rate, "exp(1/snr)*expint(1, 1/snr) - exp(1/snr + 1/g_E)*expint(1, 1/snr + 1/g_E)"
+    )
+
+
+@pytest.mark.parametrize(
+    ("ours", "hers"),
+    [((N, 1), (N_E, 1)), ((N, N), (N_E, N_E)), ((4, 2), (3, 2)), ((N, L), (2, 1))],
+    ids=str,
+)
+@pytest.mark.parametrize("name", ["secrecy_rate", "secrecy_outage"])
+def test_closed_forms_in_symbols(name, ours, hers, tmp_path):
+    at = {N: 4, L: 3, N_E: 3, E: sympy.Rational(3, 2), R: sympy.S.Half, snr: 7}
+
+    def make(at):
+        links = (hs.Receiver(*sympy.Tuple(*sizes).subs(at)) for sizes in (ours, hers))
+        more = {"rate": R.subs(at)} if name == "secrecy_outage" else {}
+        return getattr(hs, name)(*links, eavesdropper_snr=E.subs(at), **more)
+
+    f, numeric = make({}), make(at)
+    assert not f.expr.has(sympy.Integral) and not numeric.expr.has(sympy.Integral, sympy.Sum)
+    assert error(f.expr.subs(at).doit().evalf(30), numeric.reference(snr=7)) < 1e-27
+    assert error(numeric(snr=7), numeric.reference(snr=7)) < 1e-10
+    first = hs.asymptote(f, "high").subs(at | {snr: 10**9}).doit().evalf()
+    assert error(first, numeric(snr=1e9)) < 1e-7
+    assert str(f.steps) and pickle.loads(pickle.dumps(f)) == f
+    document = r"\documentclass{IEEEtran}\usepackage{amsmath}\begin{document}%s\end{document}"
+    typeset(document % hs.export(f, "latex"), tmp_path)
+
+
+def test_a_symbol_in_her_fading():
+    def make(k):
+        return hs.secrecy_outage(
+            ONE, hs.Receiver(1, fading=hs.Rician(k)), eavesdropper_snr=2, rate=1
+        )
+
+    assert error(make(K).expr.subs({K: 3, snr: 5}).evalf(), make(3)(snr=5)) < 1e-10
+
+
+@pytest.mark.parametrize("modulation", [None, "qpsk"])
+@pytest.mark.parametrize(
+    "links",
+    [
+        (ONE, STILL),
+        (STILL, ONE),
+        (STILL, STILL),
+        (hs.Receiver(2, fading=hs.Rician(1)), hs.Receiver(2, 1)),
+    ],
+)
+def test_kernel_reference_and_simulation_agree(links, modulation):
+    options = {"eavesdropper_snr_db": -4, "modulation": modulation}
+    for f in (hs.secrecy_rate(*links, **options), hs.secrecy_outage(*links, rate=0.75, **options)):
+        value, spread = hs.simulate(f, snr=2, samples=20_000)
+        assert abs(value - f(snr=2)) <= 4 * spread + 1e-12
+        if modulation is None or STILL in links[:1]:
+            assert float(f.reference(snr=2, digits=14)) == pytest.approx(f(snr=2), 1e-10, 0)
+
+
+@pytest.mark.slow
+def test_many_digits_with_a_constellation():
+    options = {"eavesdropper_snr_db": 0, "modulation": "qpsk"}
+    rate = hs.secrecy_rate(hs.Receiver(4, 2), hs.Receiver(2), **options)
+    assert error(rate.reference(snr_db=0, digits=16), 4.180141152433e-01) < 1e-12
+    lost = hs.equivocation(hs.Receiver(2), "qpsk").reference(snr=1)
+    assert error(rate.reference(snr=math.inf, digits=20), lost) < 1e-20
+    outage = hs.secrecy_outage(hs.Receiver(4, 2), hs.Receiver(2), rate=1, **options)
+    assert error(outage.reference(snr=3, digits=12), outage(snr=3)) < 1e-10
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", "16qam"])
+def test_a_constellation_has_a_ceiling_and_a_floor(modulation):
+    rx, eve = hs.Receiver(2, 1), hs.Receiver(2)
+    options = {"eavesdropper_snr_db": 0, "modulation": modulation}
+    rate, outage = (
+        hs.secrecy_rate(rx, eve, **options),
+        hs.secrecy_outage(rx, eve, rate=1, **options),
+    )
+    ceiling = hs.equivocation(eve, modulation)(snr=1)
+    spare = 1 if modulation == "qpsk" else 3
+    floor = 1 - hs.outage_probability(eve, rate=spare, modulation=modulation)(snr=1)
+    for f, limit, word in ((rate, ceiling, "ceiling"), (outage, floor, "floor")):
+        assert error(f(snr=math.inf), limit) < 1e-10 and error(f(snr_db=150), limit) < 1e-10
+        first = float(hs.asymptote(f, "high").subs(snr, 10**4).evalf())
+        assert error(first - f(snr=math.inf), f(snr=1e4) - f(snr=math.inf)) < 1e-2
+        with pytest.raises(hs.InputError, match=f"{limit:.6g}"[:-1] + f".*The {word}"):
+            hs.required_snr_db(f, limit * (1.01 if f is rate else 0.99))
+        assert hs.required_snr_db(f, f(snr_db=7)) == pytest.approx(7, abs=1e-6)
+
+
+def test_two_constellations_that_print_alike_keep_their_own_limits():
+    def ceiling(points):
+        f = hs.secrecy_rate(ONE, ONE, eavesdropper_snr=1, modulation=hs.Constellation(points))
+        return hs.asymptote(f, "high").subs(snr, 10**30).evalf(8)
+
+    for points in ([1, -1], [0, 1]):
+        assert error(ceiling(points), hs.equivocation(ONE, hs.Constellation(points))(snr=1)) < 1e-7
+
+
+def test_the_command_line(hsmrc):
+    line = "-N 4 -L 2 --eavesdropper 2 --eavesdropper-snr-db 0 --quantity secrecy_"
+    table = hsmrc(f"table {line}rate --snr-db 15 --format json").out
+    assert "5.02354214155" in table and '"format_version": 3' in table
+    for name in ("rate", "outage --rate 1"):
+        assert (
+            "All routes that ran agree"
+            in hsmrc(f"verify {line}{name} --snr-db 5 --simulate 20000").out
+        )
+        assert hsmrc(f"export {line}{name} --language c").code == 0
+    assert "--eavesdropper is missing" in hsmrc("table -N 2 --quantity secrecy_rate").err
+    assert "N,L" in hsmrc(f"table {line.replace('er 2', 'er 2,1,1')}rate").err
+    assert "2**R" in hsmrc("derive -N N -L 1 --quantity secrecy_outage --eavesdropper 1").out
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "exactly one of"),
+        ({"eavesdropper_snr": 0}, "eavesdropper_snr must be"),
+        ({"eavesdropper_snr": 1, "rate": -1}, "rate must be"),
+        ({"eavesdropper_snr": 1, "rate": 2, "modulation": "qpsk"}, "below the 2 bits"),
+        ({"eavesdropper_snr": 1, "eavesdropper": hs.Rayleigh()}, "must be a link"),
+        ({"eavesdropper_snr": 99, "eavesdropper": STILL, "modulation": "qpsk"}, "always out"),
+    ],
+)
+def test_bad_input(options, message):
+    with pytest.raises(hs.InputError, match=message):
+        hs.secrecy_outage(ONE, **({"eavesdropper": ONE, "rate": 1} | options))
