@@ -66,6 +66,14 @@ ALL_QUANTITIES = QUANTITIES | {
     "blocks": lambda rx: hs.block_error_rate(rx, rate=1.5, blocklength=20),
     "secrecy": lambda rx: hs.secrecy_rate(rx, hs.Receiver(2, 1), eavesdropper_snr_db=-3),
     "leak": lambda rx: hs.secrecy_outage(rx, hs.Receiver(2), eavesdropper_snr_db=-3, rate=0.5),
+    "rectangle": lambda rx: hs.bit_error_rate(rx, "4x2qam"),
+    "ring": lambda rx: hs.symbol_error_rate(rx, hs.Constellation([0, 1, sympy.root(-1, 3), -1j])),
+    "4dpsk": lambda rx: hs.bit_error_rate(rx, "4dpsk"),
+    "4fsk": lambda rx: hs.symbol_error_rate(rx, "4fsk"),
+    "energy": lambda rx: hs.bit_error_rate(rx, "4ncfsk", detection="square-law"),
+    "packets": lambda rx: hs.packet_error_rate(rx, "qpsk", symbols=12),
+    "filling": lambda rx: hs.capacity(rx, adaptation="water-filling"),
+    "inversion": lambda rx: hs.capacity(rx, adaptation="inversion"),
     "average": lambda rx: hs.average(rx, sympy.exp(-sympy.sqrt(g))),
 }
 """A test in project/test_coverage.py fails if a quantity is missing here."""

@@ -45,7 +45,9 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
     low, high = sorted(limits)
     if goal is sympy.nan or not low < goal < high:
         unit = f" {f.unit}" if f.unit in UNITS else ""
-        why = parts_of(f).quantity.limit_name if 0 < limits[1] < sympy.oo else None
+        why = (
+            parts_of(f).quantity.limit_name if limits[1] != (0 if limits[0] else sympy.oo) else None
+        )
         raise InputError(
             f"target {shown(target)} cannot be reached: it must be above {float(low):.12g} and "
             f"below {float(high):.12g}{unit}" + (f". {why}." if why else "")

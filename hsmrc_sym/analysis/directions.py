@@ -28,6 +28,9 @@ class Drawn(NamedTuple):
 
 
 class Directions:
+    pilots = 2
+    """The runs that it takes to find the best tilt."""
+
     def __init__(self, receiver: Receiver) -> None:
         assert isinstance(receiver.fading, GaussianGains)
         self._receiver, self._fading = receiver, receiver.fading

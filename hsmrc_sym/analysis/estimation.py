@@ -11,6 +11,7 @@ from ..base.errors import AccuracyWarning, UnsupportedError
 from ..base.types import Floats, Generator, Many, Points, Scalar
 from ..base.validate import MAX_BRANCHES, MAX_SAMPLES, count, snr_by_keyword
 from ..formulas.formula import Formula, parts_of
+from ..formulas.parts import FormulaParts
 from ..kernels.curve import nearest
 from ..receivers.receiver import Receiver
 from .directions import Directions, Drawn
@@ -110,9 +111,11 @@ def require_estimable(f: Formula) -> Receiver:
             "an estimate needs Rayleigh branches or Rician ones and maximal-ratio combining, with "
             "no space-time code and no outdated choice; a plain simulation works on any Receiver"
         )
-    if parts.quantity.quantile is not None:
+    if not parts.quantity.is_mean:
         raise UnsupportedError(
             "an estimate needs an average, and a quantile is none; a plain simulation works"
+            if parts.quantity.quantile
+            else "power control needs the distribution of the SNR, so it has no estimate"
         )
     if rx._paths > MAX_BRANCHES:
         raise UnsupportedError(f"an estimate takes at most {MAX_BRANCHES:,} pairs of antennas")
@@ -123,8 +126,8 @@ def run_estimate(f: Formula, snr: np.ndarray, samples: int, seed: int) -> Estima
     """`estimate` at linear SNRs."""
     rx = require_estimable(f)
     directions = (TiltedGains if getattr(rx.fading, "direct", 0) else Directions)(rx)
-    given = Formula(directions.rest, parts_of(f).quantity)
-    pairs = [_point(given, directions, x, samples, seed) for x in snr.ravel().tolist()]
+    parts = FormulaParts(directions.rest, parts_of(f).quantity)
+    pairs = [_point(parts, directions, x, samples, seed) for x in snr.ravel().tolist()]
     if snr.ndim == 0:
         return Estimate(*pairs[0])
     value, error = np.reshape(pairs, (-1, 2)).T
@@ -132,12 +135,16 @@ def run_estimate(f: Formula, snr: np.ndarray, samples: int, seed: int) -> Estima
 
 
 def _point(
-    given: Formula, directions: Directions, snr: float, samples: int, seed: int
+    parts: FormulaParts, directions: Directions, snr: float, samples: int, seed: int
 ) -> tuple[float, float]:
-    """`given` is the quantity over the length of the gains alone."""
+    """`parts` is the quantity over what a sample leaves open."""
+
+    def given(snr: Any) -> Any:
+        return parts.kernel.many("snr", snr)
+
     if not 0 < snr < math.inf:
         return given(snr=snr), 0.0 * min(snr, 1)
-    rng, parts = np.random.default_rng(seed), parts_of(given)
+    rng = np.random.default_rng(seed)
     # What is sampled is the distance from the nearer limit, which is what rare fades make up.
     typical = np.median(given(snr=snr * directions.draw(rng, _SCOUTS, 0).scale))
     limits = [x for x in map(nearest, parts.quantity.limits) if math.isfinite(x)]
@@ -202,7 +209,7 @@ def _best_tilt(directions: Directions, distance: Distance, rng: Generator, snr: 
         return float((sizes + directions.log_weight(drawn, tilt)).mean())
 
     best = max(tilts[::5], key=merit)
-    for _ in range(2):
+    for _ in range(directions.pilots):
         drawn, sizes = logs(best, _PILOT)
         squares, place = 2 * sizes + directions.log_weight(drawn, best), tilts.index(best)
         near = tilts[max(place - 5, 0) : place + 6]

@@ -12,6 +12,7 @@ from ..base.types import Floats, Generator, Many, Points, Scalar
 from ..base.validate import MAX_SAMPLES, count, negative_snr, one_snr, real_array, snr_by_keyword
 from ..formulas.formula import Formula, parts_of
 from ..formulas.parts import FormulaParts
+from ..tree.needs import Need
 
 # Channel gains held at once.
 _BLOCK = 2**17
@@ -141,18 +142,23 @@ def run_link(
         raise InputError("snr must be at most 250 dB for a simulation")
     if parts_of(f).paths > _MAX_PATHS:
         raise UnsupportedError(f"a simulation draws at most {_MAX_PATHS:,} gains for each sample")
+    if (quantity := parts_of(f).quantity).paths * samples > MAX_SAMPLES:
+        raise InputError(f"samples × symbols in a packet must be at most {MAX_SAMPLES:.0e}")
+    if not (quantity.is_mean or quantity.quantile):  # Power control needs the distribution.
+        parts_of(f).require(Need.TRANSFORM)
     rng, roots = np.random.default_rng(seed), np.sqrt(snr).ravel()
     block = max(1, _BLOCK // parts_of(f).paths)
-    if (share := parts_of(f).quantity.quantile) is not None:
+    if (share := quantity.quantile) is not None:
         return _quantile(parts_of(f), share, snr, samples, rng, progress)
     known = np.flatnonzero(~np.isnan(roots))
     mean, squares = roots * 0, roots * 0
     for done in range(0, samples, block):
         size = min(block, samples - done)
         signal, noise = parts_of(f).draw(rng, size)
-        observe = parts_of(f).quantity.observer(rng, noise)
+        observe = quantity.observer(rng, noise)
         for i in known:
-            outcomes = observe(roots[i] * signal)
+            at_snr = quantity.controlled(observe, parts_of(f).distribution, roots[i] ** 2)
+            outcomes = at_snr(roots[i] * signal)
             shift = outcomes.mean() - mean[i]
             squares[i] += size * (outcomes.var() + shift**2 * done / (done + size))
             mean[i] += shift * size / (done + size)

@@ -17,6 +17,8 @@ from .directions import Directions, Drawn
 class TiltedGains(Directions):
     """A sample is G itself, and its weight depends on the power of the parts that fade."""
 
+    pilots = 6
+
     def __init__(self, receiver: Receiver) -> None:
         super().__init__(receiver)
         K = float(self._fading.direct)
@@ -27,7 +29,7 @@ class TiltedGains(Directions):
 
     def tilts(self, snr: float) -> list[float]:
         deepest = 1e3 * max(snr, 1) * (self.order + abs(self._direct @ self._direct.conj()))
-        decades = np.arange(-3, min(math.log10(1 + deepest * self.values.max()), 100), 0.05)
+        decades = np.arange(-3, min(math.log10(1 + deepest * self.values.max()), 100), 0.1)
         return ((10**decades - 1) / self.values.max()).tolist()
 
     def _powers(self, rng: Generator, rows: int, tilt: float) -> tuple[np.ndarray, ...]:

@@ -137,8 +137,8 @@ def _sizes(parts: FormulaParts, sizes: list[sympy.Symbol], few: bool) -> Iterato
 def at(parts: FormulaParts, point: Point) -> FormulaParts | None:
     """The formula with these numbers, or None if no link has them."""
     try:
-        numbers = dict(point)
-        found = FormulaParts(parts.receiver._at(numbers), parts.quantity.at(numbers))
+        link = parts.receiver._at(numbers := dict(point))
+        found = FormulaParts(link, parts.quantity.at(numbers).on(link))
     except (InputError, UnsupportedError):
         return None
     return found if found.has_kernel else None

@@ -11,7 +11,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..formulas.parts import FormulaParts
-from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
+from ..quantities.detectors import other_count, other_detector
 from ..quantities.quantity import UNITS
 from . import cases
 from .cases import Case, Point
@@ -66,11 +66,11 @@ def conventions(judge: Judge, program: Program) -> Iterator[str]:
     for words, view in _views(parts):
         if judge.may_hold(program, view) and judge.holds(program, view):
             yield words
-    other = {BitErrorRate: SymbolErrorRate, SymbolErrorRate: BitErrorRate}.get(type(quantity))  # type: ignore[arg-type]
-    if other and quantity.bits_per_symbol != 1:
-        second = Judge(replace(parts, quantity=other(quantity.modulation)), program)  # type: ignore[attr-defined]
-        if second.may_hold(program) and second.holds(program):
-            yield f"as the {second.parts.quantity.label}"
+    for other, words, _ in (*other_count(quantity), *other_detector(quantity)):
+        with suppress(UnsupportedError):
+            second = Judge(replace(parts, quantity=other.on(parts.receiver)), program)
+            if second.may_hold(program) and second.holds(program):
+                yield f"with {words}" if other.name == quantity.name else f"as the {other.label}"
 
 
 def _views(parts: FormulaParts) -> Iterator[tuple[str, View]]:

@@ -24,9 +24,10 @@ _QUANTITIES: dict[str, tuple[str, ...]] = {
     "mutual_information": _INFORMATION,
     "equivocation": _INFORMATION,
     "bicm_information": _INFORMATION,
-    "capacity": ("unit",),
-    "symbol_error_rate": ("modulation",),
-    "bit_error_rate": ("modulation",),
+    "capacity": ("unit", "adaptation"),
+    "symbol_error_rate": ("modulation", "detection"),
+    "bit_error_rate": ("modulation", "detection"),
+    "packet_error_rate": ("modulation", "detection", "symbols"),
     "outage_probability": ("threshold_db", "rate", "modulation"),
     "outage_capacity": ("probability", "unit"),
     "block_error_rate": ("rate", "blocklength"),
@@ -36,6 +37,7 @@ _QUANTITIES: dict[str, tuple[str, ...]] = {
 _NEEDED = {
     "outage_capacity": ("probability",),
     "block_error_rate": ("rate", "blocklength"),
+    "packet_error_rate": ("symbols",),
     "secrecy_rate": _WIRETAP[:2],
     "secrecy_outage": (*_WIRETAP[:2], "rate"),
 }
@@ -46,6 +48,7 @@ _SHORT = {
     "bicm": "bicm_information",
     "ser": "symbol_error_rate",
     "ber": "bit_error_rate",
+    "per": "packet_error_rate",
     "bler": "block_error_rate",
     "outage": "outage_probability",
 }
@@ -65,6 +68,9 @@ class Choice:
     rate: str | None
     probability: str | None
     blocklength: str | None
+    symbols: str | None
+    detection: str | None
+    adaptation: str | None
     eavesdropper: str | None
     eavesdropper_snr_db: str | None
     fading: tuple[str, str] | None
@@ -149,8 +155,7 @@ class Choice:
         if name == "outage_probability":
             given |= {key: letter(given[key]) for key in ("rate", "threshold_db") if key in given}
             given |= self._threshold(symbolic)
-        if self.blocklength is not None:
-            given["blocklength"] = exact("--blocklength", self.blocklength)
+        given |= {k: exact(f"--{k}", given[k]) for k in ("blocklength", "symbols") if k in given}
         return getattr(catalogue, name)(receiver, **given)
 
     def _eavesdropper(self, text: str) -> Receiver:

@@ -28,13 +28,15 @@ _OPTIONS = (
         "--quantity",
         metavar="NAME",
         help="mutual_information (default), equivocation, bicm, capacity, symbol_error_rate (ser), "
-        "bit_error_rate (ber), outage_probability (outage), outage_capacity, block_error_rate "
+        "bit_error_rate (ber), packet_error_rate (per), "
+        "outage_probability (outage), outage_capacity, block_error_rate "
         "(bler, the normal approximation), secrecy_rate or secrecy_outage.",
     ),
     _option(
         "--modulation",
         metavar="NAME",
-        help="bpsk (default), qpsk, 8psk, 16qam, 4pam, ...; for errors also dpsk, bfsk, ncfsk.",
+        help="bpsk (default), qpsk, 8psk, 16qam, 4pam, 4x2qam, 32qam (cross), ...; for errors also "
+        "dpsk, 8dpsk, debpsk, bfsk, 4fsk, ncfsk, 4ncfsk, ...",
     ),
     _option("--unit", metavar="UNIT", help="bits (default) or nats."),
     _option(
@@ -51,6 +53,13 @@ _OPTIONS = (
     ),
     _option("--probability", metavar="P", help="The outage that outage_capacity allows."),
     _option("--blocklength", metavar="N", help="Symbols in a block, for block_error_rate."),
+    _option("--symbols", metavar="N", help="Symbols in a packet, for packet_error_rate."),
+    _option(
+        "--detection",
+        metavar="KIND",
+        help="after-combining (default), or square-law: DPSK or FSK on each branch, then added.",
+    ),
+    _option("--adaptation", metavar="KIND", help="For capacity: water-filling, inversion or none."),
     _option("--eavesdropper", metavar="N,L", help="Her receiver, on the same fading."),
     _option("--eavesdropper-snr-db", metavar="DB", help="Her mean SNR per branch."),
     _option(

@@ -13,7 +13,7 @@ from ..base.errors import InputError, UnsupportedError
 from ..fading.no_fading import NoFading
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
-from ..quantities.error_rate import BitErrorRate, ErrorRate, SymbolErrorRate
+from ..quantities.detectors import error_rate, other_count, other_detector
 from ..quantities.quantity import UNITS
 from ..receivers.receiver import Receiver
 from .judge import NEGLIGIBLE, Judge
@@ -135,24 +135,26 @@ def _axes(reading: Reading) -> Iterator[Cause]:
 
 def _error_rates(f: Formula) -> Iterator[Cause]:
     quantity = parts_of(f).quantity
-    if not isinstance(quantity, ErrorRate) or (bits := quantity.modulation.bits) == 1:
-        return
 
-    def counting(
-        kind: type[SymbolErrorRate | BitErrorRate], factor: float
-    ) -> Callable[[Reading], Reading]:
-        return lambda r: replace(
-            r, f=Formula(r.f.receiver, kind(quantity.modulation)), factor=factor
-        )
+    def counting(other: Any, factor: float) -> Callable[[Reading], Reading]:
+        def apply(r: Reading) -> Reading:
+            square_law = parts_of(r.f).quantity.square_law  # type: ignore[attr-defined]
+            found = error_rate(other.name, other.modulation, square_law)
+            return replace(r, f=Formula(r.f.receiver, found), factor=factor)
 
-    divided = f"symbol errors divided by the {bits} bits per symbol, which is not exact"
-    if isinstance(quantity, BitErrorRate):
-        text = "symbol errors for bit errors (try --quantity ser)"
-        yield Cause("unit", text, counting(SymbolErrorRate, 1))
-    else:
-        text = "bit errors for symbol errors (try --quantity ber)"
-        yield Cause("unit", text, counting(BitErrorRate, 1))
-    yield Cause("unit", divided, counting(SymbolErrorRate, 1 / bits))
+        return apply
+
+    for other, words, option in other_count(quantity):
+        yield Cause("unit", f"{words} (try {option})", counting(other, 1))
+        bits, symbols = other.bits_per_symbol, quantity if other.counts_bits else other
+        divided = f"symbol errors divided by the {bits} bits per symbol, which is not exact"
+        yield Cause("unit", divided, counting(symbols, 1 / float(bits)))
+
+    def detecting(r: Reading) -> Reading:
+        return replace(r, f=Formula(r.f.receiver, next(other_detector(parts_of(r.f).quantity))[0]))
+
+    for _, words, option in other_detector(quantity):
+        yield Cause("detector", f"{words} (try {option})", detecting)
 
 
 def _receivers(rx: Receiver) -> Iterator[Cause]:

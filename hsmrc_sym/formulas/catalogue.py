@@ -8,14 +8,15 @@ from typing import Any
 
 import sympy
 
-from ..base.errors import InputError
+from ..base.errors import InputError, UnsupportedError
 from ..base.types import Scalar
 from ..base.validate import choice, count, exact, is_symbolic, parameter, rational, shown
 from ..metrics.reading import expression
 from ..modulation.constellation import Constellation
+from ..modulation.grids import find_grid
 from ..modulation.named import (
-    BINARY,
     BPSK,
+    POINTS,
     QPSK,
     Modulation,
     find_modulation,
@@ -26,20 +27,27 @@ from ..quantities.average import Average
 from ..quantities.block_error_rate import BlockErrorRate
 from ..quantities.capacity import Capacity
 from ..quantities.constellation_information import ConstellationInformation
-from ..quantities.error_rate import BitErrorRate, SymbolErrorRate
+from ..quantities.detectors import BITS, SYMBOLS, error_rate
 from ..quantities.information import BinaryBicm, Equivocation, Information
-from ..quantities.noncoherent import GAINS, NoncoherentErrorRate
 from ..quantities.outage import Outage, RateOutage
 from ..quantities.outage_capacity import OutageCapacity
-from ..quantities.quantity import UNITS, Quantity
+from ..quantities.packet_error_rate import PacketErrorRate
+from ..quantities.power_control import Inversion, WaterFilling
+from ..quantities.quantity import SQUARE_LAW, UNITS, Quantity
 from ..quantities.secrecy import SecrecyOutage, SecrecyRate
 from ..receivers.link import Link
 from ..symbols import gamma, snr
 from .formula import Formula, parts_of
 
 NOISES = ("real", "complex")
-_QAM = "a square QAM from 16qam to 4096qam (16, 64, 256, ...)"
+_QAM = "a square QAM from 16qam to 4096qam (16, 64, 256, ...), another such as 32qam or 4x2qam"
 _MAX_PSK = 64
+_ADAPTATIONS: dict[str, Any] = {
+    "none": Capacity,
+    "water-filling": WaterFilling,
+    "inversion": Inversion,
+}
+_DETECTIONS = ("after-combining", SQUARE_LAW)
 
 
 def mutual_information(
@@ -132,33 +140,45 @@ def bicm_information(
     return Formula(receiver, _information(BinaryBicm, modulation, unit, noise or "complex"))
 
 
-def capacity(receiver: Link, *, unit: str = "bits") -> Formula:
+def capacity(receiver: Link, *, unit: str = "bits", adaptation: str | None = None) -> Formula:
     """The ergodic capacity with Gaussian input, E[log2(1 + Γ)].
 
     Args:
         receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
         unit: "bits" or "nats", per complex symbol.
+        adaptation: How a transmitter that knows each fade sets its power, whose mean stays 1.
+            "water-filling" sends only above a cut-off γ_0, and carries E[max(log2(Γ/γ_0), 0)].
+            "inversion" holds the received SNR constant, and carries log2(1 + 1/E[1/Γ]), which is 0
+            if that mean diverges. By default the power is constant.
 
     Returns:
         A Formula in the mean Es/N0 per branch.
 
     Examples:
         >>> import hsmrc_sym as hs
+        >>> round(capacity(hs.Receiver(1), adaptation="water-filling")(snr_db=10), 5)
+        2.97942
         >>> round(capacity(hs.Receiver(1, 1))(snr_db=10), 4)
         2.9065
     """
-    return Formula(receiver, Capacity(choice("unit", unit, UNITS)))
+    name = "none" if adaptation is None else choice("adaptation", adaptation, list(_ADAPTATIONS))
+    return Formula(receiver, _ADAPTATIONS[name](choice("unit", unit, UNITS)))
 
 
-def symbol_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
-    """The chance that a symbol is detected wrongly, by one detector after the combiner. For BPSK it
-    is E[Q(√(2Γ))].
+def symbol_error_rate(
+    receiver: Link, modulation: str | Constellation = "bpsk", *, detection: str | None = None
+) -> Formula:
+    """The chance that a symbol is detected wrongly. For BPSK it is E[Q(√(2Γ))].
 
     Args:
         receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
-        modulation: Gray-coded PSK up to "1024psk", PAM up to "64pam", square QAM up to "4096qam",
-            "dpsk", "bfsk" (coherent) or "ncfsk". "Mpsk", "Mpam" and "Mqam" leave the order as
-            `symbols.M`.
+        modulation: PSK up to "1024psk", PAM up to "64pam", or square QAM up to "4096qam"; "Mpsk",
+            "Mpam" and "Mqam" leave the order as `symbols.M`. Rectangular QAM such as "4x2qam",
+            cross "32qam" and "128qam", or a Constellation, whose nearest point is decided for.
+            "debpsk"; and up to 64 symbols, "4dpsk", "4fsk" (coherent) and "4ncfsk". Labels are
+            Gray; a cross has none.
+        detection: By default one detector follows the combiner. With "square-law", DPSK or
+            noncoherent FSK is detected on each selected branch, and the results are added.
 
     Returns:
         A Formula in the mean Es/N0 per branch. Its values are probabilities.
@@ -168,18 +188,23 @@ def symbol_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
         >>> round(symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
         0.05362685
     """
-    return Formula(receiver, _error_rate(SymbolErrorRate, modulation))
+    return Formula(receiver, _error_rate(SYMBOLS, modulation, detection))
 
 
-def bit_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
-    """The exact share of bits that one detector after the combiner gets wrong. For BPSK it is
-    E[Q(√(2Γ))].
+def bit_error_rate(
+    receiver: Link, modulation: str | Constellation = "bpsk", *, detection: str | None = None
+) -> Formula:
+    """The exact share of bits that are detected wrongly. For BPSK it is E[Q(√(2Γ))].
 
     Args:
         receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
-        modulation: Gray-coded PSK up to "1024psk", PAM up to "64pam", square QAM up to "4096qam",
-            "dpsk", "bfsk" (coherent) or "ncfsk". "Mpsk", "Mpam" and "Mqam" leave the order as
-            `symbols.M`.
+        modulation: PSK up to "1024psk", PAM up to "64pam", or square QAM up to "4096qam"; "Mpsk",
+            "Mpam" and "Mqam" leave the order as `symbols.M`. Rectangular QAM such as "4x2qam",
+            cross "32qam" and "128qam", or a Constellation, whose nearest point is decided for.
+            "debpsk"; and up to 64 symbols, "4dpsk", "4fsk" (coherent) and "4ncfsk". Labels are
+            Gray; a cross has none.
+        detection: By default one detector follows the combiner. With "square-law", DPSK or
+            noncoherent FSK is detected on each selected branch, and the results are added.
 
     Returns:
         A Formula in the mean Es/N0 per branch. That SNR is per symbol; call it with `ebn0_db` for
@@ -190,7 +215,41 @@ def bit_error_rate(receiver: Link, modulation: str = "bpsk") -> Formula:
         >>> f"{bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
         '1.599e-03'
     """
-    return Formula(receiver, _error_rate(BitErrorRate, modulation))
+    return Formula(receiver, _error_rate(BITS, modulation, detection))
+
+
+def packet_error_rate(
+    receiver: Link,
+    modulation: str | Constellation = "bpsk",
+    *,
+    symbols: int,
+    detection: str | None = None,
+) -> Formula:
+    """The chance E[1 − (1 − P_s(Γ))^n] that an uncoded packet has a wrong symbol, where P_s is the
+    symbol error rate at a fixed SNR. A whole packet sees one fade.
+
+    Args:
+        receiver: The link: a Receiver, a relay or a Channel. Γ is its combined SNR.
+        modulation: As for `symbol_error_rate`, but not a differential one, whose errors come in
+            pairs.
+        symbols: The number n of symbols in a packet, from 1 to 1,000,000.
+        detection: As for `symbol_error_rate`.
+
+    Returns:
+        A Formula in the mean Es/N0 per branch. Its values are probabilities.
+
+    Examples:
+        >>> import hsmrc_sym as hs
+        >>> f"{packet_error_rate(hs.Receiver(4, 2), 'bpsk', symbols=100)(snr_db=15):.4e}"
+        '2.3655e-05'
+    """
+    each, length = _error_rate(SYMBOLS, modulation, detection), count("symbols", symbols, 1, 10**6)
+    if getattr(each.modulation, "family", None) in ("dpsk", "debpsk"):
+        raise UnsupportedError(
+            "neighbouring symbols of a differential modulation share their noise, so their errors "
+            "are not independent, and this formula would be wrong; coherent PSK and FSK work"
+        )
+    return Formula(receiver, PacketErrorRate(each, length))
 
 
 def outage_probability(
@@ -406,19 +465,28 @@ def _number(name: str, value: Any, low: str, high: str) -> sympy.Expr:
     return number
 
 
-def _error_rate(kind: type[SymbolErrorRate | BitErrorRate], modulation: Any) -> Quantity:
-    if (found := find_modulation(modulation)) is None:
+def _found(modulation: Any) -> Modulation | Constellation | None:
+    if isinstance(modulation, Constellation):
+        return modulation
+    return find_modulation(modulation) or find_grid(modulation)
+
+
+def _error_rate(name: str, modulation: Any, detection: Any) -> Any:
+    if (found := _found(modulation)) is None:
         raise unknown_modulation(
             modulation,
-            f"bpsk, qpsk, 8psk to 1024psk (8, 16, ...), 4pam to 64pam, {_QAM}, dpsk, bfsk or ncfsk",
+            f"bpsk, qpsk, 8psk to 1024psk (8, 16, ...), 4pam to 64pam, {_QAM}, "
+            "debpsk, dpsk to 64dpsk, bfsk to 64fsk, "
+            "ncfsk to 64ncfsk, or a Constellation",
         )
-    return NoncoherentErrorRate(found, kind.name) if found.family in GAINS else kind(found)
+    square_law = detection is not None and choice("detection", detection, _DETECTIONS) == SQUARE_LAW
+    return error_rate(name, found, square_law)
 
 
 def _constellation(modulation: Any) -> Modulation | Constellation:
-    found = modulation if isinstance(modulation, Constellation) else find_modulation(modulation)
+    found = _found(modulation)
     if isinstance(found, Modulation) and (
-        found.family in BINARY
+        found.family not in POINTS
         or is_symbolic(found.order)
         or (found.family == "psk" and found.order > _MAX_PSK)
     ):

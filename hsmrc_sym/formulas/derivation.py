@@ -40,6 +40,8 @@ class Derivation(NamedTuple):
     """How the average was taken."""
     asides: tuple[Aside, ...] = ()
     """What a reader needs between the distribution of Γ and the result."""
+    where: tuple[tuple[sympy.Expr, sympy.Expr], ...] = ()
+    """The equation that settles an unknown in it."""
 
     @property
     def kind(self) -> Kind:
@@ -71,7 +73,10 @@ def derive(quantity: Quantity, node: Node) -> Derivation | None:
     for way in (_unfaded, _whole_shapes, _real_shapes, _over_transform, _over_cdf, _over_pdf):
         with suppress(NoFormula):
             found += way(quantity, node)
-    return min(found, key=lambda x: x.cost, default=None)
+    best = min(found, key=lambda x: x.cost, default=None)
+    if best and quantity.constraint and (other := derive(quantity.constraint, node)):
+        return best._replace(where=((sympy.S.One, other.form),))
+    return best
 
 
 def _unfaded(quantity: Quantity, node: Node) -> Iterator[Derivation]:
@@ -129,7 +134,7 @@ def _over_transform(quantity: Quantity, node: Node) -> Iterator[Derivation]:
 
 
 def _over_cdf(quantity: Quantity, node: Node) -> Iterator[Derivation]:
-    if (cdf := node.closed_cdf) is None:
+    if (cdf := node.closed_cdf) is None or (node.constant is not None and not quantity.is_mean):
         return
 
     def below(x: sympy.Expr, named: bool) -> sympy.Expr:

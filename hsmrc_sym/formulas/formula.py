@@ -57,7 +57,7 @@ class Formula:
             raise InputError(
                 f"receiver must be a link, such as a Receiver or a Channel, not {shown(channel)}"
             )
-        self._parts = FormulaParts(channel, quantity)
+        self._parts = FormulaParts(channel, quantity.on(channel))
 
     @property
     def receiver(self) -> Link:
@@ -197,7 +197,7 @@ class Formula:
         return self._parts.kernel
 
     def __repr__(self) -> str:
-        return f"<Formula: {'; '.join(self._parts.caption)}>"
+        return f"<Formula: {'; '.join(self._parts.caption[:3])}>"
 
     def _repr_latex_(self) -> str:
         parts, distribution = self._parts, self._parts.distribution

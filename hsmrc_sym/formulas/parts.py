@@ -36,6 +36,7 @@ from ..tree.written import f_G, u
 from .derivation import Derivation, Kind, derive, has_series
 
 AnyKernel = Kernel | Signed | Step
+DETECTOR = "Detector: "
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class FormulaParts:
         node, pdf = self.distribution, self.distribution.closed_pdf
         if isinstance(self.quantity, ErrorRate):
             return self.quantity.over_transform(lambda s: node.psi(-(s * snr)))
-        form = self.quantity.route.integral(node)
+        form = spell_out(self.quantity.route.integral(node))
         if pdf is not None and form.has(f_G):
             return form.replace(f_G, lambda x: spell_out(pdf).xreplace({u: x}))
         return form
@@ -167,7 +168,8 @@ class FormulaParts:
                 or (number == 0 and self.quantity.allows_zero)
             ):
                 raise InputError(f"{symbol} stands for a positive number, not for {number}")
-        return FormulaParts(self.receiver._at(numbers), self.quantity.at(numbers))
+        link = self.receiver._at(numbers)
+        return FormulaParts(link, self.quantity.at(numbers).on(link))
 
     def finished(self, expr: sympy.Expr) -> sympy.Expr:
         """An expression as it is handed to a user."""
@@ -234,6 +236,7 @@ class FormulaParts:
             f"{quantity.title[0].upper()}{quantity.title[1:]}{unit}",
             self.description,
             f"SNR: {CONVENTIONS[quantity.noise]}",
+            *[f"{DETECTOR}{quantity.detector}"] * bool(quantity.detector),
         ]
 
     @property

@@ -10,10 +10,12 @@ from ..base.errors import UnsupportedError
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..printing.statement import Statement, statement
 from ..quantities.error_rate import ErrorRate
+from ..quantities.power_control import WaterFilling
 from ..quantities.quantity import Quantity, named_average, per_nat
 from ..receivers.letters import lettered
 from ..routes.route import M
 from ..symbolic.notation import spell_out
+from ..symbolic.solved import Solved
 from ..symbols import snr
 from ..tree import written
 from ..tree.needs import Need
@@ -91,7 +93,9 @@ def integral(parts: FormulaParts) -> Statement:
     form = in_words(parts.quantity, distribution)
     steps, psi = transform(distribution) if form.has(M) else ([], None)
     where = [(M(S), psi(-(S * snr))), *(step[1:] for step in steps[::-1])] if psi else []
-    if form.has(f_G):
+    if isinstance(parts.quantity, WaterFilling) and form.has(f_G):
+        where.append((sympy.S.One, parts.quantity.written(distribution)))
+    if form.has(f_G) or any(x.solver.form.has(f_G) for x in form.atoms(Solved)):
         if parts.general and is_long(distribution):
             distribution, given = parts.general
         where += [(name, meaning) for _, name, meaning in distribution.definitions()[::-1]]

@@ -34,7 +34,14 @@ class Textbook(NamedTuple):
         given = {x: value for x, value in self.lettered.given.items() if spell_out(rhs).has(x)}
         holds = conditions(rhs, self.lettered.link) if final else []
         asked = [x for x in holds if x.free_symbols & self.theirs]
-        return statement(lhs, rhs, given=given, taken=self.theirs, conditions=asked)
+        return statement(
+            lhs,
+            rhs,
+            self.derivation.where * final,
+            given=given,
+            taken=self.theirs,
+            conditions=asked,
+        )
 
     @property
     def holds(self) -> bool:

@@ -25,7 +25,7 @@ class Constellation:
     Args:
         points: Up to 256 real or complex numbers. A float stands for the decimal that it prints as.
         labels: The bits of each point, as the numbers 0 to M − 1 in any order or as strings such as
-            "011". By default a label is the place in the list.
+            "011". Bit errors need them. For BICM the default label is the place in the list.
         probabilities: How often each point is sent. They are scaled to sum to 1, and are equal by
             default.
 
@@ -70,8 +70,21 @@ class Constellation:
             raise InputError("probabilities must not be all zero: at least two points must be sent")
         total = sympy.Add(*weights)
         vars(self).update(
-            points=clean, labels=names, probabilities=tuple(p / total for p in weights)
+            points=clean,
+            labels=names,
+            probabilities=tuple(p / total for p in weights),
+            _labelled=labels is not None,
         )
+
+    def _require_labels(self, what: str) -> None:
+        if (size := len(self.points)).bit_count() != 1:
+            raise InputError(f"{what} need a power of two of points, not {size}")
+        # A pickle of version 0.2 does not say whether labels were given.
+        if size > 2 and not vars(self).get("_labelled", self.labels != tuple(range(size))):
+            raise InputError(
+                f"{what} need labels: give them as Constellation(points, labels=...). A cross QAM "
+                'has no Gray labels; a rectangular one, such as "8x4qam", has.'
+            )
 
     @property
     def _entropy(self) -> sympy.Expr:

@@ -13,21 +13,25 @@ from ..base.errors import InputError
 from ..base.validate import shown
 from ..symbols import M
 
-MAX_ORDER = {"psk": 1024, "qam": 4096, "pam": 64}
-BINARY = ("dpsk", "bfsk", "ncfsk")
-"""Families that are no constellation in one complex symbol."""
+MAX_ORDER = {"psk": 1024, "qam": 4096, "pam": 64, "dpsk": 64, "fsk": 64, "ncfsk": 64}
+BINARY = ("dpsk", "bfsk", "ncfsk", "debpsk")
+"""Families whose name alone stands for two symbols."""
+POINTS = ("psk", "qam", "pam")
+"""The families that are a constellation in one complex symbol."""
 _ALIASES = {
     **dict.fromkeys(["bpsk", "2pam", "pam2"], "2psk"),
-    **dict.fromkeys(["qpsk", "4qam", "qam4"], "4psk"),
+    **dict.fromkeys(["qpsk", "4qam", "qam4", "oqpsk"], "4psk"),
+    **dict.fromkeys(["depsk", "2depsk"], "debpsk"),
+    "dqpsk": "4dpsk",
     **dict.fromkeys(["dbpsk", "2dpsk"], "dpsk"),
-    **dict.fromkeys(["fsk", "2fsk"], "bfsk"),
+    **dict.fromkeys(["fsk", "2fsk", "fsk2"], "bfsk"),
     "ncbfsk": "ncfsk",
 }
 
 
 @dataclass(frozen=True)
 class Modulation:
-    """M-PSK, M-PAM or square M-QAM with unit mean energy, or a BINARY one. QPSK counts as 4-QAM."""
+    """M-PSK, M-PAM or square M-QAM with unit mean energy, or DPSK or FSK. QPSK counts as 4-QAM."""
 
     family: str
     order: Any
@@ -35,7 +39,7 @@ class Modulation:
 
     @property
     def name(self) -> str:
-        if self.family in BINARY:
+        if self.family in BINARY and self.order == 2:
             return self.family
         return {BPSK: "bpsk", QPSK: "qpsk"}.get(self, f"{self.order}{self.family}")
 
@@ -86,25 +90,31 @@ BPSK = Modulation("psk", 2)
 QPSK = Modulation("qam", 4)
 
 
+def plain_name(name: Any) -> str:
+    """A name in small letters, with no spaces or hyphens."""
+    return re.sub(r"[\s_‐‑–-]", "", name).lower() if isinstance(name, str) else ""
+
+
 def find_modulation(name: Any) -> Modulation | None:
     """The modulation that a name stands for, if any.
 
     >>> find_modulation("16-QAM") == find_modulation("qam16") == Modulation("qam", 16)
     True
     """
-    text = re.sub(r"[\s_‐‑–-]", "", name).lower() if isinstance(name, str) else ""
+    text = plain_name(name)
     if (text := _ALIASES.get(text, text)) in BINARY:
         return Modulation(text, 2)
     if text in ("mpsk", "mqam", "mpam"):
         return Modulation(text[1:], M)
-    match = re.fullmatch(r"([0-9]{1,4})(psk|qam|pam)|(psk|qam|pam)([0-9]{1,4})", text)
+    families = "|".join(MAX_ORDER)
+    match = re.fullmatch(rf"([0-9]{{1,4}})({families})|({families})([0-9]{{1,4}})", text)
     if not match:
         return None
     family, order = match[2] or match[3], int(match[1] or match[4])
     square = family != "qam" or math.isqrt(order) ** 2 == order
     if not (2 <= order <= MAX_ORDER[family] and order.bit_count() == 1 and square):
         return None
-    return QPSK if order == 4 and family != "pam" else Modulation(family, order)
+    return QPSK if order == 4 and family in ("psk", "qam") else Modulation(family, order)
 
 
 def unknown_modulation(name: Any, allowed: str) -> InputError:

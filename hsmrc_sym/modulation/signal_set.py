@@ -15,6 +15,7 @@ from ..numerics.roots import polish
 from ..symbolic.solved import ROUGH_BITS
 from .constellation import Constellation
 from .curves import Curves, Parts
+from .grids import Grid
 from .layout import BITS, Layout
 from .named import Modulation
 
@@ -32,18 +33,28 @@ class SignalSet:
         own = self.modulation
         if self.bitwise and isinstance(own, Constellation) and len(own.points).bit_count() != 1:
             raise InputError(f"BICM needs a power of two of points, not {len(own.points)}")
+        if self.bitwise and isinstance(own, Grid):
+            own._require_labels("the rates of BICM")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SignalSet, (self.modulation, self.bitwise)
 
     @property
     def name(self) -> str:
-        own = self.modulation
-        return own.name if isinstance(own, Modulation) else f"{len(own.points)}-point constellation"
+        if isinstance(own := self.modulation, Modulation):
+            return own.name
+        return own._name if isinstance(own, Grid) else f"{len(own.points)}-point constellation"
+
+    @property
+    def title(self) -> str:
+        """The name in a heading."""
+        if isinstance(self.modulation, Grid):
+            return self.modulation._title
+        return self.name if " " in self.name else self.name.upper()
 
     @property
     def columns(self) -> dict[str, str]:
-        if isinstance(own := self.modulation, Modulation):
+        if isinstance(own := self.modulation, Modulation | Grid):
             return {}
         return {
             "points": " ".join(str(x).replace(" ", "") for x in own.points),

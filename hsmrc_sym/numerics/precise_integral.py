@@ -46,10 +46,17 @@ def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, sta
     raise UnsupportedError("the integral does not converge at this SNR and precision")
 
 
-def guided(logs: Curve, function: Callable[[Any, int], Any], centre: float, bits: int) -> Any:
+def guided(
+    logs: Curve,
+    function: Callable[[Any, int], Any],
+    centre: float,
+    bits: int,
+    share: Curve | None = None,
+) -> Any:
     """∫ function over the line, where `logs` is about its logarithm, with a peak at `centre`.
 
     Each term is asked for only the bits that its size needs, and a small one comes from `logs`.
+    For a function that changes its sign, `logs` bounds it, and `share` is its ratio to that bound.
     """
     top = logs(np.array([centre]))[0]
 
@@ -57,7 +64,7 @@ def guided(logs: Curve, function: Callable[[Any, int], Any], centre: float, bits
         fall = mp.exp(-t - 4)  # Below the peak the integrand may fall only exponentially.
         log = logs(np.array([float(w := centre + t - fall)]))[0]
         if (needed := bits + 10 - int((top - log) / math.log(2))) < 30:
-            return mp.exp(log) * (1 + fall)
+            return mp.exp(log) * (1 + fall) * (share(np.array([float(w)]))[0] if share else 1)
         return function(w, needed) * (1 + fall)
 
     return trapezoid(integrand, bits)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.validate import spelled
 from ..formulas.axis import Axis
 from ..formulas.formula import Formula, parts_of
 from ..printing.text import paragraph
@@ -73,7 +74,7 @@ class Chart:
         plotting.legend(self.axes)
 
 
-_PLAIN = {"combining": "MRC", "transmit": "1 transmit antenna"}
+_PLAIN = {"combining": "MRC", "transmit": "1 transmit antenna", "outdated": "fresh choice"}
 
 
 def _facts(f: Formula) -> dict[str, str]:
@@ -95,6 +96,7 @@ def _facts(f: Formula) -> dict[str, str]:
         "N": f"N = {rx.branches}",
         "L": f"L = {rx.selected}",
         "fading": sources.words(rx._sources),
+        "outdated": "fresh choice" if rx.outdated is None else f"outdated {spelled(rx.outdated)}",
         "combining": rx.combining.upper(),
         "transmit": "Alamouti"
         if rx.transmit == ALAMOUTI

@@ -6,6 +6,8 @@ import sympy
 
 from ..modulation.signal_set import inverse_information
 from ..quantities.constellation_information import equivocation, information
+from ..quantities.nearest_point import error_at
+from ..quantities.power_control import cut_off
 from ..routes.quantile import inverse_cdf
 from ..special.beta import beta_cut, beta_j
 from ..special.expint import scaled_e1
@@ -60,6 +62,14 @@ GLOSSARY = {
     inverse_cdf: (
         "F_inv(p) is the x for which the combined SNR is below x*snr with the probability p",
         r"F_{inv}(p) = \text{the $x$ with } P(\Gamma < x\bar\gamma) = p",
+    ),
+    error_at: (
+        "P_e(x) is the error rate of the constellation at the fixed Es/N0 x",
+        r"P_e(x) = \text{the error rate at the SNR $x$}",
+    ),
+    cut_off: (
+        "gamma_0(snr) is the cut-off: the root of the equation that sets the mean power to 1",
+        r"\gamma_0 = \text{the cut-off, at which the mean power is 1}",
     ),
     sympy.harmonic: (
         "harmonic(n) = 1 + 1/2 + ... + 1/n",

@@ -88,7 +88,7 @@ class Average(Quantity):
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         if self.rayleigh is not None:
-            return _lifted(self.rayleigh, order, scale * snr)
+            return lifted(self.rayleigh, order, scale * snr)
         if self._terms is None:
             return super().gamma_average(order, scale, snr)
         if not order.is_number and any((term.power + 1).is_nonpositive for term in self._terms):
@@ -191,7 +191,7 @@ def _end(function: Callable[[Any], Any], side: int) -> sympy.Expr:
     return sympy.nan
 
 
-def _lifted(one: sympy.Expr, order: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
+def lifted(one: sympy.Expr, order: sympy.Expr, mean: sympy.Expr) -> sympy.Expr:
     """G_m(g) = (d/dg)^(m−1) [g^(m−1)·G_1(g)]/(m − 1)!."""
     if order.is_Integer:
         return _derivative(one, int(order)).xreplace({snr: mean})

@@ -55,6 +55,10 @@ class ConstellationInformation(Quantity):
         return self.signals.name
 
     @property
+    def title(self) -> str:
+        return f"{self.signals.title} {self.label}"
+
+    @property
     def columns(self) -> dict[str, str]:
         return self.signals.columns
 

@@ -25,14 +25,14 @@ from ..tree.partial_fractions import Term
 from . import craig
 from .craig import RIGHT, CraigFamily, Tail
 from .gray_sums import bit_errors
-from .quantity import Cdf, Outcome, Quantity, Transform
+from .quantity import Cdf, Errors, Outcome, Quantity, Transform
 
 Craig = dict[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 """{θ: [(coefficient, κ)]}, with θ ≤ π/2."""
 
 
 @dataclass(frozen=True)
-class ErrorRate(Quantity):
+class ErrorRate(Errors):
     """An error rate of coherent detection in complex noise."""
 
     modulation: Modulation
@@ -40,17 +40,6 @@ class ErrorRate(Quantity):
     @property
     @abstractmethod
     def craig(self) -> Craig: ...
-
-    @abstractmethod
-    def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray: ...
-
-    @property
-    def modulation_name(self) -> str:
-        return self.modulation.name
-
-    @property
-    def bits_per_symbol(self) -> sympy.Expr:
-        return sympy.log(self.modulation.order, 2)
 
     @property
     def parameters(self) -> frozenset[sympy.Symbol]:
@@ -155,9 +144,12 @@ class ErrorRate(Quantity):
         if self.modulation.family == "bfsk":  # The other tone's filter hears noise alone.
             other = complex_normal(rng, noise.size)
             return lambda a: (a + noise.real < other.real).astype(float)
-        sent = rng.integers(self.modulation.order, size=noise.size)
-        points = self.modulation.modulate(sent)
-        return lambda a: self.errors(sent, self.modulation.detect(a * points + noise, a))
+        if self.modulation.family == "debpsk":  # A bit is the change between two decisions.
+            before = complex_normal(rng, noise.size)
+            return lambda a: ((a + noise.real < 0) != (a + before.real < 0)).astype(float)
+        own, sent = self.modulation, rng.integers(self.modulation.order, size=noise.size)
+        points = own.modulate(sent)
+        return lambda a: self.errors(own, sent, own.detect(a * points + noise, a))
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         if self.parameters:
@@ -183,11 +175,12 @@ class ErrorRate(Quantity):
 @dataclass(frozen=True)
 class SymbolErrorRate(ErrorRate):
     name = "symbol_error_rate"
-    symbol = sympy.Symbol("P_s")
 
     @cached_property
     def craig(self) -> Craig:
         order, one = self.modulation.order, sympy.S.One
+        if self.modulation.family == "debpsk":  # One of two decisions is wrong: 2Q − 2Q².
+            return {RIGHT: [(2 * one, one)], sympy.pi / 4: [(-2 * one, one)]}
         if self.modulation.order == 2:
             return {RIGHT: [(one, one / 2 if self.modulation.family == "bfsk" else one)]}
         if self.modulation.family == "psk":
@@ -208,21 +201,17 @@ class SymbolErrorRate(ErrorRate):
             return super().written(tail)
         return sympy.Add(*(c * tail(angle, gain) for angle, c, gain in self._parts))
 
-    def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
-        return (sent != detected).astype(float)
-
 
 @dataclass(frozen=True)
 class BitErrorRate(ErrorRate):
     name = "bit_error_rate"
-    symbol = sympy.Symbol("P_b")
 
     @cached_property
     def craig(self) -> Craig:
         if self.modulation.order == 2:
             return SymbolErrorRate(self.modulation).craig
         if self.modulation.family == "psk":
-            return _gray_psk(self.modulation)
+            return _gray_psk(self.modulation.order)
         side = self.modulation.side
 
         def wrong_bits(a: int, b: int) -> int:
@@ -245,22 +234,20 @@ class BitErrorRate(ErrorRate):
     def written(self, tail: Tail) -> sympy.Expr:
         return bit_errors(self.modulation, tail) if self.parameters else super().written(tail)
 
-    def errors(self, sent: np.ndarray, detected: np.ndarray) -> np.ndarray:
-        labels = self.modulation.gray_labels
-        return np.bitwise_count(labels(sent) ^ labels(detected)) / self.modulation.bits
 
-
-def _gray_psk(modulation: Modulation) -> Craig:
-    """A phase error beyond ψ = (2k − 1)π/M, to either side, has the chance J(π − ψ, sin²ψ).
-
-    It changes the mean count of wrong bits by a known step.
-    """
-    order, sent = modulation.order, np.arange(modulation.order)
-    labels = modulation.gray_labels(sent)
+def gray_steps(order: int) -> list[sympy.Rational]:
+    """How the share of wrong bits of a PSK changes as the phase error passes each (2k + 1)π/M."""
+    points = Modulation("psk", order)
+    labels = points.gray_labels(np.arange(order))
     wrong = [
         int(np.bitwise_count(labels ^ np.roll(labels, k)).sum()) for k in range(order // 2 + 1)
     ]
-    steps = [sympy.Rational(b - a, order * modulation.bits) for a, b in pairwise(wrong)]
+    return [sympy.Rational(b - a, order * points.bits) for a, b in pairwise(wrong)]
+
+
+def _gray_psk(order: int) -> Craig:
+    """A phase error beyond ψ, to either side, has the chance J(π − ψ, sin²ψ)."""
+    steps = gray_steps(order)
     parts: Craig = {RIGHT: []}
     # Below the right angle ψ pairs with π − ψ, and J(π − ψ) is 2·J(π/2) − J(ψ).
     for k, (near, far) in enumerate(zip(steps[: order // 4], steps[::-1], strict=False)):

@@ -14,13 +14,13 @@ from ..modulation.named import Modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
 from ..routes.transform_at import TransformAt
 from ..symbols import snr
-from .quantity import Outcome, Quantity, Transform
+from .quantity import AFTER_COMBINING, Errors, Outcome, Transform
 
 GAINS = {"dpsk": sympy.S.One, "ncfsk": sympy.S.Half}
 
 
 @dataclass(frozen=True)
-class NoncoherentErrorRate(Quantity):
+class NoncoherentErrorRate(Errors):
     """exp(−gain·Γ)/2. A bit is a symbol, so `name` may be either error rate."""
 
     modulation: Modulation
@@ -28,37 +28,30 @@ class NoncoherentErrorRate(Quantity):
 
     symbol = sympy.Symbol("P_b")
     limits = sympy.S.Half, sympy.S.Zero
+    detector = AFTER_COMBINING
 
     @property
-    def modulation_name(self) -> str:
-        return self.modulation.name
-
-    @property
-    def bits_per_symbol(self) -> sympy.Expr:
-        return sympy.S.One
-
-    @property
-    def _gain(self) -> sympy.Rational:
+    def gain(self) -> sympy.Rational:
         return GAINS[self.modulation.family]
 
     @property
     def route(self) -> TransformAt:
-        return TransformAt(self._gain)
+        return TransformAt(self.gain)
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
-        return (1 + self._gain * scale * snr) ** -order / 2
+        return (1 + self.gain * scale * snr) ** -order / 2
 
     def at_fixed(self, snr: sympy.Expr) -> sympy.Expr:
-        return sympy.exp(-self._gain * snr) / 2
+        return sympy.exp(-self.gain * snr) / 2
 
     def over_transform(self, transform: Transform) -> sympy.Expr:
-        return transform(self._gain) / 2
+        return transform(self.gain) / 2
 
     def textbook(self, general: GeneralRayleigh) -> sympy.Expr:
-        return general.psi(-self._gain * snr) / 2
+        return general.psi(-self.gain * snr) / 2
 
     def unfaded(self, snr: float) -> float:
-        return math.exp(-float(self._gain) * snr) / 2
+        return math.exp(-float(self.gain) * snr) / 2
 
     def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         other = complex_normal(rng, noise.size)  # At the symbol before, or on the other tone.
@@ -67,8 +60,8 @@ class NoncoherentErrorRate(Quantity):
         return lambda a: (abs(a + noise) < abs(other)).astype(float)
 
     def high_snr_gain(self, order: sympy.Expr) -> sympy.Expr:
-        return self._gain**-order / 2
+        return self.gain**-order / 2
 
     def power_series(self) -> Iterator[tuple[sympy.Expr, sympy.Rational]]:
         for p in map(sympy.Integer, count(1)):
-            yield (-self._gain) ** p / (2 * sympy.factorial(p)), p
+            yield (-self.gain) ** p / (2 * sympy.factorial(p)), p

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import sympy
@@ -16,8 +16,24 @@ from ..tree.node import Node
 from .quantity import Outcome, Quantity, per_nat
 
 
+class RateAtLevel(Quantity):
+    """log(1 + γ̄·level), for a level that the fading settles."""
+
+    route: Any
+    tolerance, is_mean = 1e-12, False
+
+    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
+        x = self.route.level(distribution) * snr
+        if x == 0:
+            return x
+        return (sympy.log(x) + _log1p(1 / x, terms - 1)) * per_nat(self.unit)
+
+    def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
+        return _log1p(self.route.level(distribution) * snr, terms) * per_nat(self.unit)
+
+
 @dataclass(frozen=True)
-class OutageCapacity(Quantity):
+class OutageCapacity(RateAtLevel):
     """The quantile of log(1 + Γ) at `probability`."""
 
     probability: sympy.Rational
@@ -25,7 +41,6 @@ class OutageCapacity(Quantity):
 
     name = "outage_capacity"
     symbol = sympy.Symbol("C_out")
-    tolerance = 1e-12
     limits = sympy.S.Zero, sympy.oo
     no_closed_form = "there is no closed form of a quantile"
 
@@ -52,13 +67,6 @@ class OutageCapacity(Quantity):
         return lambda amplitude: (
             np.log1p(amplitude**2) / (math.log(2) if self.unit == "bits" else 1)
         )
-
-    def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
-        x = self.route.level(distribution) * snr
-        return (sympy.log(x) + _log1p(1 / x, terms - 1)) * per_nat(self.unit)
-
-    def low_snr(self, distribution: Node, terms: int) -> sympy.Expr:
-        return _log1p(self.route.level(distribution) * snr, terms) * per_nat(self.unit)
 
 
 def _log1p(x: sympy.Expr, terms: int) -> sympy.Expr:

@@ -13,7 +13,9 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.types import Generator
 from ..base.validate import is_symbolic
+from ..modulation.named import Modulation
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..receivers.link import Link
 from ..routes.diversity_gain import diversity_gain
 from ..routes.metric import Metric
 from ..routes.over_density import OverDensity
@@ -35,6 +37,7 @@ Transform = Callable[[sympy.Expr], sympy.Expr]
 Cdf = Callable[[sympy.Expr, bool], sympy.Expr]
 """From x, and whether to print it by a letter, to P(Γ < x)."""
 
+SQUARE_LAW, AFTER_COMBINING = "square-law", "one, after the combiner"
 UNITS = ("bits", "nats")
 CONVENTIONS = {
     "complex": "mean Es/N0 per branch, complex noise CN(0, 1)",
@@ -62,6 +65,8 @@ class Quantity(ABC):
 
     limit_name: str | None = None
     """What its limit at high SNR is, as a sentence, where that is not plain."""
+    is_mean: bool = True
+    """Whether it is the mean of a function of each fade's SNR alone."""
     allows_zero: bool = False
     """Whether its symbols may stand for 0. It then checks them itself."""
 
@@ -110,6 +115,28 @@ class Quantity(ABC):
     def columns(self) -> dict[str, str]:
         """The settings that a result table names, beyond those of format version 1."""
         return {}
+
+    @property
+    def detector(self) -> str | None:
+        """How symbols are detected, in words, if there is more than one usual way."""
+        return None
+
+    @property
+    def constraint(self) -> "Quantity | None":
+        """If its formulas hold an unknown, the quantity whose average is 1 at that."""
+        return None
+
+    def on(self, link: Link) -> "Quantity":
+        """The quantity as it applies to a link, if it needs more of that than its SNR."""
+        return self
+
+    def controlled(self, observe: Outcome, distribution: Node, snr: float) -> Outcome:
+        """The `observer` at one mean SNR, if the transmitter sets its power fade by fade.
+
+        What the samples use beyond the mean power is charged to their rate. So a wrong cut-off
+        shows as a difference, and the standard error includes that of the power.
+        """
+        return observe
 
     @property
     def paths(self) -> int:
@@ -245,6 +272,37 @@ class Quantity(ABC):
         """The limit as γ̄ → 0, and the first terms after it."""
         series = islice(((c, p) for c, p in self.power_series() if c != 0), terms)
         return sympy.Add(self.limits[0], *(c * moment(distribution, p) * snr**p for c, p in series))
+
+
+class Errors(Quantity):
+    """The bit or the symbol errors of a modulation, as its `name` says."""
+
+    modulation: Modulation
+    square_law: bool = False
+
+    @property
+    def counts_bits(self) -> bool:
+        return self.name == "bit_error_rate"
+
+    @property
+    def symbol(self) -> sympy.Symbol:
+        return sympy.Symbol("P_b" if self.counts_bits else "P_s")
+
+    @property
+    def modulation_name(self) -> str:
+        return self.modulation.name
+
+    @property
+    def bits_per_symbol(self) -> sympy.Expr:
+        return sympy.log(self.modulation.order, 2)
+
+    def errors(self, points: Modulation, sent: np.ndarray, decided: np.ndarray) -> np.ndarray:
+        """What each decision costs, with Gray labels."""
+        if not self.counts_bits:
+            return (sent != decided).astype(float)
+        return (
+            np.bitwise_count(points.gray_labels(sent) ^ points.gray_labels(decided)) / points.bits
+        )
 
 
 def named_average(

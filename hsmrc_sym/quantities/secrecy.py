@@ -130,6 +130,8 @@ class Secrecy(Quantity):
             return "secrecy comes from fitted densities"
         if why := super().lacks(need, distribution, bits):
             return why
+        if need is Need.DIGITS and self.signals:
+            return self.signals.lacks_digits(bits)
         if need is Need.QUICK_DIGITS and self.no_closed_form:
             return self.no_closed_form
         if need in (Need.PARTIAL_FRACTIONS, Need.QUICK_FRACTIONS, Need.RATIONAL):
@@ -429,6 +431,8 @@ class _Constant:
 
     def solve(self, bits: int) -> Any:
         bits *= bits > DEFAULT_BITS
+        if self.name == "threshold":  # Its users add guard digits, and keep to the limit.
+            bits = min(bits, math.ceil(3.33 * self.quantity.signals.most_digits) + 30)  # type: ignore[union-attr]
         if bits and (why := self.quantity._tap.lacks_digits(bits)):
             raise UnsupportedError(f"{why}. {FLOAT64_WORKS}.")
         with working(bits + 60):

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import sympy
@@ -96,6 +97,14 @@ class Link(ABC):
     def _paths(self) -> int:
         """The channel gains that one sample of a simulation draws."""
         return 1
+
+    @property
+    def _chains(self) -> Any:
+        """How many branches are detected one by one, under square-law combining."""
+        raise UnsupportedError(
+            "square-law combining needs to know how many branches are added, and a characteristic "
+            "function does not say; Receiver(L, L, channel) adds L of these channels"
+        )
 
     def _draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         """For each use of the link: √Γ at γ̄ = 1, and the combined noise, CN(0, 1)."""

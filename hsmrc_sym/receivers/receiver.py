@@ -267,6 +267,15 @@ class Receiver(Link):
         each, codes = self.branches // len(self._sources), 2 if self.transmit == ALAMOUTI else 1
         return sources.paths(self._sources) * each * codes * self._choices
 
+    @property
+    def _chains(self) -> Any:
+        if self._adds_amplitudes or self.transmit == ALAMOUTI:
+            raise UnsupportedError(
+                "square-law combining knows no phases, so it goes with neither equal gain nor "
+                "Alamouti's code"
+            )
+        return self.selected
+
     def _gains(self, rng: Generator, rows: int) -> np.ndarray:
         each = self.branches // len(self._sources)
         return np.hstack([sources.draw(source, rng, (rows, each)) for source in self._sources])

@@ -1,10 +1,11 @@
 """A chain of hops that is as good as its weakest."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, UnsupportedError
 from ..base.types import Generator
 from ..fading.model import Change, complex_normal
 from ..patterns import rules
@@ -44,6 +45,13 @@ class Weakest(Link):
     @property
     def _paths(self) -> int:
         return sources.paths(self.hops)
+
+    @property
+    def _chains(self) -> Any:
+        counts = {hop._chains if isinstance(hop, Link) else 1 for hop in self.hops}
+        if len(counts) > 1:
+            raise UnsupportedError("square-law combining needs hops that add equally many branches")
+        return counts.pop()
 
     def _draw(self, rng: Generator, samples: int) -> tuple[np.ndarray, np.ndarray]:
         gains = np.hstack([sources.draw(hop, rng, (samples, 1)) for hop in self.hops])

@@ -10,12 +10,10 @@ import sympy
 from ..base.precision import mp, working
 from ..numerics.roots import polish
 from ..symbolic.integral_form import DEFAULT_BITS
-from ..symbolic.intervals import Program
 from ..symbolic.solved import ROUGH_BITS, Solved
-from ..symbols import snr
 from ..tree.needs import FLOAT64_WORKS, Need
 from ..tree.node import Node
-from .route import Route
+from .at_level import AtLevel
 
 inverse_cdf = sympy.Function("F_inv")
 
@@ -57,13 +55,11 @@ class _Level:
 
 
 @dataclass(frozen=True)
-class Quantile(Route):
-    """factor·ln(1 + γ̄·x), where G is below x with the `probability`."""
+class Quantile(AtLevel):
+    """G is below the level with the `probability`."""
 
     probability: sympy.Rational
     factor: sympy.Expr
-
-    rising = on_density = True
 
     def level(self, distribution: Node) -> sympy.Expr:
         if distribution.constant is not None:
@@ -71,19 +67,3 @@ class Quantile(Route):
         if distribution.parameters:
             return inverse_cdf(self.probability)
         return Solved(_Level(distribution, self.probability))
-
-    def integral(self, distribution: Node | None = None) -> sympy.Expr:
-        level = self.level(distribution) if distribution else inverse_cdf(self.probability)
-        return self.factor * sympy.log(1 + level * snr)
-
-    named_integral = integral
-
-    def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
-        return float(self.factor) * np.log1p(float(self.level(distribution)) * snr)
-
-    def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        with working(bits + 20):
-            level = self.level(distribution)
-            solved = isinstance(level, Solved)
-            x = level.solver.solve(bits, exactly=True) if solved else Program(level).value(bits)
-            return Program(self.factor).value(mp.prec) * mp.log1p(x * Program(snr).value(mp.prec))

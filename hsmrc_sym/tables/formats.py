@@ -9,7 +9,9 @@ from functools import lru_cache
 from typing import Any
 
 from ..formulas.formula import Formula, parts_of
+from ..formulas.parts import DETECTOR
 from ..printing.text import paragraph
+from ..quantities.quantity import AFTER_COMBINING
 from .plan import Plan, Values, settings, to_float
 
 _VERSION_1 = {
@@ -29,7 +31,7 @@ _VERSION_3 = {
     "detection",
     "adaptation",
 }
-_DEFAULTS = {"combining": "mrc", "transmit": 1}
+_DEFAULTS = {"combining": "mrc", "transmit": 1, "detection": "after-combining"}
 # No more than every kernel has right.
 _TEXT_DIGITS = 10
 
@@ -51,6 +53,11 @@ class Format(ABC):
     @property
     @abstractmethod
     def header(self) -> str: ...
+
+    @property
+    def former_header(self) -> str:
+        """The header that version 0.2 wrote, which did not name its one detector."""
+        return self.header.replace(f"# {DETECTOR}{AFTER_COMBINING}\n", "")
 
     @abstractmethod
     def frame(self, f: Formula) -> tuple[str, str]:
@@ -211,9 +218,10 @@ def label_columns(formulas: Sequence[Formula]) -> Callable[[Formula | None], str
 
 def heading(formulas: Sequence[Formula], *notes: str) -> str:
     """The comment above a text table whose receivers have columns of their own."""
-    captions = ((*parts_of(f).caption[::2], parts_of(f).model) for f in formulas)
+    captions = ((*parts_of(f).caption[:3:2], parts_of(f).model) for f in formulas)
+    detectors = dict.fromkeys(line for f in formulas for line in parts_of(f).caption[3:])
     titles, conventions, models = map(dict.fromkeys, zip(*captions, strict=True))
-    lines = ("; ".join([*titles, *models]), *conventions, *notes)
+    lines = ("; ".join([*titles, *models]), *conventions, *detectors, *notes)
     return "\n".join(paragraph(line, "# ") for line in lines)
 
 

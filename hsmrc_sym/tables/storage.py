@@ -133,6 +133,10 @@ class FileWriter(Writer):
         stream.seek(0)
         layout = self.layout
         header, ending = (x.replace("\n", self._newline) for x in (layout.header, layout.ending))
+        former = layout.former_header.replace("\n", self._newline)
+        if former != header and stream.read(len(former)) == former:
+            header = former
+        stream.seek(0)
         start = stream.read(len(header))
         if not header.startswith(start):
             raise self._refusal("its header differs")

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ ONE, STILL = hs.Receiver(1), hs.Receiver(1, fading=hs.NoFading())
 
 
 def quad(function, cuts):
-    pairs = zip(cuts, cuts[1:], strict=False)
+    pairs = pairwise(cuts)
     return sum(integrate.quad(function, a, b, epsabs=0, epsrel=1e-12)[0] for a, b in pairs)
 
 

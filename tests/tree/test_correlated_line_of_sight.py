@@ -68,9 +68,12 @@ def test_other_quantities_on_a_matrix(model):
     value, spread = hs.simulate(outage, snr=1, samples=50_000)
     assert abs(value - outage(snr=1)) < 4 * spread
     assert error(outage(snr=10), outage.reference(snr=10, digits=15)) < 1e-10
-    assert error(hs.asymptote(errors, "high", 2).subs(snr, 10**6), errors(snr=1e6)) < 1e-7
+    assert error(hs.asymptote(errors, "high", 2).subs(snr, 10**6).evalf(), errors(snr=1e6)) < 1e-7
     assert (
-        error(hs.asymptote(hs.capacity(rx), "low", 3).subs(snr, 1e-4), hs.capacity(rx)(snr=1e-4))
+        error(
+            hs.asymptote(hs.capacity(rx), "low", 3).subs(snr, 1e-4).evalf(),
+            hs.capacity(rx)(snr=1e-4),
+        )
         < 1e-9
     )
 
@@ -111,11 +114,11 @@ def test_the_best_branch_against_quadrature(seed):
     combined = hs.Receiver(branches, 1, model).distribution(snr=1)
     for x in combined.ppf([1e-7, 0.4, 0.999]):
 
-        def integrand(v):
+        def integrand(v, x=x):
             c = math.exp(v)
             one = stats.ncx2.cdf(
                 2 * x * order * (1 + k) / (1 - common), 2 * order, c * common / (1 - common)
-            )  # noqa: B023
+            )
             return shared.pdf(c) * c * one**branches
 
         cuts = np.log(shared.ppf([1e-22, 1e-12, 1e-7, 1e-3, 0.5, 1 - 1e-4, 1 - 1e-15]))
