@@ -112,7 +112,7 @@ class Fading(ABC):
         """The model with other parameters, which are checked as a user's are."""
         own = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
         given = {name: x if x is None else change(name, x) for name, x in own.items()}
-        return type(self)(**given, powers=self._changed_powers(change))  # type: ignore[call-arg]
+        return type(self)(**given, powers=self._changed_powers(change))
 
     def _changed_powers(self, change: Change) -> Any:
         if isinstance(self.powers, tuple):

@@ -39,19 +39,20 @@ class Cells:
         sent = [i for i, p in enumerate(constellation.probabilities) if p != 0]
         given = [x for i in sent for x in constellation.points[i].as_real_imag()]
         given += [constellation.probabilities[i] for i in sent]
-        self.is_rational = all(x.is_Rational for x in given)
-        """If not, `exact` is right to 60 digits."""
         numbers = [Fraction(x if x.is_Rational else str(x.evalf(60))) for x in given]
         places, self._chances = numbers[: 2 * len(sent)], numbers[2 * len(sent) :]
         unit = math.lcm(*(x.denominator for x in places))
         self._whole = np.array([int(x * unit) for x in places], object).reshape(-1, 2).T
+        size = max(map(abs, self._whole.flat)).bit_length()
+        self.is_simple = all(x.is_Rational for x in given) and (size < 12 or len(sent) <= 4)
+        """Whether the points are few, or on a lattice. If irrational, `exact` has 60 digits."""
         self._energy = (self._whole**2).sum(axis=0) @ self._chances
         self.labels, self.chances = (
             np.array(constellation.labels)[sent],
             np.array(self._chances, float),
         )
         # A power of two keeps a lattice exact in float64.
-        self._shift = max(map(abs, self._whole.flat)).bit_length()
+        self._shift = size
         self._rough = np.array([[x / 2**self._shift for x in row] for row in self._whole])
         self._costs = np.bitwise_count(self.labels[:, None] ^ self.labels).astype(int)
         self._costs = self._costs if bits else np.minimum(self._costs, 1)
@@ -121,14 +122,16 @@ class Cells:
         distance of the line, the squared distance of the two neighbours, and the two ends."""
         steps = self._costs[:, edges[1]] - self._costs[:, edges[0]]
         sent, edge = steps.nonzero()
-        first, second, low, high = (x[edge] for x in edges)
+        first, second = (x[edge] for x in edges[:2])
         x, y = points[:, second] - points[:, first]
         u, v = points[:, first] + points[:, second] - 2 * points[:, sent]
         height, along, norm = u * x + v * y, v * x - u * y, x * x + y * y
         ends = []
-        for end in (low, high):
-            finite, moved = abs(end) != math.inf, end.copy()
-            moved[finite] = along[finite] + 2 * end[finite] * norm[finite]
+        for end in edges[2:]:
+            lengths = ((points[:, edges[1]] - points[:, edges[0]]) ** 2).sum(axis=0)
+            moved = np.array(list(map(_stretched, end, lengths)), points.dtype)[edge]
+            finite = abs(moved) != math.inf
+            moved[finite] += along[finite]
             ends.append(moved)
         step = steps[sent, edge] * np.where(height > 0, 1, -1)
         sides = []
@@ -159,6 +162,14 @@ def _limits(points: np.ndarray, i: int, others: np.ndarray) -> tuple[np.ndarray,
     x, y = points - points[:, [i]]
     a, b = x[others, None], y[others, None]
     return x * (x - a) + y * (y - b), 2 * (a * y - b * x)
+
+
+def _stretched(end: Any, length: Any) -> Any:
+    """2·end·length. Whole numbers are far faster than fractions."""
+    if abs(end) == math.inf:
+        return end
+    product = 2 * end * length
+    return int(product) if getattr(product, "denominator", 0) == 1 else product
 
 
 def _least(top: np.ndarray, bottom: np.ndarray) -> Any:

@@ -58,4 +58,6 @@ class Surface:
         values = self._sample(x, y).reshape(x.size, y.size)
         series = chebyshev.fit(chebyshev.fit(values).T).T
         error = max(chebyshev.error(series).max(), chebyshev.error(series.T).max())
-        return series if error <= tolerance(-abs(values).max(), np.inf, 1) else None
+        # What survives several halvings is the noise of the samples.
+        noise = 4 ** min(max(halvings - 1, 0), 3)
+        return series if error <= noise * tolerance(-abs(values).max(), np.inf, 1) else None

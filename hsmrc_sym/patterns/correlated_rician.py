@@ -40,7 +40,7 @@ class CorrelatedRician(Exact):
     @cached_property
     def _scattered(self) -> CorrelatedSum:
         """The same receiver without the direct paths, at 1 + K times its scattered power."""
-        rayleigh = Rayleigh(self.fading.powers, self.fading.correlation)  # type: ignore[arg-type]
+        rayleigh = Rayleigh(self.fading.powers, self.fading.correlation)
         return made(CorrelatedSum, rayleigh, self.branches)
 
     @cached_property

@@ -45,7 +45,7 @@ def nearest_point(constellation: Constellation, name: str) -> Quantity:
     if name == "bit_error_rate":
         constellation._require_labels("bit errors")
     metric = _metric(constellation, name)
-    if metric.cells.is_rational and metric.count <= 20 * _MAX_TERMS and metric.bounded:
+    if metric.cells.is_simple and metric.count <= 20 * _MAX_TERMS and metric.bounded:
         terms = metric.cells.exact
         if len(terms) <= _MAX_TERMS and len({r for _, r in terms}) <= _MAX_ANGLES:
             return FewBorders(constellation, name)

@@ -277,7 +277,7 @@ class Inversion(_Controlled, RateAtLevel):
         return replace(self, order=_order(link._distribution))
 
     @property
-    def limits(self) -> tuple[sympy.Expr, sympy.Expr]:  # type: ignore[override]
+    def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
         return sympy.S.Zero, sympy.S.Zero if (self.order - 1).is_nonpositive else oo
 
     @property

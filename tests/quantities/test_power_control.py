@@ -77,7 +77,8 @@ def test_the_other_functions(make, hsmrc):
     assert pickle.loads(pickle.dumps(f)) == f
     with pytest.raises(hs.UnsupportedError, match="power control"):
         hs.estimate(f, snr=1)
-    line = f"-N 3 -L 2 --quantity capacity --adaptation {'water-filling' if make is filling else 'inversion'}"
+    name = "water-filling" if make is filling else "inversion"
+    line = f"-N 3 -L 2 --quantity capacity --adaptation {name}"
     assert "All routes that ran agree" in hsmrc(f"verify {line} --snr-db -5 --simulate 50000").out
     assert hsmrc(f"export {line} --language python").code == 0
     assert ("where 1 =" in hsmrc(f"derive {line}").out) == (make is filling)
