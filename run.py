@@ -5,6 +5,7 @@ python run.py test         run the tests; further arguments go to pytest
 python run.py lint         run ruff and mypy
 python run.py notebooks    open the notebooks in JupyterLab
 python run.py paper        regenerate docs/paper and docs/atlas.md
+python run.py docs         build the manual as a site, in site/
 python run.py bench        run the benchmarks; --write updates docs/benchmarks.md
 python run.py hsmrc ...    run the hsmrc command, with all of its extras
 """
@@ -35,8 +36,9 @@ TASKS = {
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "notebooks": ("notebooks,certify", ["jupyterlab notebooks"]),
     "paper": ("plot", ["derivations --out docs/paper --atlas docs/atlas.md"]),
+    "docs": ("docs", ["docs.site"]),
     "bench": ("bench", ["benchmarks"]),
-    "hsmrc": ("plot,certify,cluster", ["hsmrc_sym"]),
+    "hsmrc": ("plot,certify,cluster,explore", ["hsmrc_sym"]),
 }
 
 

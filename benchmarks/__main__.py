@@ -61,6 +61,7 @@ def _report(missed: list[str]) -> Iterator[str]:
         ratios.symbolic,
         ratios.start_up,
         first_calls.curves_and_values,
+        first_calls.second_methods,
         first_calls.checks,
         peer.beside_opticommpy,
         far_tail.beside_counting,

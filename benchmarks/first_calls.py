@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .timing import Ratio, beside_import
+from .timing import Ratio, beside_import, cold
 
 SETUP = """
 import numpy, sympy
@@ -10,9 +10,11 @@ import hsmrc_sym as hs
 from hsmrc_sym import *
 db, x = numpy.linspace(-10, 30, 41), hs.symbols.phi * hs.symbols.snr
 crooked = numpy.random.default_rng(1).standard_normal((32, 2)) @ [1, 1j]
+cloud = Constellation(numpy.random.default_rng(1).standard_normal((256, 2)) @ [1, 1j], range(256))
 """
 _OUTAGE = "outage_probability({}, threshold_db=0)"
 _EQUAL = "Receiver(8, 3, Rayleigh(correlation=0.6))"
+_TAPPED = "Receiver(16, 4), Receiver(2), eavesdropper_snr_db=0"
 _SIX = "[Rayleigh(), Rician(3), Nakagami(2), Hoyt(0.5), Lognormal(6), KappaMu(2, 1.5)]"
 _CURVES = [
     ("bit errors, Rician (64, 16)", "bit_error_rate(Receiver(64, 16, Rician(3)))", 4),
@@ -35,6 +37,39 @@ _CURVES = [
     ("bit errors, correlation 0.6 (8, 3)", f"bit_error_rate({_EQUAL})", 20),
     ("outage, correlation 0.6 (8, 3)", _OUTAGE.format(_EQUAL), 7),
     ("outage, the best 3 of six models", _OUTAGE.format(f"Receiver(6, 3, {_SIX})"), 20),
+    ("secrecy rate (16, 4)", f"secrecy_rate({_TAPPED})", 10),
+    ("16-QAM secrecy outage (16, 4)", f"secrecy_outage({_TAPPED}, rate=1, modulation='16qam')", 10),
+    ("outage, outdated 0.9 (16, 4)", _OUTAGE.format("Receiver(16, 4, outdated=0.9)"), 10),
+    *(
+        (
+            f"{what}, {name}, correlation 0.6 (8, 3)",
+            f.format(f"Receiver(8, 3, {model}, correlation=0.6))"),
+            20,
+        )
+        for name, model in (("Rician", "Rician(3"), ("Nakagami m = 2.5", "Nakagami(2.5"))
+        for what, f in (("outage", _OUTAGE), ("bit errors", "bit_error_rate({})"))
+    ),
+    (
+        "outage, 8 Rician ports on 2 wavelengths",
+        _OUTAGE.format("Receiver(8, 8, Rician(3, correlation=jakes(8, 2)))"),
+        20,
+    ),
+    ("cross 128-QAM errors (16, 4)", "symbol_error_rate(Receiver(16, 4), '128qam')", 5),
+    ("bit errors, 256 random points (16, 4)", "bit_error_rate(Receiver(16, 4), cloud)", 20),
+    ("64-DPSK bit errors (16, 4)", "bit_error_rate(Receiver(16, 4), '64dpsk')", 5),
+    ("coherent 64-FSK errors (16, 4)", "symbol_error_rate(Receiver(16, 4), '64fsk')", 5),
+    (
+        "square-law 64-FSK errors (16, 4)",
+        "bit_error_rate(Receiver(16, 4), '64ncfsk', detection='square-law')",
+        5,
+    ),
+    (
+        "16-QAM packet errors (16, 4)",
+        "packet_error_rate(Receiver(16, 4), '16qam', symbols=10**6)",
+        5,
+    ),
+    ("water-filling (16, 4)", "capacity(Receiver(16, 4), adaptation='water-filling')", 5),
+    ("channel inversion (16, 4)", "capacity(Receiver(16, 4), adaptation='inversion')", 5),
 ]
 _VALUES = [
     ("information, Nakagami m = 4 (16, 4)", "mutual_information(Receiver(16, 4, Nakagami(4)))", 40),
@@ -58,6 +93,17 @@ def checks() -> Iterator[Ratio]:
     """The misprint is of the kind that is tried last."""
     yield beside_import("`check`, bit errors, any N and L", _CHECK, "assert check(f, right)", 10)
     yield beside_import("Its repair", _CHECK, f"assert check(f, {_MISPRINT}).repairs", 40, 2)
+
+
+def second_methods() -> Iterator[Ratio]:
+    """Why Rayleigh branches with one correlation keep a method of their own."""
+    setup = f"""{SETUP}
+from hsmrc_sym.patterns.correlated import EquicorrelatedSelection as Node
+from hsmrc_sym.tree.mixture import Mixture
+node, u = Node(8, 3, *sympy.S(["3/5", 0, 1])), numpy.linspace(-7, 2.3, 41)
+"""
+    own, general = (cold(setup, f"{x}.fitted.func(node).cdf(u)", 2) for x in ("Node", "Mixture"))
+    yield Ratio("Outage, correlation 0.6 (8, 3), by FFT", "the general mixture", own, general, None)
 
 
 def curves_and_values() -> Iterator[Ratio]:

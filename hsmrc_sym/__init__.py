@@ -52,8 +52,10 @@ try:
     from .receivers.channel import Channel
     from .receivers.receiver import Receiver
     from .receivers.relay import weakest
-    from .special.beta import beta_j
-    from .symbolic.named import Q, marcum_q
+    from .special.beta import beta_cut, beta_j
+    from .special.expint import scaled_e1
+    from .special.tricomi import hyperu
+    from .symbolic.named import Q, beta_i, gamma_p, marcum_q
     from .tables.runner import tabulate
 finally:
     if _collecting:
@@ -86,6 +88,8 @@ __all__ = [
     "UnsupportedError",
     "asymptote",
     "average",
+    "beta_cut",
+    "beta_i",
     "beta_j",
     "bicm_information",
     "bit_error_rate",
@@ -97,6 +101,8 @@ __all__ = [
     "equivocation",
     "estimate",
     "export",
+    "gamma_p",
+    "hyperu",
     "jakes",
     "marcum_q",
     "mutual_information",
@@ -105,6 +111,7 @@ __all__ = [
     "packet_error_rate",
     "plot",
     "required_snr_db",
+    "scaled_e1",
     "secrecy_outage",
     "secrecy_rate",
     "simulate",

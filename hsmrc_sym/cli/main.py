@@ -14,7 +14,7 @@ from ..base.errors import InputError, MissingExtraError, UnsupportedError, Worke
 from .pipe import ReaderLeft, guarded_streams
 from .progress import remark, ticker
 
-_COMMANDS = ("derive", "table", "verify", "required", "export", "compare", "check")
+_COMMANDS = ("derive", "table", "verify", "required", "export", "compare", "check", "explore")
 _POINTS = ("snr_db", "ebn0_db", "target")
 
 

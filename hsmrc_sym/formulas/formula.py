@@ -197,7 +197,7 @@ class Formula:
         return self._parts.kernel
 
     def __repr__(self) -> str:
-        return f"<Formula: {'; '.join(self._parts.caption[:3])}>"
+        return f"<Formula: {'; '.join(self._parts.caption)}>"
 
     def _repr_latex_(self) -> str:
         parts, distribution = self._parts, self._parts.distribution

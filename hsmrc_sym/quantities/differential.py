@@ -144,10 +144,11 @@ class Differential(Detected):
     def precisely_at(self, v: Any, bits: int) -> Any:
         with working(precision := 64 * ((bits + 90 + max(int(2 * v), 0)) // 64)):
             load = 2 * mp.exp(v)
+            powers = [load**k for k in reversed(range(self.chains))]
 
             def term(x: Any) -> Any:
                 races = _races(self, x, precision)
-                return mp.fsum(mp.exp(-q * load) * mp.polyval(won, load) for q, won in races)
+                return mp.fsum(mp.exp(-q * load) * mp.fdot(won, powers) for q, won in races)
 
             return trapezoid(term, bits + 4)
 

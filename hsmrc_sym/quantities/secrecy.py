@@ -288,7 +288,7 @@ class SecrecyOutage(Secrecy):
     name = "secrecy_outage"
     symbol = sympy.Symbol("P_so")
     limit_name = (
-        "The floor is the chance that the eavesdropper leaves less than the rate of a symbol"
+        "The floor is the chance that the eavesdropper learns too much of a symbol at any SNR"
     )
 
     @property

@@ -9,7 +9,9 @@ from ..base.precision import mp, working
 
 
 class hyperu(sympy.Function):
-    """U(a, b, x). SymPy's `evalf` finds mpmath's function of this name.
+    """Tricomi's confluent hypergeometric function U(a, b, x).
+
+    SymPy's `evalf` finds mpmath's function of this name.
 
     >>> hyperu(1, 1, 2).evalf(10)
     0.3613286169

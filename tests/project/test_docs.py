@@ -10,6 +10,7 @@ import pytest
 import sympy
 
 import hsmrc_sym as hs
+from docs.site import limits, reference
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -46,7 +47,8 @@ def test_examples_run_and_draw_the_pictures(page, hsmrc):
 def test_shown_output(page, hsmrc):
     for block in blocks(page, "console"):
         line, _, shown = block.partition("\n")
-        assert hsmrc("", *shlex.split(line)[2:]).out == shown
+        pattern = re.escape(shown).replace(re.escape("...\n"), r"(?:.*\n)+")
+        assert re.fullmatch(pattern, hsmrc("", *shlex.split(line)[2:]).out)
 
 
 @pages_with("](")
@@ -56,11 +58,13 @@ def test_links(page):
         assert path.exists(), target
         if section:
             titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert section in [re.sub(r"[^\w ]", "", x).replace(" ", "-").lower() for x in titles]
+            assert section in [re.sub(r"[^\w -]", "", x).replace(" ", "-").lower() for x in titles]
 
 
-def test_every_public_name_is_documented():
+def test_the_pages_that_are_made_from_the_code_are_current():
+    assert (ROOT / "docs" / "limits.md").read_text("utf-8") == limits.page()
     text = (ROOT / "docs" / "interface.md").read_text("utf-8")
+    assert text == reference.overview()
     assert [name for name in hs.__all__ if f"`{name}" not in text] == []
 
 

@@ -71,7 +71,8 @@ def second():
 
 def test_formulas_of_the_second_release(second):
     for f, text, value, expr in second["formulas"]:
-        assert repr(f) == text and f(snr=2) == pytest.approx(value, 1e-11, 0), text
+        assert repr(f).replace("; Detector: one, after the combiner", "") == text
+        assert f(snr=2) == pytest.approx(value, 1e-11, 0), text
         assert sympy.lambdify(hs.symbols.snr, expr, "numpy")(2.0) == pytest.approx(value, 1e-10, 0)
         assert pickle.loads(pickle.dumps(f)) == f
 
