@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from typing import NamedTuple
 
 import pytest
@@ -35,6 +36,21 @@ def hsmrc(capsys, tmp_path, monkeypatch):
         return Result(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test that is marked `sweep(n)`, one case in n is quick, and the others count as slow."""
+    seen = Counter()
+    for item in items:
+        if (sweep := item.get_closest_marker("sweep")) and not item.get_closest_marker("slow"):
+            seen[item.function] += 1
+            if seen[item.function] % sweep.args[0]:
+                item.add_marker(pytest.mark.slow)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "sweep(n): all but one case in n are slow")
 
 
 @pytest.hookimpl(wrapper=True)

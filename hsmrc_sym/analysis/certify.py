@@ -31,7 +31,7 @@ def enclosure(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> ball = enclosure(hs.capacity(hs.Receiver(1)), snr_db=10)  # doctest: +SKIP
+        >>> ball = hs.enclosure(hs.capacity(hs.Receiver(1)), snr_db=10)  # doctest: +SKIP
         >>> ball.str(10, radius=False)  # doctest: +SKIP
         '2.906514808'
     """

@@ -33,7 +33,7 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
+        >>> round(hs.required_snr_db(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), 1e-5), 6)
         11.140646
     """
     parts_of(f).require_numbers()
@@ -114,9 +114,9 @@ def asymptote(f: Formula, end: str, terms: int = 1) -> sympy.Expr:
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
+        >>> hs.asymptote(hs.bit_error_rate(hs.Receiver(4, 2), "bpsk"), "high")
         105/(256*gammabar**4)
-        >>> asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
+        >>> hs.asymptote(hs.capacity(hs.Receiver(1), unit="nats"), "low", terms=3)
         2*gammabar**3 - gammabar**2 + gammabar
     """
     parts, terms = parts_of(f), count("terms", terms, 1, _MAX_TERMS)

@@ -82,7 +82,7 @@ def estimate(
     Examples:
         >>> import hsmrc_sym as hs
         >>> rx = hs.Receiver(50, 4, hs.Rayleigh(correlation=hs.jakes(ports=50, wavelengths=2)))
-        >>> found = estimate(hs.outage_probability(rx, threshold_db=0), snr_db=10)
+        >>> found = hs.estimate(hs.outage_probability(rx, threshold_db=0), snr_db=10)
         >>> f"{found.value:.0e}", found.standard_error < 0.02 * found.value
         ('8e-11', True)
     """

@@ -82,7 +82,7 @@ def simulate(
     Examples:
         >>> import hsmrc_sym as hs
         >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
-        >>> estimate = simulate(f, snr_db=0, samples=10**5, seed=1)
+        >>> estimate = hs.simulate(f, snr_db=0, samples=10**5, seed=1)
         >>> abs(estimate.value - f(snr_db=0)) < 4 * estimate.standard_error
         True
     """

@@ -70,7 +70,7 @@ def check(
     Examples:
         >>> import hsmrc_sym as hs
         >>> f = hs.outage_probability(hs.Receiver(hs.symbols.N, 1), threshold=hs.symbols.t)
-        >>> found = check(f, "(1 - exp(-t/snr))^(N - 1)")
+        >>> found = hs.check(f, "(1 - exp(-t/snr))^(N - 1)")
         >>> found.holds, found.counterexample, found.repairs[0]
         (False, {'N': 1, 't': 1, 'snr': 1}, (1 - exp(-t/gammabar))**N)
     """

@@ -159,7 +159,7 @@ class Choice:
         return getattr(catalogue, name)(receiver, **given)
 
     def _eavesdropper(self, text: str) -> Receiver:
-        """Her N and L, on the same fading. She has no say in what is sent."""
+        """The eavesdropper's N and L, on the same fading. It has no say in what is sent."""
         if len(sizes := text.split(",")) > 2:
             raise InputError(f"--eavesdropper must be N or N,L, such as 2,1, not {shown(text)}")
         branches, selected = (_size("--eavesdropper", x) for x in (sizes[0], sizes[-1]))

@@ -60,8 +60,8 @@ _OPTIONS = (
         help="after-combining (default), or square-law: DPSK or FSK on each branch, then added.",
     ),
     _option("--adaptation", metavar="KIND", help="For capacity: water-filling, inversion or none."),
-    _option("--eavesdropper", metavar="N,L", help="Her receiver, on the same fading."),
-    _option("--eavesdropper-snr-db", metavar="DB", help="Her mean SNR per branch."),
+    _option("--eavesdropper", metavar="N,L", help="A second receiver, on the same fading."),
+    _option("--eavesdropper-snr-db", metavar="DB", help="The eavesdropper's mean SNR per branch."),
     _option(
         "--fading",
         metavar="MODEL",

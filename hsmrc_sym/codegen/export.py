@@ -37,7 +37,7 @@ def export(f: Formula, language: str, *, name: str | None = None) -> str:
     Examples:
         >>> import hsmrc_sym as hs
         >>> f = hs.mutual_information(hs.Receiver(8, 3), "bpsk")
-        >>> "double mi_8_3(double snr_db)" in export(f, "c", name="mi_8_3")
+        >>> "double mi_8_3(double snr_db)" in hs.export(f, "c", name="mi_8_3")
         True
     """
     header = _header(f)

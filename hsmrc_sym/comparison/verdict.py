@@ -77,7 +77,7 @@ def compare(
         >>> import hsmrc_sym as hs
         >>> f = hs.bit_error_rate(hs.Receiver(2))
         >>> mine = [0.020699, 6.9656e-3, 2.0704e-3, 5.6978e-4]
-        >>> found = compare(f, snr_db=[4, 7, 10, 13], values=mine)
+        >>> found = hs.compare(f, snr_db=[4, 7, 10, 13], values=mine)
         >>> found.matches, found.explanations
         (False, ['equal-gain combining (try --combining egc)'])
     """

@@ -101,8 +101,9 @@ def _result(shown: View, stale: bool) -> Any:
         ui.pre(shown.scene.commands, id="commands"),
         ui.pre(shown.scene.python, id="source"),
     )
+    widths: Any = {"xs": 12, "xl": 6}
     return ui.div(
-        ui.layout_columns(curve, formula, col_widths={"xs": 12, "xl": 6}),
+        ui.layout_columns(curve, formula, col_widths=widths),
         id="view",
         class_="stale" if stale else "current",
     )

@@ -33,7 +33,7 @@ class AlphaMu(Fading):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> hs.Receiver(1, fading=AlphaMu(alpha=1, mu=1)).variance()
+        >>> hs.Receiver(1, fading=hs.AlphaMu(alpha=1, mu=1)).variance()
         5*gammabar**2
     """
 

@@ -169,7 +169,8 @@ def jakes(ports: int, wavelengths: Scalar) -> Floats:
         The matrix for `correlation=` of a model. It is of the complex gains, not of their powers.
 
     Examples:
-        >>> jakes(ports=3, wavelengths=0.5).round(3)[0].tolist()
+        >>> import hsmrc_sym as hs
+        >>> hs.jakes(ports=3, wavelengths=0.5).round(3)[0].tolist()
         [1.0, 0.472, -0.304]
     """
     ports = count("ports", ports, 1, MAX_CORRELATED)

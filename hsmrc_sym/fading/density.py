@@ -45,8 +45,10 @@ class Density(Fading):
             each.
 
     Examples:
+        >>> import sympy
         >>> import hsmrc_sym as hs
-        >>> hs.Receiver(1, fading=Density(4 * gamma * sympy.exp(-2 * gamma))).variance()
+        >>> x = hs.symbols.gamma
+        >>> hs.Receiver(1, fading=hs.Density(4 * x * sympy.exp(-2 * x))).variance()
         gammabar**2/2
     """
 

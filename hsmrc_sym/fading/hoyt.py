@@ -28,7 +28,7 @@ class Hoyt(Fading):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> hs.Receiver(1, fading=Hoyt(q=0.5)).variance()
+        >>> hs.Receiver(1, fading=hs.Hoyt(q=0.5)).variance()
         34*gammabar**2/25
     """
 

@@ -35,7 +35,7 @@ class KappaMu(Fading):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> hs.Receiver(1, fading=KappaMu(kappa=2, mu=1.5)).variance()
+        >>> hs.Receiver(1, fading=hs.KappaMu(kappa=2, mu=1.5)).variance()
         10*gammabar**2/27
     """
 

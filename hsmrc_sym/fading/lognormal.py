@@ -26,7 +26,7 @@ class Lognormal(Fading):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(hs.capacity(hs.Receiver(1, fading=Lognormal(sigma_db=0.1)))(snr=1), 3)
+        >>> round(hs.capacity(hs.Receiver(1, fading=hs.Lognormal(sigma_db=0.1)))(snr=1), 3)
         1.0
     """
 

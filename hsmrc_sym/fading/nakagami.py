@@ -29,7 +29,8 @@ class Nakagami(GaussianGains):
             diagonal.
 
     Examples:
-        >>> Nakagami(m=0.75)
+        >>> import hsmrc_sym as hs
+        >>> hs.Nakagami(m=0.75)
         Nakagami(m='0.75')
     """
 

@@ -20,7 +20,7 @@ class NoFading(Fading):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> hs.bit_error_rate(hs.Receiver(1, fading=NoFading())).expr
+        >>> hs.bit_error_rate(hs.Receiver(1, fading=hs.NoFading())).expr
         Q(sqrt(2)*sqrt(gammabar))
     """
 

@@ -25,7 +25,8 @@ class Rayleigh(GaussianGains):
             size.
 
     Examples:
-        >>> Rayleigh(powers=[1, 0.5])
+        >>> import hsmrc_sym as hs
+        >>> hs.Rayleigh(powers=[1, 0.5])
         Rayleigh(powers=['1', '0.5'])
     """
 

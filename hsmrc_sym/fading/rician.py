@@ -30,7 +30,7 @@ class Rician(GaussianGains):
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> hs.Receiver(1, fading=Rician(K=3)).variance()
+        >>> hs.Receiver(1, fading=hs.Rician(K=3)).variance()
         7*gammabar**2/16
     """
 

@@ -74,7 +74,7 @@ def mutual_information(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(mutual_information(hs.Receiver(64, 1), "bpsk")(snr_db=0), 9)
+        >>> round(hs.mutual_information(hs.Receiver(64, 1), "bpsk")(snr_db=0), 9)
         0.929276843
     """
     return Formula(receiver, _information(Information, modulation, unit, noise))
@@ -104,7 +104,7 @@ def equivocation(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f"{equivocation(hs.Receiver(64, 16), 'bpsk')(snr_db=10):.8e}"
+        >>> f"{hs.equivocation(hs.Receiver(64, 16), 'bpsk')(snr_db=10):.8e}"
         '7.13919401e-38'
     """
     return Formula(receiver, _information(Equivocation, modulation, unit, noise))
@@ -134,7 +134,7 @@ def bicm_information(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(bicm_information(hs.Receiver(1, 1, hs.NoFading()), "16qam")(snr_db=0), 4)
+        >>> round(hs.bicm_information(hs.Receiver(1, 1, hs.NoFading()), "16qam")(snr_db=0), 4)
         0.8993
     """
     return Formula(receiver, _information(BinaryBicm, modulation, unit, noise or "complex"))
@@ -156,9 +156,9 @@ def capacity(receiver: Link, *, unit: str = "bits", adaptation: str | None = Non
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(capacity(hs.Receiver(1), adaptation="water-filling")(snr_db=10), 5)
+        >>> round(hs.capacity(hs.Receiver(1), adaptation="water-filling")(snr_db=10), 5)
         2.97942
-        >>> round(capacity(hs.Receiver(1, 1))(snr_db=10), 4)
+        >>> round(hs.capacity(hs.Receiver(1, 1))(snr_db=10), 4)
         2.9065
     """
     name = "none" if adaptation is None else choice("adaptation", adaptation, list(_ADAPTATIONS))
@@ -185,7 +185,7 @@ def symbol_error_rate(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
+        >>> round(hs.symbol_error_rate(hs.Receiver(4, 2), "16-QAM")(snr_db=10), 8)
         0.05362685
     """
     return Formula(receiver, _error_rate(SYMBOLS, modulation, detection))
@@ -212,7 +212,7 @@ def bit_error_rate(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f"{bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
+        >>> f"{hs.bit_error_rate(hs.Receiver(2, 2), 'bpsk')(snr_db=10):.3e}"
         '1.599e-03'
     """
     return Formula(receiver, _error_rate(BITS, modulation, detection))
@@ -240,7 +240,7 @@ def packet_error_rate(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f"{packet_error_rate(hs.Receiver(4, 2), 'bpsk', symbols=100)(snr_db=15):.4e}"
+        >>> f"{hs.packet_error_rate(hs.Receiver(4, 2), 'bpsk', symbols=100)(snr_db=15):.4e}"
         '2.3655e-05'
     """
     each, length = _error_rate(SYMBOLS, modulation, detection), count("symbols", symbols, 1, 10**6)
@@ -276,7 +276,7 @@ def outage_probability(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
+        >>> round(hs.outage_probability(hs.Receiver(4, 2), threshold_db=5)(snr_db=0), 8)
         0.57084398
     """
     if sum(x is not None for x in (threshold_db, threshold, rate)) != 1:
@@ -306,7 +306,7 @@ def outage_capacity(receiver: Link, *, probability: Scalar, unit: str = "bits") 
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> round(outage_capacity(hs.Receiver(1), probability=0.01)(snr_db=20), 4)
+        >>> round(hs.outage_capacity(hs.Receiver(1), probability=0.01)(snr_db=20), 4)
         1.0036
     """
     share = sympy.sympify(rational("probability", probability, "1e-100", "0.999999999"))
@@ -328,7 +328,7 @@ def block_error_rate(receiver: Link, *, rate: Scalar, blocklength: int) -> Formu
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f"{block_error_rate(hs.Receiver(1), rate=1, blocklength=200)(snr_db=20):.2g}"
+        >>> f"{hs.block_error_rate(hs.Receiver(1), rate=1, blocklength=200)(snr_db=20):.2g}"
         '0.01'
     """
     length = count("blocklength", blocklength, 10, 10**5)
@@ -349,7 +349,7 @@ def secrecy_rate(
     Args:
         receiver: The legitimate link. Γ is its combined SNR.
         eavesdropper: Any link, which fades independently. Γ_E is its combined SNR.
-        eavesdropper_snr_db: Her mean Es/N0 per branch in dB, which stays fixed along the curve.
+        eavesdropper_snr_db: Its mean Es/N0 per branch in dB, which stays fixed along the curve.
         eavesdropper_snr: The same, linear. It may be a symbol.
         modulation: What is sent. By default the input is Gaussian, and C is log2(1 + γ).
         unit: "bits" or "nats", per complex symbol.
@@ -359,7 +359,7 @@ def secrecy_rate(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f = secrecy_rate(hs.Receiver(4, 2), hs.Receiver(2), eavesdropper_snr_db=0)
+        >>> f = hs.secrecy_rate(hs.Receiver(4, 2), hs.Receiver(2), eavesdropper_snr_db=0)
         >>> round(f(snr_db=15), 6)
         5.023542
     """
@@ -384,7 +384,7 @@ def secrecy_outage(
         eavesdropper: Any link, which fades independently. Γ_E is its combined SNR.
         rate: Secret bits per symbol. At 0 the result is the chance that Γ_E exceeds Γ. With
             Gaussian input it may be a symbol.
-        eavesdropper_snr_db: Her mean Es/N0 per branch in dB, which stays fixed along the curve.
+        eavesdropper_snr_db: Its mean Es/N0 per branch in dB, which stays fixed along the curve.
         eavesdropper_snr: The same, linear. It may be a symbol.
         modulation: What is sent. By default the input is Gaussian, and C is log2(1 + γ). With a
             constellation the outage has a floor.
@@ -394,7 +394,7 @@ def secrecy_outage(
 
     Examples:
         >>> import hsmrc_sym as hs
-        >>> f = secrecy_outage(hs.Receiver(1), hs.Receiver(1), rate=0, eavesdropper_snr=2)
+        >>> f = hs.secrecy_outage(hs.Receiver(1), hs.Receiver(1), rate=0, eavesdropper_snr=2)
         >>> round(f(snr=6), 10)
         0.25
     """
@@ -423,7 +423,7 @@ def average(receiver: Link, g: sympy.Expr, rayleigh: sympy.Expr | None = None) -
     Examples:
         >>> import hsmrc_sym as hs
         >>> gamma = hs.symbols.gamma
-        >>> f = average(hs.Receiver(1), gamma / (1 + gamma))
+        >>> f = hs.average(hs.Receiver(1), gamma / (1 + gamma))
         >>> round(f(snr_db=0), 7)
         0.4036526
     """

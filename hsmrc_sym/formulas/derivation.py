@@ -141,12 +141,7 @@ def _over_cdf(quantity: Quantity, node: Node) -> Iterator[Derivation]:
         at = x / snr
         return lettered("F_G", cdf, at) if named else cdf.xreplace({u: at})
 
-    form = quantity.over_cdf(below)
-    if quantity.route.threshold is not None:
-        yield Derivation(form, "The outage is the distribution function at the threshold")
-    else:
-        title = "By parts, the average is an integral of the distribution function"
-        yield Derivation(form, title, _fixed(quantity))
+    yield Derivation(quantity.over_cdf(below), quantity.cdf_step, _fixed(quantity))
 
 
 def _over_pdf(quantity: Quantity, node: Node) -> Iterator[Derivation]:

@@ -163,6 +163,7 @@ class Formula:
             left alone, so print it with `mpmath.nstr`.
 
         Examples:
+            >>> import mpmath
             >>> import hsmrc_sym as hs
             >>> f = hs.equivocation(hs.Receiver(64, 16), "bpsk")
             >>> mpmath.nstr(f.reference(snr_db="10", digits=25), 25)

@@ -30,7 +30,8 @@ class Constellation:
             default.
 
     Examples:
-        >>> Constellation([-3, -1, 1, 3], labels=[0, 1, 3, 2], probabilities=[1, 2, 2, 1])
+        >>> import hsmrc_sym as hs
+        >>> hs.Constellation([-3, -1, 1, 3], labels=[0, 1, 3, 2], probabilities=[1, 2, 2, 1])
         <Constellation of 4 points, 1.918 bits>
     """
 

@@ -80,13 +80,17 @@ _PLAIN = {"combining": "MRC", "transmit": "1 transmit antenna", "outdated": "fre
 def _facts(f: Formula) -> dict[str, str]:
     parts, rx = parts_of(f), f.receiver
     quantity, name = parts.quantity, parts.quantity.modulation_name
-    settings = [f"{key} {text}" for key, text in quantity.columns.items() if key not in _UNSAID]
+    settings = {
+        key: _WORDED.get(key, key + " {}").format(text)
+        for key, text in quantity.columns.items()
+        if key not in _UNSAID
+    }
     if quantity.threshold_db is not None:
-        settings.append(f"threshold {float(quantity.threshold_db):g} dB")
+        settings["threshold"] = f"threshold {float(quantity.threshold_db):g} dB"
     facts = {
         "quantity": quantity.label,
         "modulation": name.upper() if name and " " not in name else name or "",
-        "settings": ", ".join(settings),
+        **settings,
         "unit": f.unit if f.unit in UNITS else "",
         "noise": f"{f.noise} noise",
     }
@@ -105,6 +109,13 @@ def _facts(f: Formula) -> dict[str, str]:
 
 
 _UNSAID = ("points", "labels", "probabilities", "approximation")
+_WORDED = {
+    "eavesdropper": "eavesdropper ({})",
+    "eavesdropper_snr_db": "overheard at {} dB",
+    "symbols": "{} symbols",
+    "detection": "{} detection",
+    "adaptation": "{}",
+}
 
 
 def _falls_to_zero(f: Formula) -> bool:

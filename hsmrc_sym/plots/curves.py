@@ -51,7 +51,7 @@ def plot(
     Examples:
         >>> import hsmrc_sym as hs
         >>> curves = [hs.bit_error_rate(hs.Receiver(n)) for n in (1, 2)]
-        >>> plot(curves, ebn0_db="0:20").figure.savefig("errors.png")  # doctest: +SKIP
+        >>> hs.plot(curves, ebn0_db="0:20").figure.savefig("errors.png")  # doctest: +SKIP
     """
     many = list(map(require_formula, formulas if isinstance(formulas, Iterable) else [formulas]))
     if not many:

@@ -52,6 +52,7 @@ class Outage(Quantity):
     linear: sympy.Expr | None = None
 
     name = "outage_probability"
+    cdf_step = "The outage is the distribution function at the threshold"
     symbol = sympy.Symbol("P_out")
 
     @property

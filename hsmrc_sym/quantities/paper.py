@@ -33,7 +33,9 @@ def B_k(
         An exact SymPy expression.
 
     Examples:
-        >>> B_k(1, 1, 1, sympy.Rational(1, 4))
+        >>> import sympy
+        >>> import hsmrc_sym as hs
+        >>> hs.B_k(1, 1, 1, sympy.Rational(1, 4))
         8/9
     """
     k = k if is_symbolic(k) else count("k", k, 0)
@@ -63,7 +65,8 @@ def F(m: Scalar | sympy.Expr, n: int, snr: Scalar | sympy.Expr = symbols.snr) ->
         An exact SymPy expression, in nats.
 
     Examples:
-        >>> F(1, 1, 1).evalf(10)
+        >>> import hsmrc_sym as hs
+        >>> hs.F(1, 1, 1).evalf(10)
         0.4165007458
     """
     m, snr = _positive("m", m), _positive("snr", snr)
@@ -86,7 +89,8 @@ def I_B(m: int, snr: Scalar | sympy.Expr = symbols.snr) -> sympy.Expr:
         An exact SymPy expression, in nats.
 
     Examples:
-        >>> I_B(1)
+        >>> import hsmrc_sym as hs
+        >>> hs.I_B(1)
         sqrt(gammabar)*beta_j(1, sqrt(1 + 2/gammabar)/2 + 1/2)/sqrt(gammabar + 2)
     """
     m = count("m", m, 1, MAX_CLOSED_FORM_ORDER)

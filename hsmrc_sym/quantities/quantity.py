@@ -65,6 +65,8 @@ class Quantity(ABC):
 
     limit_name: str | None = None
     """What its limit at high SNR is, as a sentence, where that is not plain."""
+    cdf_step: str = "By parts, the average is an integral of the distribution function"
+    """How a derivation says that it took the quantity from the distribution function."""
     is_mean: bool = True
     """Whether it is the mean of a function of each fade's SNR alone."""
     allows_zero: bool = False

@@ -39,7 +39,7 @@ from .quantity import Cdf, NoFormula, Outcome, Quantity, per_nat
 from .wiretap import Advantage, OverAdvantage, OverEavesdropper, Wiretap
 
 i, q = (own(name, integer=True) for name in "iq")
-_HERS = sympy.Function("hers")
+_OTHER = sympy.Function("other")
 # The orders of the link's gamma terms, added, times those of the eavesdropper's.
 _MAX_TERMS = 1000
 _BLOCK = 2**17
@@ -47,7 +47,7 @@ _BLOCK = 2**17
 
 @dataclass(frozen=True)
 class Secrecy(Quantity):
-    """Her mean SNR per branch is given in dB, or else as a `linear` one, which may be a symbol."""
+    """The eavesdropper's mean SNR per branch is in dB, or else `linear` and maybe a symbol."""
 
     eavesdropper: Link
     snr_db: Fraction | None
@@ -66,7 +66,7 @@ class Secrecy(Quantity):
 
     @property
     def _letter(self) -> sympy.Expr:
-        """Her mean SNR as formulas print it."""
+        """The eavesdropper's mean SNR as formulas print it."""
         if self._snr.is_Symbol:
             return self._snr
         meaning = 10 ** numeral(self.snr_db / 10) if self.snr_db and self.snr_db % 10 else self._snr
@@ -117,7 +117,7 @@ class Secrecy(Quantity):
         if self.signals:
             return "there is no closed form of secrecy with a constellation"
         try:
-            self._over_hers(lambda shape, scale: shape)
+            self._over_other(lambda shape, scale: shape)
         except NoFormula:
             return "secrecy has a closed form only if the eavesdropper has partial fractions"
         return None
@@ -140,20 +140,23 @@ class Secrecy(Quantity):
                 return "the closed form of secrecy between these links is too long"
         return None
 
-    def _over_hers(self, average: Average) -> sympy.Expr:
-        """An average over each of her gamma terms, in indices that the link's sums do not use."""
+    def _over_other(self, average: Average) -> sympy.Expr:
+        """An average over the eavesdropper's gamma terms, in indices that the link leaves free."""
         tree = self._tree
         if tree.lacks(Need.PARTIAL_FRACTIONS) or (mixture := tree.gamma_mixture) is None:
             raise NoFormula
-        form = mixture.of(_HERS)
+        form = mixture.of(_OTHER)
         indices = {k for total in form.atoms(sympy.Sum) for k in total.variables}
         form = form.xreplace({k: own(f"{k}_E", integer=True) for k in indices})
         return form.xreplace(
-            {term: average(term.args[0], term.args[1] * self._letter) for term in form.atoms(_HERS)}
+            {
+                term: average(term.args[0], term.args[1] * self._letter)
+                for term in form.atoms(_OTHER)
+            }
         )
 
-    def _her(self, letter: str, at: sympy.Expr) -> sympy.Expr:
-        """Her density "f" or her distribution function "F"."""
+    def _tapped(self, letter: str, at: sympy.Expr) -> sympy.Expr:
+        """The eavesdropper's density "f" or its distribution function "F"."""
         form = self._tree.closed_pdf if letter == "f" else self._tree.closed_cdf
         if form is None:
             return sympy.Function(f"{letter}_E")(at)
@@ -193,7 +196,7 @@ class SecrecyRate(Secrecy):
     @cached_property
     def route(self) -> OverAdvantage:
         if self._tree.constant is None:
-            gap = (self._carried(gamma) - self._carried(x)) * self._her("f", x)
+            gap = (self._carried(gamma) - self._carried(x)) * self._tapped("f", x)
             form = Integral(gap, (x, 0, gamma))
         else:
             gap = self._carried(gamma) - self._carried(self._tree.constant * self._letter)
@@ -204,19 +207,19 @@ class SecrecyRate(Secrecy):
         """The capacity, less the integral of both survival functions over 1 + x."""
         ours = scale * snr
 
-        def both(shape: sympy.Expr, hers: sympy.Expr) -> sympy.Expr:
+        def both(shape: sympy.Expr, other: sympy.Expr) -> sympy.Expr:
             def term(i: Any, q: Any) -> sympy.Expr:
-                shares = hers**i * ours**q / (ours + hers) ** (i + q)
+                shares = other**i * ours**q / (ours + other) ** (i + q)
                 return (
                     binomial(i + q, q if q.is_number else i)
                     * shares
-                    * scaled_expint(i + q + 1, 1 / ours + 1 / hers)
+                    * scaled_expint(i + q + 1, 1 / ours + 1 / other)
                 )
 
             return _sum(lambda a: _sum(lambda b: term(a, b), q, shape), i, order)
 
         capacity = _sum(lambda n: scaled_expint(n + 1, 1 / ours), i, order)
-        return (capacity - self._over_hers(both)) * per_nat(self.unit)
+        return (capacity - self._over_other(both)) * per_nat(self.unit)
 
     def over_cdf(self, cdf: Cdf) -> sympy.Expr:
         if self.signals:
@@ -224,32 +227,32 @@ class SecrecyRate(Secrecy):
         above = (1 - cdf(x, True)) / (1 + x)
         if self._tree.constant is not None:
             return Integral(above, (x, self._tree.constant * self._letter, oo)) * per_nat(self.unit)
-        return Integral(self._her("F", x) * above, (x, 0, oo)) * per_nat(self.unit)
+        return Integral(self._tapped("F", x) * above, (x, 0, oo)) * per_nat(self.unit)
 
     def unfaded(self, snr: float) -> float:
         return float(self.route.metric.at(np.array([snr]))[0])
 
     def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         log, unit = self._tap.rates.log, float(per_nat(self.unit))
-        hers = np.exp(log(self._overheard(rng, noise.size)))
-        return lambda amplitude: unit * np.maximum(np.exp(log(_log_snr(amplitude))) - hers, 0)
+        other = np.exp(log(self._overheard(rng, noise.size)))
+        return lambda amplitude: unit * np.maximum(np.exp(log(_log_snr(amplitude))) - other, 0)
 
     @property
     def certainties(self) -> list[float]:
         return [0.0]
 
     def high_snr(self, distribution: Node, terms: int) -> sympy.Expr:
-        """The capacity's slope, less hers; or the ceiling, less what the link itself loses."""
+        """The two capacities' difference; or the ceiling, less what the link itself loses."""
         if terms > 1:
             raise UnsupportedError("the secrecy rate has one term at high SNR; terms=1 works")
         if self.signals:
             gain, order = distribution.diversity()
             return self.limits[1] - gain * self._constant("loss", order) / snr**order
         try:
-            hers = self._over_hers(lambda a, g: Capacity(self.unit).gamma_average(a, 1, g))
+            other = self._over_other(lambda a, g: Capacity(self.unit).gamma_average(a, 1, g))
         except NoFormula:
-            hers = self._constant("overheard")
-        return (sympy.log(snr) + mean_log(distribution)) * per_nat(self.unit) - hers
+            other = self._constant("overheard")
+        return (sympy.log(snr) + mean_log(distribution)) * per_nat(self.unit) - other
 
     def _constant(self, name: str, order: sympy.Expr = sympy.S.Zero) -> sympy.Expr:
         unit, at = per_nat(self.unit), self._tree.constant
@@ -263,7 +266,9 @@ class SecrecyRate(Secrecy):
             / sympy.gamma(order),
         }[name]
         if at is None:
-            return _solved(self, name, order, unit * Integral(term * self._her("f", x), (x, 0, oo)))
+            return _solved(
+                self, name, order, unit * Integral(term * self._tapped("f", x), (x, 0, oo))
+            )
         return _solved(self, name, order, unit * term.xreplace({x: at * self._letter}))
 
     def solve(self, name: str, order: sympy.Expr, bits: int) -> Any:
@@ -281,11 +286,12 @@ class SecrecyRate(Secrecy):
 
 @dataclass(frozen=True)
 class SecrecyOutage(Secrecy):
-    """P(C(Γ) − C(Γ_E) < rate). At the rate 0 it is the chance that she has the better fade."""
+    """P(C(Γ) − C(Γ_E) < rate). At the rate 0, the chance that Γ_E is the larger."""
 
     rate: sympy.Expr = sympy.S.One
 
     name = "secrecy_outage"
+    cdf_step = "Each SNR of the eavesdropper sets a threshold for the distribution function"
     symbol = sympy.Symbol("P_so")
     limit_name = (
         "The floor is the chance that the eavesdropper learns too much of a symbol at any SNR"
@@ -314,15 +320,15 @@ class SecrecyOutage(Secrecy):
             return self.rate
         return Notation("R", numeral(Fraction(self.rate.p, self.rate.q)))(value=self.rate)
 
-    def _needed(self, hers: sympy.Expr) -> sympy.Expr:
-        """The SNR that carries `rate` more than hers."""
+    def _needed(self, other: sympy.Expr) -> sympy.Expr:
+        """The SNR that carries `rate` more than the SNR `other`."""
         if self.signals and self.rate:
-            return inverse_information(self._rate + information(hers) / sympy.log(2))
-        return 2**self._rate * (1 + hers) - 1
+            return inverse_information(self._rate + information(other) / sympy.log(2))
+        return 2**self._rate * (1 + other) - 1
 
     @property
     def _end(self) -> sympy.Expr:
-        """Her SNR beyond which no SNR does."""
+        """The eavesdropper's SNR beyond which no SNR does."""
         if self.signals and self.rate:
             return inverse_information(self.signals.entropy / sympy.log(2) - self._rate)
         return oo
@@ -331,7 +337,7 @@ class SecrecyOutage(Secrecy):
     def limits(self) -> tuple[sympy.Expr, sympy.Expr]:
         if self._end is oo or self._tree.constant is not None:
             return sympy.S.One, sympy.S.Zero
-        return sympy.S.One, _solved(self, "floor", sympy.S.Zero, 1 - self._her("F", self._end))
+        return sympy.S.One, _solved(self, "floor", sympy.S.Zero, 1 - self._tapped("F", self._end))
 
     @cached_property
     def _over(self) -> OverEavesdropper:
@@ -352,38 +358,40 @@ class SecrecyOutage(Secrecy):
     def over_cdf(self, cdf: Cdf) -> sympy.Expr:
         if (steady := self._tree.constant) is not None:
             return cdf(self._needed(steady * self._letter), False)
-        floor = 0 if self._end is oo else 1 - self._her("F", self._end)
-        return floor + Integral(self._her("f", x) * cdf(self._needed(x), True), (x, 0, self._end))
+        floor = 0 if self._end is oo else 1 - self._tapped("F", self._end)
+        return floor + Integral(
+            self._tapped("f", x) * cdf(self._needed(x), True), (x, 0, self._end)
+        )
 
     def gamma_average(self, order: sympy.Expr, scale: sympy.Expr, snr: sympy.Expr) -> sympy.Expr:
         """The link is safe if fewer than `order` events of a Poisson process fall before τ."""
         ours, gain = scale * snr, 2**self._rate
         y = (gain - 1) / ours
 
-        def safe(shape: sympy.Expr, hers: sympy.Expr) -> sympy.Expr:
+        def safe(shape: sympy.Expr, other: sympy.Expr) -> sympy.Expr:
             def early(k: Any) -> sympy.Expr:
                 return _sum(lambda n: y**n / factorial(n), i, order - k) if y != 0 else sympy.S.One
 
-            share = gain * hers / (ours + gain * hers)
+            share = gain * other / (ours + gain * other)
             total = _sum(lambda k: binomial(shape + k - 1, k) * share**k * early(k), q, order)
-            return (ours / (ours + gain * hers)) ** shape * total
+            return (ours / (ours + gain * other)) ** shape * total
 
-        return 1 - exp(-y) * self._over_hers(safe)
+        return 1 - exp(-y) * self._over_other(safe)
 
     def unfaded(self, snr: float) -> float:
-        hers = self._tap.rates.moved(np.log([max(snr, 1e-300)]), -self._over.nats)
+        other = self._tap.rates.moved(np.log([max(snr, 1e-300)]), -self._over.nats)
         if self._tree.constant is not None:
-            return float(hers[0] < self._tap.shift)
-        u = np.clip(hers - self._tap.shift, -1500, 1500)
+            return float(other[0] < self._tap.shift)
+        u = np.clip(other - self._tap.shift, -1500, 1500)
         return float(np.exp(self._tree.fitted.survival(u))[0])
 
     def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
-        hers, rates = self._overheard(rng, noise.size), self._tap.rates
+        other, rates = self._overheard(rng, noise.size), self._tap.rates
 
         def observe(amplitude: np.ndarray) -> np.ndarray:
             ours = _log_snr(amplitude)
-            spare = np.exp(rates.log(ours)) - np.exp(rates.log(hers))
-            return (spare < self._over.nats if self.rate else ours < hers).astype(float)
+            spare = np.exp(rates.log(ours)) - np.exp(rates.log(other))
+            return (spare < self._over.nats if self.rate else ours < other).astype(float)
 
         return observe
 
@@ -399,15 +407,15 @@ class SecrecyOutage(Secrecy):
         if order.is_integer and not self.no_closed_form:
             gain = 2**self._rate
 
-            def moment(shape: sympy.Expr, hers: sympy.Expr) -> sympy.Expr:
+            def moment(shape: sympy.Expr, other: sympy.Expr) -> sympy.Expr:
                 def term(k: Any) -> sympy.Expr:
-                    return sympy.rf(shape, k) * (gain * hers) ** k * (gain - 1) ** (order - k)
+                    return sympy.rf(shape, k) * (gain * other) ** k * (gain - 1) ** (order - k)
 
                 whole = _sum(lambda k: binomial(order, k) * term(k), i, order + 1)
                 return whole if self.rate else term(order)
 
-            return self._over_hers(moment) / ways
-        mean = Integral(self._her("f", x) * self._needed(x) ** order, (x, 0, self._end))
+            return self._over_other(moment) / ways
+        mean = Integral(self._tapped("f", x) * self._needed(x) ** order, (x, 0, self._end))
         return _solved(self, "moment", order, mean) / ways
 
     def solve(self, name: str, order: sympy.Expr, bits: int) -> Any:

@@ -28,7 +28,7 @@ from ..tree.node import Node
 
 @dataclass(frozen=True)
 class Wiretap:
-    """The eavesdropper's tree, her mean SNR per branch, and what is sent."""
+    """The eavesdropper's tree, its mean SNR per branch, and what is sent."""
 
     tree: Node
     snr: sympy.Expr
@@ -40,7 +40,7 @@ class Wiretap:
 
     @cached_property
     def shift(self) -> float:
-        """ln Γ_E − ln G for her tree G; or ln Γ_E itself if that does not fade."""
+        """ln Γ_E − ln G for its tree G; or ln Γ_E itself if that does not fade."""
         return math.log(self.snr * (self.tree.constant or 1))
 
     def lacks_digits(self, bits: int) -> str | None:
@@ -110,8 +110,8 @@ class Advantage(Fitted):
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
             distance, slope = half_line(start[rows] + x)
-            hers = v[rows] - distance
-            logs = tap.rates.log_gap(v[rows], hers) + fitted.density(hers - tap.shift)
+            other = v[rows] - distance
+            logs = tap.rates.log_gap(v[rows], other) + fitted.density(other - tap.shift)
             return (logs + slope)[:, None]
 
         return log_integral(integrand, v.size, fitted.floor, scan=fitted.scan)[:, 0]
@@ -142,8 +142,8 @@ class OverAdvantage(OverDensity):
         carried = Given(tap.rates.log, tap.rates.precise)
         while True:
             with working(needed + 200):
-                hers = _times_tail(carried, tap.tree, tap.snr, "cdf", needed)
-                gross = OverDensity(hers).precise(distribution, snr, needed)
+                other = _times_tail(carried, tap.tree, tap.snr, "cdf", needed)
+                gross = OverDensity(other).precise(distribution, snr, needed)
                 ours = _times_tail(carried, distribution, snr, "survival", needed)
                 net = gross - tap.mean(ours, needed) if gross else gross
                 lost = (mp.mag(gross) - mp.mag(net) if net else needed) if gross else 0
@@ -216,18 +216,18 @@ class OverEavesdropper(Route):
         return min(x.fitted.floor for x in fading) - 25
 
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
-        hers, shift, within = self.tap.tree.fitted, self.tap.shift, self._within
+        other, shift, within = self.tap.tree.fitted, self.tap.shift, self._within
         if distribution.constant is not None:
             v = self.tap.rates.moved(np.log(snr * distribution.rough_mean), -self.nats)
-            return hers.survival(np.clip(v - shift, -1500, 1500))
-        ours, start = distribution.fitted, within.inverse(np.array([shift + hers.centre]), 1)
+            return other.survival(np.clip(v - shift, -1500, 1500))
+        ours, start = distribution.fitted, within.inverse(np.array([shift + other.centre]), 1)
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
             v, slope = within.at(start + x)
             below = ours.cdf(self.needed(v) - np.log(snr[rows]))
-            return (hers.density(v - shift) + slope + below)[:, None]
+            return (other.density(v - shift) + slope + below)[:, None]
 
-        logs = log_integral(integrand, snr.size, 760, scan=Scan.widest(hers.scan, ours.scan))
+        logs = log_integral(integrand, snr.size, 760, scan=Scan.widest(other.scan, ours.scan))
         return np.logaddexp(logs[:, 0], float(mp.log(self.beyond(0))))
 
     def lacks_digits(self, distribution: Node, bits: int) -> str | None:
@@ -245,11 +245,11 @@ class OverEavesdropper(Route):
             )
 
     def _unfaded(self, v: Any, bits: int) -> Any:
-        """The chance that she is within `rate` of the fixed SNR exp(v)."""
+        """The chance that the eavesdropper is within `rate` of the fixed SNR exp(v)."""
         nats, rates = Program(self.rate).value(mp.prec) * mp.ln2, self.tap.rates
         if rates.precise(v, bits + 20) <= nats:
             return mp.one
-        hers = rates.precisely_moved(v, -nats, bits + 20)
+        other = rates.precisely_moved(v, -nats, bits + 20)
         return self.tap.tree.relative(
-            "survival", hers - mp.log(Program(self.tap.snr).value(mp.prec)), bits
+            "survival", other - mp.log(Program(self.tap.snr).value(mp.prec)), bits
         )

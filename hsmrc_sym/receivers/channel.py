@@ -28,8 +28,9 @@ class Channel(Link):
             `symbols.snr`. A rational one gets closed forms, and any other an integral.
 
     Examples:
+        >>> import hsmrc_sym as hs
         >>> from hsmrc_sym.symbols import phi, snr
-        >>> Channel(1 / (1 - phi * snr / 2) ** 2).partial_fractions()
+        >>> hs.Channel(1 / (1 - phi * snr / 2) ** 2).partial_fractions()
         (Term(weight=1, scale=1/2, order=2),)
     """
 

@@ -61,7 +61,8 @@ class Receiver(Link):
             knows the present gains. It is for equal Rayleigh branches, and may be a symbol.
 
     Examples:
-        >>> rx = Receiver(branches=4, selected=2)
+        >>> import hsmrc_sym as hs
+        >>> rx = hs.Receiver(branches=4, selected=2)
         >>> rx.partial_fractions()[1]
         Term(weight=6, scale=1, order=2)
         >>> rx.mean()

@@ -77,7 +77,7 @@ def weakest(*hops: Source) -> Link:
     Examples:
         >>> import hsmrc_sym as hs
         >>> hop = hs.Receiver(2, 1)
-        >>> weakest(hop, hop).mean()
+        >>> hs.weakest(hop, hop).mean()
         11*gammabar/12
     """
     if not 1 <= len(hops) <= MAX_HOPS:

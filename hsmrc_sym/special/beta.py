@@ -20,13 +20,14 @@ class beta_j(SpecialFunction):
         x: A positive number, or a SymPy expression.
 
     Examples:
+        >>> import hsmrc_sym as hs
         >>> import sympy
-        >>> beta_j(1, 1), beta_j(2, 1), beta_j(1, 2).evalf(20)
+        >>> hs.beta_j(1, 1), hs.beta_j(2, 1), hs.beta_j(1, 2).evalf(20)
         (log(2), pi**2/12, 0.30685281944005469058)
         >>> x = sympy.Symbol("x", positive=True)
-        >>> beta_j(1, x).diff(x)
+        >>> hs.beta_j(1, x).diff(x)
         -beta_j(2, x)
-        >>> beta_j(1, x).rewrite(sympy.polygamma)
+        >>> hs.beta_j(1, x).rewrite(sympy.polygamma)
         -polygamma(0, x/2)/2 + polygamma(0, x/2 + 1/2)/2
     """
 
@@ -90,7 +91,9 @@ class beta_j(SpecialFunction):
 class beta_cut(SpecialFunction):
     """β_j(x) by the fast series (26), cut after K terms: `beta_cut(j, K, x)`.
 
-    >>> beta_cut(1, 2, sympy.Symbol("x")).expand(func=True)
+    >>> import sympy
+    >>> import hsmrc_sym as hs
+    >>> hs.beta_cut(1, 2, sympy.Symbol("x")).expand(func=True)
     1/(4*x**2 + 4*x) + 1/(2*x)
     """
 

@@ -11,7 +11,8 @@ from .function import SpecialFunction
 class scaled_e1(SpecialFunction):
     """exp(x)·E_1(x) for x > 0: the capacity in nats of one Rayleigh branch of mean SNR 1/x.
 
-    >>> scaled_e1(1000).evalf(10)
+    >>> import hsmrc_sym as hs
+    >>> hs.scaled_e1(1000).evalf(10)
     0.0009990019940
     """
 

@@ -13,7 +13,8 @@ class hyperu(sympy.Function):
 
     SymPy's `evalf` finds mpmath's function of this name.
 
-    >>> hyperu(1, 1, 2).evalf(10)
+    >>> import hsmrc_sym as hs
+    >>> hs.hyperu(1, 1, 2).evalf(10)
     0.3613286169
     """
 

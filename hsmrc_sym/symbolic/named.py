@@ -63,7 +63,8 @@ class Q(Named):
         x: A real number or a SymPy expression, in standard deviations.
 
     Examples:
-        >>> Q(3).evalf(6)
+        >>> import hsmrc_sym as hs
+        >>> hs.Q(3).evalf(6)
         0.00134990
     """
 
@@ -102,7 +103,8 @@ class marcum_q(Named):
         b: The threshold on the amplitude, in the same unit.
 
     Examples:
-        >>> marcum_q(1, 2, 3).evalf(6)
+        >>> import hsmrc_sym as hs
+        >>> hs.marcum_q(1, 2, 3).evalf(6)
         0.214362
     """
 
@@ -134,7 +136,8 @@ class marcum_q(Named):
 class gamma_p(Named):
     """P(a, x) = γ(a, x)/Γ(a), the regularised lower incomplete gamma function.
 
-    >>> gamma_p(HALF * 5, 1).evalf(6)
+    >>> import hsmrc_sym as hs
+    >>> hs.gamma_p(2.5, 1).evalf(6)
     0.150855
     """
 
@@ -170,7 +173,8 @@ class gamma_p(Named):
 class beta_i(Named):
     """I_x(a, b), the regularised incomplete beta function, with its arguments as (a, b, x).
 
-    >>> beta_i(5, HALF, HALF).evalf(6)
+    >>> import hsmrc_sym as hs
+    >>> hs.beta_i(5, 0.5, 0.5).evalf(6)
     0.0101196
     """
 

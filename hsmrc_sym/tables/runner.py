@@ -50,7 +50,7 @@ def tabulate(
     Examples:
         >>> import hsmrc_sym as hs
         >>> f = hs.mutual_information(hs.Receiver(4, 2), "bpsk")
-        >>> [(row["snr_db"], row["value"]) for row in tabulate(f, snr_db="0:10:10", digits=12)]
+        >>> [(row["snr_db"], row["value"]) for row in hs.tabulate(f, snr_db="0:10:10", digits=12)]
         [(0.0, '0.799021499967'), (10.0, '0.998927887004')]
     """
     many = formulas if isinstance(formulas, Iterable) else [formulas]

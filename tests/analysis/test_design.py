@@ -40,6 +40,7 @@ def test_an_unreachable_target_gives_the_range(target):
     ids=str,
 )
 @pytest.mark.parametrize("end", ["high", "low"])
+@pytest.mark.sweep(3)
 def test_the_term_that_depends_on_the_snr_is_right(make, rx, end):
     f = make(rx)
     outage_low = parts_of(f).quantity.name == "outage_probability" and end == "low"

@@ -51,7 +51,7 @@ def test_degenerate_weights_give_no_confident_number():
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (hs.capacity(hs.Receiver(2, 1, hs.Rician(1))), "Rayleigh"),
+        (hs.capacity(hs.Receiver(2, 1, hs.Hoyt(0.5))), "Rayleigh"),
         (hs.capacity(hs.Receiver(3, 2, combining="egc")), "maximal-ratio"),
         (hs.outage_capacity(EQUAL, probability=0.1), "quantile"),
     ],
@@ -71,6 +71,7 @@ def test_a_table_falls_back_on_estimates(hsmrc):
     assert {row["method"] for row in rows} == {"estimate"} and "estimates" in result.err
 
 
+@pytest.mark.slow
 def test_jobs_and_resume_give_the_same_bytes(hsmrc):
     whole = hsmrc(f"{TABLE} --format csv").out
     assert hsmrc(f"{TABLE} --format csv --jobs 2").out == whole

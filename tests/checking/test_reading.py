@@ -121,6 +121,7 @@ def test_what_cannot_be_read(hsmrc, text, words):
 @pytest.mark.parametrize(
     "options", [*OPTIONS[::4], "-N 12 -L 3", "-N 4 --nakagami 2.5 --quantity ber"]
 )
+@pytest.mark.sweep(4)
 def test_all_that_derive_prints_is_read(hsmrc, options):
     parts = parts_of(formula(options))
     for style in ("", "--format latex", "--steps", "--steps --format latex"):
@@ -147,6 +148,7 @@ LATEX += r" \left( \right) \bar \gamma \Gamma \ln \infty \cdot \rm \binom \under
 @pytest.mark.parametrize("tokens", [SCRIPT, LATEX], ids=["script", "latex"])
 @settings(max_examples=400)
 @given(data=st.data())
+@pytest.mark.sweep(2)
 def test_any_text_is_read_or_refused(tokens, data):
     pieces = st.sampled_from(tokens.split(" ")) | st.text(max_size=2)
     text = " ".join(data.draw(st.lists(pieces, max_size=12)))
@@ -159,6 +161,7 @@ def test_any_text_is_read_or_refused(tokens, data):
 
 @settings(max_examples=300)
 @given(data=st.data())
+@pytest.mark.slow
 def test_a_real_formula_with_a_piece_cut_or_doubled_is_read_or_refused(data):
     text = formula(data.draw(st.sampled_from(OPTIONS[::3]))).latex()
     start = data.draw(st.integers(0, len(text)))

@@ -40,6 +40,7 @@ def test_the_right_sum_holds_and_loses_its_digits_in_float64():
     assert errors[0] < 1e-6 < errors[1]
 
 
+@pytest.mark.slow
 def test_a_sympy_expression_and_its_repair():
     f = hs.outage_probability(hs.Receiver(N, N, hs.Rician(K)), threshold=t)
     found = hs.check(f, 1 - hs.marcum_q(N, sympy.sqrt(2 * K), sympy.sqrt(2 * (1 + K) * t / snr)))
@@ -52,6 +53,7 @@ def test_a_sympy_expression_and_its_repair():
     assert error(found.repairs[0].subs(at).evalf(), expected) < 1e-10
 
 
+@pytest.mark.slow
 def test_where_it_holds():
     mean = "L*snr*(1 + Sum(1/n, (n, L + 1, N)))"
     f = hs.average(hs.Receiver(N, L), hs.symbols.gamma)
@@ -99,6 +101,7 @@ def test_an_error_in_the_eighteenth_digit_fails():
     assert not said(ONE, "(1 - sqrt(snr/(1 + snr)))/2*(1 + 1e-18)")[0].holds
 
 
+@pytest.mark.slow
 def test_what_cannot_be_evaluated_is_no_pass(hsmrc):
     text = "(1 - sqrt(snr/(1 + snr)))/2 + 0*Sum(Sum(j, (j, 1, k)), (k, 1, 10**6*snr))"
     result = hsmrc(f"check {ONE}", text)
@@ -111,6 +114,7 @@ def test_it_works_where_we_have_no_closed_form():
     assert hs.check(f, "1 - sqrt(pi*snr)/2*exp(snr/4)*erfc(sqrt(snr)/2)").holds
 
 
+@pytest.mark.slow
 def test_the_papers_32_holds_and_33_is_repaired(hsmrc):
     options = "check -N N -L 2 --unit nats --file eq.tex"
     Path("eq.tex").write_text(paper.EQUATION_32)

@@ -247,6 +247,7 @@ def test_a_row_names_all_of_its_settings(hsmrc):
         ("--branches 2 --selected 2 --fading none --quantity capacity", 3),
     ],
 )
+@pytest.mark.sweep(3)
 def test_verify_on_any_fading(hsmrc, options, checked):
     result = hsmrc(f"verify {options} --simulate 20000 --snr-db 0")
     assert result.code == 0 and result.out.count("  ok\n") == checked

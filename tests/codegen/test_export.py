@@ -80,6 +80,7 @@ def test_code_runs_and_is_right(tmp_path, expected, language):
             assert error(value, true) <= limit if true > 1e-300 else 0 <= value <= 1e-300, f
 
 
+@pytest.mark.slow
 def test_latex_fits_an_ieee_column(tmp_path):
     if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", "IEEEtran.cls"]).returncode:
         pytest.skip("LaTeX with IEEEtran.cls is not installed")

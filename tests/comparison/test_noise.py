@@ -26,6 +26,7 @@ def passes(kind, told, factor, curves, seeds):
 
 @every_kind
 @with_and_without_trials
+@pytest.mark.sweep(3)
 def test_right_simulations_pass(kind, told):
     assert passes(kind, told, 1, links.CURVES, 70) >= 0.99
 

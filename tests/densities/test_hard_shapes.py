@@ -37,6 +37,7 @@ def test_a_second_peak_is_found(share, place):
     assert error(hs.outage_probability(rx, threshold_db=0)(snr_db=10), expected) < 1e-10
 
 
+@pytest.mark.slow
 def test_most_of_the_lognormal_branches_are_selected():
     f = hs.outage_probability(hs.Receiver(8, 6, hs.Lognormal(6)), threshold_db=10)
     assert error(f(snr_db=0), 0.78121976552) < 1e-10

@@ -154,4 +154,6 @@ def test_typesetting_keeps_every_digit_of_the_atlas():
     for latex in formulas:
         shown = "".join(ElementTree.fromstring(mathml(latex)).itertext())
         assert "\\" not in shown, latex
-        assert sorted(re.findall(r"\d", shown)) == sorted(re.findall(r"\d", latex.replace("0pt", "")))
+        assert sorted(re.findall(r"\d", shown)) == sorted(
+            re.findall(r"\d", latex.replace("0pt", ""))
+        )

@@ -141,6 +141,7 @@ def test_a_small_outage_is_not_lost(selected):
 
 @pytest.mark.parametrize("symbol", [snr, K, m], ids=str)
 @pytest.mark.parametrize("make", [hs.bit_error_rate, hs.capacity])
+@pytest.mark.sweep(4)
 def test_derivatives(make, symbol):
     at, step = {snr: 2, K: 3, m: Rational(3, 2)}, 1e-4
     slope = make(hs.Receiver(2, 2, hs.KappaMu(K, m))).expr.diff(symbol).subs(at).evalf()

@@ -44,12 +44,14 @@ def check_against_reference(f, count):
 
 @every_quantity
 @pytest.mark.parametrize("rx", CHANNELS.values(), ids=CHANNELS)
+@pytest.mark.sweep(3)
 def test_against_reference_values(make, rx):
     check_against_reference(make(rx), 2)
 
 
 @pytest.mark.parametrize("make", [hs.mutual_information, hs.equivocation])
 @pytest.mark.parametrize("pair", [(1024, 64), (4096, 1), (4096, 4096)])
+@pytest.mark.sweep(3)
 def test_large_receivers(make, pair):
     check_against_reference(make(hs.Receiver(*pair)), 3)
 
@@ -61,6 +63,7 @@ def test_every_segment_of_one_branch():
     assert max(map(error, bpsk(1, 1)(snr_db=db).tolist(), expected)) <= 1e-14
 
 
+@pytest.mark.slow
 def test_the_rules_hold_for_every_fixed_snr():
     """Which makes them hold for every channel."""
     still, db = hs.Channel(sympy.exp(X)), np.linspace(-150, 28.3, 3000)
@@ -116,6 +119,7 @@ def test_information_rises_with_snr_branches_and_selected(a, b, db, step):
 
 
 @every_quantity
+@pytest.mark.sweep(3)
 def test_bounds_and_limits(make):
     f = make(hs.Receiver(3, 2))
     ends = [float(limit) for limit in parts_of(f).quantity.limits]

@@ -88,6 +88,7 @@ def test_at_the_ends_of_the_ranges(options, end, mean):
     check(options, end, mean)
 
 
+@pytest.mark.slow
 def test_every_entry_pickles_and_fits_an_ieee_column(tmp_path):
     formulas = list(map(atlas.formula, OPTIONS))
     assert all(pickle.loads(pickle.dumps(f.expr)) == f.expr for f in formulas)

@@ -56,6 +56,7 @@ def test_the_whole_table_is_read():
 
 
 @pytest.mark.parametrize(("example", "cells"), ROWS, ids=[example for example, _ in ROWS])
+@pytest.mark.sweep(5)
 def test_each_cell_is_true(example, cells):
     rx = eval(example, vars(hs) | vars(hs.symbols) | {"exp": sympy.exp})
     for cell, makers in zip(cells.split("|"), COLUMNS, strict=True):

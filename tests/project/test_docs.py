@@ -78,3 +78,5 @@ def test_a_public_docstring_has_each_parameter_and_an_example(name):
     parameters = inspect.signature(found).parameters if made_for_users else ()
     assert [x for x in parameters if f"    {x}: " not in found.__doc__] == []
     assert ">>>" in found.__doc__
+    for example in doctest.DocTestFinder().find(found, name, globs={}):
+        assert not doctest.DocTestRunner().run(example).failed, "It must run as it is copied."

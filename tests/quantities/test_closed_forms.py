@@ -24,6 +24,7 @@ AT_ZERO_DB = [
 
 
 @pytest.mark.parametrize("row", AT_ZERO_DB, ids=row_id)
+@pytest.mark.sweep(3)
 def test_evalf_survives_the_cancellation(row):
     expr = formula_of(row).expr
     assert not expr.has(sympy.Integral, sympy.Sum, sympy.Float)
@@ -173,7 +174,7 @@ def test_names_as_people_type_them():
         (lambda rx: hs.mutual_information(rx, "dpsk"), "dpsk"),
         (lambda rx: hs.mutual_information(rx, unit="bytes"), "unit must be one of bits, nats"),
         (lambda rx: hs.equivocation(rx, noise="pink"), "noise must"),
-        (lambda rx: hs.symbol_error_rate(rx, "32qam"), "square"),
+        (lambda rx: hs.symbol_error_rate(rx, "8qam"), "4x2qam"),
         (lambda rx: hs.symbol_error_rate(rx, 16), "modulation"),
         (lambda rx: hs.mutual_information(rx, "128psk"), "64"),
         (lambda rx: hs.outage_probability(rx, threshold_db=math.inf), "threshold_db"),

@@ -44,6 +44,7 @@ def test_a_constellation_with_no_symmetry():
     [("1024qam", 10), ("8pam", 3), ("8psk", 3), (SHAPED, math.log2(6) - 2 / 3)],
     ids=str,
 )
+@pytest.mark.sweep(3)
 def test_bounds_and_ends(modulation, entropy):
     makers = (hs.mutual_information, hs.bicm_information, hs.equivocation)
     information, bicm, lost = (make(RX, modulation)(snr_db=WIDE) for make in makers)
@@ -54,6 +55,7 @@ def test_bounds_and_ends(modulation, entropy):
     assert error(information[0], 19 / 6 * 1e-10 / math.log(2)) < 1e-8
 
 
+@pytest.mark.slow
 def test_own_points_give_the_built_in_values():
     turned = hs.Constellation(np.exp(0.3j) * np.array([1, 1j, -1, -1j]), ["00", "01", "11", "10"])
     db = [-100, -20, 0, 12]

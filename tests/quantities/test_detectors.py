@@ -109,6 +109,7 @@ def test_against_a_detector_on_each_branch(modulation):
         (RX, "debpsk", {}),
     ],
 )
+@pytest.mark.sweep(3)
 def test_closed_forms(rx, modulation, options):
     f = hs.bit_error_rate(rx, modulation, **options)
     assert not f.expr.has(sympy.Integral) and f.latex() and str(f.steps)
@@ -158,6 +159,7 @@ def test_square_law_is_proakis_and_follows_the_link(hsmrc):
         hs.bit_error_rate(RX, "qpsk", **LAW)
 
 
+@pytest.mark.slow
 def test_compare_and_check_know_the_other_detector():
     db, proakis = (
         np.arange(0, 21, 4),
@@ -186,6 +188,7 @@ def test_oqpsk_is_qpsk():
 
 
 @pytest.mark.parametrize("symbols", [1, 37, 4000, 10**6])
+@pytest.mark.sweep(3)
 def test_packets_also_where_they_are_tiny(symbols):
     f = hs.packet_error_rate(hs.Receiver(4), "bpsk", symbols=symbols)
     for g in (0.05, 4, 1e20):
@@ -212,6 +215,7 @@ def test_a_packet_of_one_symbol(modulation):
     assert one == pytest.approx(hs.symbol_error_rate(RX, modulation)(snr_db=db), 1e-10, 0)
 
 
+@pytest.mark.slow
 def test_packets_in_closed_form_and_on_the_command_line(hsmrc):
     f = hs.packet_error_rate(RX, "ncfsk", symbols=60)
     assert not f.expr.has(sympy.Integral)

@@ -15,6 +15,7 @@ STILL = hs.Channel(sympy.exp(X))
 
 
 @pytest.mark.parametrize("receiver", dict.fromkeys(row["receiver"] for row in MORE_VALUES))
+@pytest.mark.sweep(4)
 def test_other_channels_and_quantities(receiver):
     names = vars(sympy) | vars(hs) | {"gamma": hs.symbols.gamma, "apsk16": apsk16}
     names["rx"] = eval(receiver, names)

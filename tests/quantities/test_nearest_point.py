@@ -70,6 +70,7 @@ def gray(size):
     ],
     ids=lambda x: x if isinstance(x, str) else "",
 )
+@pytest.mark.sweep(5)
 def test_the_cells_give_the_named_modulations(make, name, same):
     for rx, db in ((RX, [-60, -5, 12, 50, 120]), (STILL, [-5, 22])):
         assert make(rx, same)(snr_db=db) == pytest.approx(make(rx, name)(snr_db=db), 1e-10, 0)

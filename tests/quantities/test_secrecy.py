@@ -26,26 +26,26 @@ def quad(function, cuts):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_range_against_quadrature(seed):
     rng = np.random.default_rng(seed)
-    ours, hers = (round(10 ** rng.uniform(-0.3, 1.2), 1) for _ in range(2))
-    her_db = [-100, 100, round(rng.uniform(-20, 30))][min(seed, 2)]
+    ours, theirs = (round(10 ** rng.uniform(-0.3, 1.2), 1) for _ in range(2))
+    their_db = [-100, 100, round(rng.uniform(-20, 30))][min(seed, 2)]
     rate = [1e-6, 90, 0, round(rng.uniform(0.1, 4), 2)][min(seed, 3)]
-    rx, eve = (hs.Receiver(1, fading=hs.Nakagami(x)) for x in (ours, hers))
-    h = 10 ** (her_db / 10) / hers
-    for db in (her_db - 15, her_db + 3 * rate + 40, 5):
+    rx, eve = (hs.Receiver(1, fading=hs.Nakagami(x)) for x in (ours, theirs))
+    h = 10 ** (their_db / 10) / theirs
+    for db in (their_db - 15, their_db + 3 * rate + 40, 5):
         g = 10 ** (db / 10) / ours
         cuts = np.log(min(g, h)) + np.arange(-80, 8 + np.log(g / min(g, h)), 2)
 
         def secret(v, g=g):
             x = math.exp(v)
-            return x * special.gammainc(hers, x / h) * special.gammaincc(ours, x / g) / (1 + x)
+            return x * special.gammainc(theirs, x / h) * special.gammaincc(ours, x / g) / (1 + x)
 
         def leaks(v, g=g):
             needed = math.expm1(rate * math.log(2)) + 2**rate * h * math.exp(v)
-            return stats.loggamma.pdf(v, hers) * special.gammainc(ours, needed / g)
+            return stats.loggamma.pdf(v, theirs) * special.gammainc(ours, needed / g)
 
-        found = hs.secrecy_rate(rx, eve, eavesdropper_snr_db=her_db, unit="nats")(snr_db=db)
+        found = hs.secrecy_rate(rx, eve, eavesdropper_snr_db=their_db, unit="nats")(snr_db=db)
         assert found == pytest.approx(quad(secret, cuts), 1e-10, 1e-110)
-        found = hs.secrecy_outage(rx, eve, eavesdropper_snr_db=her_db, rate=rate)(snr_db=db)
+        found = hs.secrecy_outage(rx, eve, eavesdropper_snr_db=their_db, rate=rate)(snr_db=db)
         assert found == pytest.approx(quad(leaks, [-90, -30, -8, -2, 1, 3, 6]), 1e-10, 1e-110)
 
 
@@ -61,16 +61,16 @@ def test_one_branch_each_has_the_textbooks_formulas():
 
 
 @pytest.mark.parametrize(
-    ("ours", "hers"),
+    ("ours", "theirs"),
     [((N, 1), (N_E, 1)), ((N, N), (N_E, N_E)), ((4, 2), (3, 2)), ((N, L), (2, 1))],
     ids=str,
 )
 @pytest.mark.parametrize("name", ["secrecy_rate", "secrecy_outage"])
-def test_closed_forms_in_symbols(name, ours, hers, tmp_path):
+def test_closed_forms_in_symbols(name, ours, theirs, tmp_path):
     at = {N: 4, L: 3, N_E: 3, E: sympy.Rational(3, 2), R: sympy.S.Half, snr: 7}
 
     def make(at):
-        links = (hs.Receiver(*sympy.Tuple(*sizes).subs(at)) for sizes in (ours, hers))
+        links = (hs.Receiver(*sympy.Tuple(*sizes).subs(at)) for sizes in (ours, theirs))
         more = {"rate": R.subs(at)} if name == "secrecy_outage" else {}
         return getattr(hs, name)(*links, eavesdropper_snr=E.subs(at), **more)
 
@@ -85,7 +85,7 @@ def test_closed_forms_in_symbols(name, ours, hers, tmp_path):
     typeset(document % hs.export(f, "latex"), tmp_path)
 
 
-def test_a_symbol_in_her_fading():
+def test_a_symbol_in_the_eavesdroppers_fading():
     def make(k):
         return hs.secrecy_outage(
             ONE, hs.Receiver(1, fading=hs.Rician(k)), eavesdropper_snr=2, rate=1
@@ -104,6 +104,7 @@ def test_a_symbol_in_her_fading():
         (hs.Receiver(2, fading=hs.Rician(1)), hs.Receiver(2, 1)),
     ],
 )
+@pytest.mark.sweep(3)
 def test_kernel_reference_and_simulation_agree(links, modulation):
     options = {"eavesdropper_snr_db": -4, "modulation": modulation}
     for f in (hs.secrecy_rate(*links, **options), hs.secrecy_outage(*links, rate=0.75, **options)):

@@ -114,6 +114,7 @@ def test_each_further_term_brings_an_asymptote_closer(make, end, rx):
 
 
 @pytest.mark.parametrize("end", ["low", "high"])
+@pytest.mark.slow
 def test_further_terms_without_partial_fractions(end):
     f, point = hs.bit_error_rate(rician(2, 2)), sympy.Integer(10) ** (4 if end == "high" else -4)
     first, third = (hs.asymptote(f, end, k).subs(snr, point).evalf(25) for k in (1, 3))

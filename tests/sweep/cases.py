@@ -114,7 +114,7 @@ def close(value, expected, tolerance, least=1e-20):
 def kernel(f, at):
     """Against the quantity's definition over the density."""
     parts, rx = parts_of(f), f.receiver
-    if parts.distribution.constant is not None or parts.quantity.quantile is not None:
+    if parts.distribution.constant is not None or not parts.quantity.is_mean:
         return simulation(f, at)
     if (threshold := parts.quantity.route.threshold) is not None:
         return close(f(snr=at), over_density(rx, np.ones_like, at, float(threshold)), 1e-6)

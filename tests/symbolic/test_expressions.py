@@ -33,6 +33,7 @@ def test_a_product_over_the_branches_lambdifies(module):
     assert error(sympy.lambdify([N, L, snr], expr, module)(4, 2, 2), 1 / 84) < 1e-14
 
 
+@pytest.mark.slow
 def test_every_kind_keeps_its_value_in_a_spawned_process():
     quantile = hs.outage_capacity(LINKS[0], probability=0.1).expr
     exprs = [quantile, *(make(LINKS[0]).expr for make in ALL_QUANTITIES.values())]

@@ -66,6 +66,7 @@ def test_marcums_function_of_a_large_order(b):
 
 
 @every_seed
+@pytest.mark.sweep(8)
 def test_the_meijer_function_of_the_capacity(seed):
     a, scale = draw(seed, (-0.5, 2), (-3, 4))
     found = exacting(2 * sympy.meijerg([[1 - a, 1, 1], []], [[1], [0]], scale)).evalf(30)

@@ -49,6 +49,7 @@ def start():
         process.communicate()
 
 
+@pytest.mark.slow
 def test_no_workers_and_unfit_workers(hsmrc, start):
     _, address = start()
     alone = hsmrc(LINE, address, "--wait", 3)

@@ -109,6 +109,7 @@ def test_format_version_1_still_opens(hsmrc, computed, name):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 @pytest.mark.parametrize("victim", ["terminal", "worker"])
+@pytest.mark.slow
 def test_real_signals(hsmrc, victim):
     line = "table --branches 4 --selected 2 --snr-db 0:0.1:4 --simulate 100000 --output"
     process = subprocess.Popen(

@@ -27,6 +27,7 @@ def test_processes_give_the_same_bytes(hsmrc, line):
     assert serial.code == 0 and hsmrc(f"{line} --jobs 2")[:2] == serial[:2]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bytes(hsmrc):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}

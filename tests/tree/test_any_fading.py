@@ -28,6 +28,7 @@ def test_the_tail_that_nested_quadrature_misses():
     [hs.Receiver(256, 9, hs.Nakagami(2)), hs.Receiver(3, 2, hs.Rayleigh([1, 0.3, 0.01]))],
     ids=str,
 )
+@pytest.mark.sweep(3)
 def test_against_exact_transforms_and_poisson_sums(rx):
     exact, fitted = rx._distribution, rx._distribution.plain
     z = np.logspace(-12, 2, 29)
@@ -63,6 +64,7 @@ def test_many_branches_with_a_strong_line_of_sight():
     ],
     ids=str,
 )
+@pytest.mark.sweep(3)
 def test_against_the_link(make, rx):
     value, spread = hs.simulate(make(rx), snr_db=[-3, 0], samples=150_000, seed=5)
     assert (abs(value - make(rx)(snr_db=[-3, 0])) < 4 * spread).all() and spread.max() < 0.005
@@ -120,6 +122,7 @@ def test_thirty_digits_for_the_strongest_rician_branch():
 
 
 @pytest.mark.parametrize("fading", [hs.Rician(3), hs.Nakagami(0.75)], ids=repr)
+@pytest.mark.sweep(2)
 def test_the_outage_in_mpmath(fading):
     f = hs.outage_probability(hs.Receiver(5, 3, fading), threshold_db=3)
     (row,) = (

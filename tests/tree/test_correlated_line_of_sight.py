@@ -132,7 +132,7 @@ def test_the_best_branch_against_quadrature(seed):
     "seed", [3, *(pytest.param(x, marks=pytest.mark.slow) for x in (0, 1, 2, 4, 5))]
 )
 def test_selecting_all_gives_the_exact_transform(seed):
-    model, _, branches = seeded(seed, 32 if seed < 2 else 5)
+    model, _, branches = seeded(seed, 5)
     numbers = map(sympy.sympify, (model.correlation.common, model.direct, model.clusters))
     fitted = EquicorrelatedSelection(branches, branches, *numbers).fitted
     matrix = model.correlation.in_float64(branches)

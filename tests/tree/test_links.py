@@ -37,6 +37,7 @@ def test_known_values(receiver):
 
 @both
 @pytest.mark.parametrize("make", ALL_QUANTITIES.values(), ids=ALL_QUANTITIES)
+@pytest.mark.sweep(3)
 def test_every_quantity_agrees_with_the_simulation_and_its_expression(rx, make):
     f = make(rx)
     value, (simulated, spread) = f(snr=3), hs.simulate(f, snr=3, samples=20_000)
@@ -82,6 +83,7 @@ def test_equal_models_support_the_same():
         assert values[0] == values[1] and error(values[0], (one * mpmath.exp(-3)) ** 2) < 1e-30
 
 
+@pytest.mark.slow
 def test_reference_outages_of_equal_gain_and_lognormal_fading():
     equal_gain, lognormal = (
         hs.outage_probability(rx, threshold=1).reference(snr=1)

@@ -14,6 +14,7 @@ from tests.support import error
     ("branches", "selected", "m"),
     [(7, 1, 2), (9, 4, 3), (6, 5, 4), pytest.param(40, 39, 2, marks=pytest.mark.slow)],
 )
+@pytest.mark.sweep(3)
 def test_against_the_network_of_stages(branches, selected, m):
     rx = hs.Receiver(branches, selected, hs.Nakagami(m))
     network = getattr(rx._distribution, "network", rx._distribution)
