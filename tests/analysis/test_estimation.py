@@ -28,11 +28,13 @@ def test_against_kernels(make):
     ],
     ids=["errors", "outage"],
 )
+@pytest.mark.slow
 def test_two_standard_errors_hold_the_value_95_times_in_100(f, exact):
     runs = np.array([hs.estimate(f, snr_db=10, samples=1000, seed=seed) for seed in range(200)])
     assert 0.91 <= np.mean(abs(runs[:, 0] - exact) < 2 * runs[:, 1]) <= 0.99
 
 
+@pytest.mark.slow
 def test_a_fluid_antenna_far_in_the_tail_and_where_counting_reaches():
     f = hs.outage_probability(FLUID, threshold_db=0)
     value, spread = hs.estimate(f, snr_db=[-8, 0])

@@ -86,6 +86,7 @@ def test_where_it_holds():
     ],
     ids=lambda x: x[:24],
 )
+@pytest.mark.sweep(2)
 def test_what_a_wrong_formula_is(options, text, words):
     found, report = said(options, text)
     assert not found.holds and found.counterexample and words in report, report
@@ -135,6 +136,7 @@ def test_a_repair_with_definitions_is_an_expression():
 
 
 @pytest.mark.parametrize("seed", [*range(9, 19), 28, 29])
+@pytest.mark.sweep(2)
 def test_planted_misprints(seed):
     assert planted.verdict(seed) in ("repaired", "changes no value")
 

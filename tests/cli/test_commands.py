@@ -212,6 +212,7 @@ def test_a_closed_pipe_is_quiet():
 
 
 @pytest.mark.parametrize(("command", "code"), [("table", 0), ("compare wrong.csv", 1)])
+@pytest.mark.slow
 def test_a_closed_pipe_loses_neither_the_plot_nor_the_verdict(tmp_path, command, code):
     (tmp_path / "wrong.csv").write_text("0,0.1\n10,0.2\n20,0.3\n")
     line = [sys.executable, "-m", "hsmrc_sym", *f"{command} {RX} --plot p.svg".split()]

@@ -33,6 +33,7 @@ def wait_for(condition):
 
 
 @posix
+@pytest.mark.slow
 def test_a_second_writer_is_refused_until_the_first_is_killed(hsmrc):
     line = f"table {RX} --snr-db 0:0.1:30 --digits 60 --output t.csv"
     with subprocess.Popen(command(line)) as first:
@@ -73,6 +74,7 @@ def test_a_log_gets_progress_in_whole_lines(hsmrc, monkeypatch):
 
 @posix
 @pytest.mark.parametrize("line", [f"table {RX}", f"export {RX} --language c"])
+@pytest.mark.slow
 def test_standard_output_by_name_is_added_to(hsmrc, line):
     Path("log").write_text("before\n")
     with open("log", "a") as log:

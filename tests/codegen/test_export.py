@@ -71,6 +71,7 @@ def in_python(folder):
 
 
 @pytest.mark.parametrize("language", [in_python, in_c, in_matlab])
+@pytest.mark.slow
 def test_code_runs_and_is_right(tmp_path, expected, language):
     table = np.array(language(tmp_path), float).reshape(len(FORMULAS), -1)
     assert np.isnan(table[:, len(INSIDE) :]).all()

@@ -118,5 +118,6 @@ def test_bad_arrays(options, message):
 @pytest.mark.parametrize(
     "values", [[-1, 2, 1e300], [0, 0, 0], [1e-320, 1, 1], [-5, -5, -5]], ids=str
 )
+@pytest.mark.sweep(3)
 def test_absurd_values_are_a_mismatch(f, values):
     assert not hs.compare(f, snr_db=[-10, -5, 0], values=values)

@@ -64,6 +64,7 @@ def test_means_are_judged_by_their_noise(shared):
 
 
 @pytest.mark.parametrize("db", [np.arange(-10.0, 9, 2), np.arange(-10.0, 21, 5)], ids=len)
+@pytest.mark.sweep(3)
 def test_noise_free_curves_of_other_receivers_never_pass_for_noise(db):
     sizes = [(1, 1), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1), (4, 2), (4, 4), (8, 3)]
     receivers = [hs.Receiver(*size, x) for size in sizes for x in (hs.Rayleigh(), hs.Nakagami(2))]

@@ -57,6 +57,7 @@ QPSK = "--quantity ber --modulation qpsk"
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )
+@pytest.mark.sweep(2)
 def test_slips_are_named(compare, options, header, values, slips):
     code, text = compare(options, header, DB, values)
     assert code == 1 and all(slip in text.partition("ossible cause")[2] for slip in slips)

@@ -69,6 +69,7 @@ def test_a_model_is_a_value(fading):
     ],
     ids=repr,
 )
+@pytest.mark.sweep(3)
 def test_reductions(special, nearly, simple):
     """The special case keeps its closed form, and one a hair away takes the route over the
     density."""

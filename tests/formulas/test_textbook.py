@@ -152,6 +152,7 @@ def test_derivatives(make, symbol):
 
 @pytest.mark.parametrize("family", ["qam", "pam", "psk"])
 @pytest.mark.parametrize("make", [hs.bit_error_rate, hs.symbol_error_rate])
+@pytest.mark.sweep(2)
 def test_any_order_on_any_selection(make, family):
     rx = hs.Receiver(4, 2)
     f, plain = make(rx, f"M{family}"), make(rx, f"16{family}")

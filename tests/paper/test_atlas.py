@@ -77,6 +77,7 @@ def check(options, end, mean):
 
 
 @every_entry
+@pytest.mark.sweep(3)
 def test_at_seeded_values(options):
     check(options, None, 10 ** np.random.default_rng(len(options)).uniform(0, 2))
 

@@ -52,6 +52,7 @@ def altered(label, change):
         pytest.param("14", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.sweep(3)
 def test_a_small_change_flips_any_verdict(label):
     printed = altered(label, lambda rhs: rhs * sympy.Rational(1_000_001, 1_000_000))
     assert audit.judge(label, printed).verdict == "differs"

@@ -70,6 +70,7 @@ def test_a_users_symbol_is_not_mistaken_for_one_of_ours():
     assert "where T0 = " in str(f.steps[-1]) and "(k0, 0, m - 1)" in str(f.steps[-1])
 
 
+@pytest.mark.slow
 def test_the_main_cases_fit_an_ieee_column(hsmrc, tmp_path):
     receivers = ("-N N -L 1", "-N N -L 2", "-N N -L L", "-N N -L N", "-N 4 -L 2")
     parts = [

@@ -26,6 +26,7 @@ def blocks(page, language):
 
 
 @pages_with("```")
+@pytest.mark.sweep(2)
 def test_examples_run_and_draw_the_pictures(page, hsmrc):
     pictures = re.findall(r"pictures/(\w+\.png)", page.read_text("utf-8"))
     if pictures:

@@ -54,6 +54,7 @@ def test_expressions_and_other_results(stored):
 @pytest.mark.parametrize(
     "fading", [hs.Rayleigh([1, 2]), hs.Rayleigh(correlation=[[1, 0.5j], [-0.5j, 1]])]
 )
+@pytest.mark.sweep(3)
 def test_a_formula_that_has_been_used_still_pickles(make, fading):
     f = make(hs.Receiver(2, 2 if fading.correlation else 1, fading))
     value, _ = f(snr=2), hs.simulate(f, snr=2, samples=100)

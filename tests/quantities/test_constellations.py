@@ -82,6 +82,7 @@ def test_own_points_give_the_built_in_values():
     ],
     ids=lambda f: repr(f)[:60],
 )
+@pytest.mark.sweep(3)
 def test_against_real_symbols(f):
     value, spread = hs.simulate(f, snr_db=[-2, 1], samples=40_000, seed=2)
     assert (abs(value - f(snr_db=[-2, 1])) < 4 * spread).all() and spread.max() < 0.01

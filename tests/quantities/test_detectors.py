@@ -33,6 +33,7 @@ def beaten(order, above):
 
 
 @pytest.mark.parametrize("order", [4, 8, 16, 32, 64])
+@pytest.mark.sweep(2)
 def test_each_order_without_fading(order):
     chains = {4: 1, 8: 300, 16: 2, 32: 17, 64: 5}[order]
     for gamma in (1e-3, 10 ** np.random.default_rng(order).uniform(0, 1.5), 400):
@@ -72,6 +73,7 @@ def test_each_order_without_fading(order):
     ],
 )
 @pytest.mark.parametrize("make", [hs.symbol_error_rate, hs.bit_error_rate], ids=["ser", "ber"])
+@pytest.mark.sweep(3)
 def test_the_simulated_detector(make, modulation, options):
     f = make(hs.Receiver(4, 3), modulation, **options)
     values, spread = hs.simulate(f, snr=[0, 1], samples=20_000)

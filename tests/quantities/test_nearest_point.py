@@ -37,6 +37,7 @@ def by_polygons(points, labels, chances, gamma, bits):
 
 
 @pytest.mark.parametrize("seed", [*range(8), pytest.param(8, marks=pytest.mark.slow)])
+@pytest.mark.sweep(3)
 def test_seeded_constellations(seed):
     rng, bits = np.random.default_rng(seed), 1 + seed - (seed == 8)
     size = 2 ** min(bits, 8 if seed == 8 else 5)

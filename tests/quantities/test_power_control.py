@@ -22,6 +22,7 @@ def inversion(rx):
 
 
 @pytest.mark.parametrize("branches", [1, 3, 20])
+@pytest.mark.sweep(2)
 def test_water_filling_against_the_textbook(branches):
     f = filling(hs.Receiver(branches))
     for db in (-150, int(np.random.default_rng(branches).integers(-20, 20)), 80):
@@ -70,6 +71,7 @@ def test_no_fading_needs_no_control(make):
 
 
 @pytest.mark.parametrize("make", [filling, inversion])
+@pytest.mark.slow
 def test_the_other_functions(make, hsmrc):
     f = make(hs.Receiver(3, 2))
     assert hs.required_snr_db(f, f(snr_db=4)) == pytest.approx(4, abs=1e-6)

@@ -24,6 +24,7 @@ def quad(function, cuts):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sweep(3)
 def test_the_range_against_quadrature(seed):
     rng = np.random.default_rng(seed)
     ours, theirs = (round(10 ** rng.uniform(-0.3, 1.2), 1) for _ in range(2))
@@ -66,6 +67,7 @@ def test_one_branch_each_has_the_textbooks_formulas():
     ids=str,
 )
 @pytest.mark.parametrize("name", ["secrecy_rate", "secrecy_outage"])
+@pytest.mark.sweep(3)
 def test_closed_forms_in_symbols(name, ours, theirs, tmp_path):
     at = {N: 4, L: 3, N_E: 3, E: sympy.Rational(3, 2), R: sympy.S.Half, snr: 7}
 
@@ -126,6 +128,7 @@ def test_many_digits_with_a_constellation():
 
 
 @pytest.mark.parametrize("modulation", ["qpsk", "16qam"])
+@pytest.mark.sweep(2)
 def test_a_constellation_has_a_ceiling_and_a_floor(modulation):
     rx, eve = hs.Receiver(2, 1), hs.Receiver(2)
     options = {"eavesdropper_snr_db": 0, "modulation": modulation}
@@ -154,6 +157,7 @@ def test_two_constellations_that_print_alike_keep_their_own_limits():
         assert error(ceiling(points), hs.equivocation(ONE, hs.Constellation(points))(snr=1)) < 1e-7
 
 
+@pytest.mark.slow
 def test_the_command_line(hsmrc):
     line = "-N 4 -L 2 --eavesdropper 2 --eavesdropper-snr-db 0 --quantity secrecy_"
     table = hsmrc(f"table {line}rate --snr-db 15 --format json").out

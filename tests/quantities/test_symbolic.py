@@ -18,6 +18,7 @@ def by_integral(f, at):
 
 @every_quantity
 @pytest.mark.parametrize("sizes", [(N, L), (N, 1), (N, 2), (N, 4), (N, N), (6, L)], ids=str)
+@pytest.mark.sweep(4)
 def test_numbers_put_in_give_that_receiver(make, sizes):
     expr = make(hs.Receiver(*sizes)).expr
     assert not expr.has(sympy.Integral, sympy.Derivative)

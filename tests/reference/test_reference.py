@@ -26,6 +26,7 @@ def test_every_digit_is_right(digits, db):
     ] == expected
 
 
+@pytest.mark.slow
 def test_ten_thousand_digits():
     # At γ̄ = 2/3, r = 2 and β(3/2) = 2 − π/2.
     with mpmath.workdps(10_020):
@@ -48,6 +49,7 @@ def test_an_equivocation_near_1e_minus_3000():
 @pytest.mark.parametrize(
     "linear", [sympy.Rational(1, 10**10), sympy.Integer(2), sympy.Integer(10**10)]
 )
+@pytest.mark.sweep(3)
 def test_the_two_routes_agree(make, linear):
     reference = parts_of(make(hs.Receiver(7, 3))).reference
     assert (

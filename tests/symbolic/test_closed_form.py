@@ -92,6 +92,7 @@ def test_weights_that_cancel_warn_once():
     ],
     ids=["capacity 2 1", "capacity 3 2", "information", "equivocation", "cut series"],
 )
+@pytest.mark.sweep(3)
 def test_series_and_limits_at_both_ends(f, end):
     series = sympy.series(f.expr, snr, end, 4).removeO()
     assert {type(function) for function in series.atoms(sympy.Function)} <= {sympy.log, sympy.zeta}

@@ -41,6 +41,7 @@ def test_the_incomplete_beta_function(seed):
 
 
 @every_seed
+@pytest.mark.sweep(3)
 def test_marcums_function_in_both_tails(seed):
     order, a, b = draw(seed, (-0.5, 1.5), (-2, 1.2), (-2, 1.4))
     with mpmath.workdps(60):

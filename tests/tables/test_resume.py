@@ -37,6 +37,7 @@ def computed(monkeypatch):
 
 
 @every_format
+@pytest.mark.sweep(2)
 def test_a_file_cut_anywhere_is_completed(hsmrc, name):
     hsmrc(LINE, "--output", name)
     whole = Path(name).read_bytes()

@@ -22,6 +22,7 @@ ESTIMATES = "table -N 12 -L 2 --correlation jakes:1 --snr-db 0:5:15 --samples 20
 
 
 @pytest.mark.parametrize("line", LINES)
+@pytest.mark.sweep(2)
 def test_processes_give_the_same_bytes(hsmrc, line):
     serial = hsmrc(line)
     assert serial.code == 0 and hsmrc(f"{line} --jobs 2")[:2] == serial[:2]

@@ -38,6 +38,7 @@ def test_against_exact_transforms_and_poisson_sums(rx):
 
 
 @pytest.mark.parametrize("fading", [hs.Lognormal(8), hs.Rician(100)], ids=repr)
+@pytest.mark.sweep(3)
 def test_the_transform_is_that_of_the_density(fading):
     rx = hs.Receiver(6, 3, fading)
     u = np.arange(-7, 15, 1 / 256)
@@ -79,6 +80,7 @@ def test_transmit_selection_has_closed_forms():
     assert not f.expr.has(sympy.Integral) and error(f.reference(snr=1), 9.7390703907676e-01) < 1e-13
 
 
+@pytest.mark.slow
 def test_a_rational_transform_gives_closed_forms_under_selection():
     half = sympy.S.Half
     cdf = sympy.prod(
@@ -207,6 +209,7 @@ def test_both_tails_of_sixty_four_choose_sixteen():
                 assert error(ours(x), exact) < 1e-12
 
 
+@pytest.mark.slow
 def test_the_distribution_of_a_channel():
     ours, theirs = rician(3, 2).distribution(snr=10), stats.ncx2(4, 12, scale=10 / 8)
     x = np.array([1e-12, 1, 20, 90])

@@ -107,6 +107,7 @@ def seeded(seed, most):
     "seed",
     [*range(2, 6), *(pytest.param(x, marks=pytest.mark.slow) for x in (0, 1, *range(6, 12)))],
 )
+@pytest.mark.sweep(2)
 def test_the_best_branch_against_quadrature(seed):
     model, common, branches = seeded(seed, 32)
     k, order = float(model.direct), float(model.clusters)

@@ -28,6 +28,7 @@ both = pytest.mark.parametrize("rx", [CLOSED, MIXED], ids=["closed", "mixed"])
         for text in dict.fromkeys(row["receiver"] for row in ROWS)
     ],
 )
+@pytest.mark.sweep(2)
 def test_known_values(receiver):
     rx = eval(receiver, vars(hs))
     for row in (row for row in ROWS if row["receiver"] == receiver):
