@@ -58,6 +58,9 @@ try:
     from .symbolic.named import Q, beta_i, gamma_p, marcum_q
     from .tables.runner import tabulate
 finally:
+    if not gc.get_freeze_count():  # This counts all of it as old, which spares a last search.
+        gc.freeze()
+        gc.unfreeze()
     if _collecting:
         gc.enable()
 

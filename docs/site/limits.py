@@ -144,6 +144,7 @@ branches, a first curve takes minutes if L and K or m are near their limits.
 | Noncoherent M-FSK in closed form | M(M − 1)(L − 1)/2 ≤ {orthogonal._MAX_TERMS} with square-law combining |
 | M-DPSK | Closed forms for L ≤ {differential._MAX_ORDER}. With square-law combining they need L = N, and numbers need L ≤ {differential.Differential.most_chains}. |
 | Secrecy in closed form | Gaussian input, and partial fractions on both links. The sums of their orders may have a product of {secrecy._MAX_TERMS:,}. |
+| The secrecy outage of a constellation | An asymptote up to the diversity order {secrecy._MAX_ORDER} |
 | Your own metric | {kinks._MAX_KINKS} kinks, and ±1,000 dB. It may neither diverge nor oscillate. |
 
 Where your own metric changes its sign, the kernel's error is relative to E|g|. `required_snr_db` needs a metric that

@@ -59,13 +59,16 @@ class SignalRates(GaussianRates):
         carried, lost = np.exp(self.log(v)) + nats, np.exp(self.curves.log(v, True)) - nats
         found, within = np.where(carried > 0, np.inf, -np.inf), (carried > 0) & (lost > 0)
         if within.any():
-            odds = np.log(carried[within] / lost[within])
-
-            def gap(w: np.ndarray) -> np.ndarray:
-                return self.log(w) - self.curves.log(w, True) - odds
-
-            found[within] = root(gap, np.minimum(odds, 1), 1, 1e-16)
+            found[within] = self.at_odds(np.log(carried[within] / lost[within]))
         return found
+
+    def at_odds(self, odds: np.ndarray) -> np.ndarray:
+        """The ln γ at which ln(information/equivocation) is `odds`."""
+
+        def gap(v: np.ndarray) -> np.ndarray:
+            return self.log(v) - self.curves.log(v, True) - odds
+
+        return root(gap, np.minimum(odds, 1), 1, 1e-16)
 
     def precise(self, v: Any, bits: int) -> Any:
         return self.curves.precise(v, False, bits)
@@ -76,8 +79,11 @@ class SignalRates(GaussianRates):
         with working(bits + 60):
             if (left := self.curves.precise(v, True, bits + 8) - nats) <= 0:
                 return mp.inf
-            start = self.curves.inverse(self.curves.entropy - left)
-            return polish(lambda w: mp.log(left / self.curves.precise(w, True, bits)), start, bits)
+            return self.losing(left, self.curves.inverse(self.curves.entropy - left), bits)
+
+    def losing(self, nats: Any, start: float, bits: int) -> Any:
+        """The ln γ at which the equivocation is `nats`, from its float64 value `start`."""
+        return polish(lambda v: mp.log(nats / self.curves.precise(v, True, bits)), start, bits)
 
 
 def _log_rest(log: np.ndarray) -> np.ndarray:

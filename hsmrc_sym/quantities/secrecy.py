@@ -42,6 +42,8 @@ i, q = (own(name, integer=True) for name in "iq")
 _OTHER = sympy.Function("other")
 # The orders of the link's gamma terms, added, times those of the eavesdropper's.
 _MAX_TERMS = 1000
+# E[τ^order] has its weight at exp(−order) from the end at which τ is infinite.
+_MAX_ORDER = 48
 _BLOCK = 2**17
 
 
@@ -415,6 +417,11 @@ class SecrecyOutage(Secrecy):
                 return whole if self.rate else term(order)
 
             return self._over_other(moment) / ways
+        if self._end is not oo and order.is_number and order > _MAX_ORDER:
+            raise UnsupportedError(
+                f"with a constellation, the secrecy outage has an asymptote up to the diversity "
+                f"order {_MAX_ORDER}. Its floor is its value at an infinite SNR."
+            )
         mean = Integral(self._tapped("f", x) * self._needed(x) ** order, (x, 0, self._end))
         return _solved(self, "moment", order, mean) / ways
 

@@ -24,6 +24,7 @@ from ..symbolic.intervals import Program
 from ..symbolic.solved import ROUGH_BITS
 from ..tree.needs import Need
 from ..tree.node import Node
+from .needed_snr import NeededSnr, NeededUpToEnd, OfNeeded
 
 
 @dataclass(frozen=True)
@@ -177,18 +178,17 @@ class OverEavesdropper(Route):
             end = RateThreshold(self.tap.signals, spare).solve(bits and ROUGH_BITS + bits)
             return SnrInterval(high=mp.log(end))
 
+    def _needed(self, bits: int) -> NeededSnr:
+        kind = NeededUpToEnd if self.tap.signals and self.rate else NeededSnr
+        return kind(self.tap.rates, self.rate, self._interval(bits))
+
     @cached_property
-    def _within(self) -> SnrInterval:
-        return self._interval()
+    def _in_float(self) -> NeededSnr:
+        return self._needed(0)
 
     @cached_property
     def nats(self) -> float:
         return float(self.rate) * math.log(2)
-
-    def needed(self, v: np.ndarray) -> np.ndarray:
-        """ln τ. Within rounding of the end it is held finite."""
-        points, back = np.unique(np.minimum(v, self._within.high - 1e-13), return_inverse=True)
-        return np.minimum(self.tap.rates.moved(points, self.nats), 700)[back]
 
     def beyond(self, bits: int) -> Any:
         """The floor. With no bits, in float64."""
@@ -203,20 +203,14 @@ class OverEavesdropper(Route):
     def over_needed(self, logs: Any, value: Any, bits: int) -> Any:
         """The mean of a function of ln τ, given as `Given` takes one, over where τ exists."""
         with working(bits + 200):
-            nats, rates = Program(self.rate).value(mp.prec) * mp.ln2, self.tap.rates
-            metric = Given(
-                lambda v: logs(self.needed(v)),
-                lambda v, bits: value(min(rates.precisely_moved(v, nats, bits + 8), 700), bits),
-                self._interval(bits),
-            )
-            return self.tap.mean(metric, bits)
+            return self.tap.mean(OfNeeded(self._needed(bits), logs, value), bits)
 
     def floor(self, distribution: Node) -> float:
         fading = (x for x in (distribution, self.tap.tree) if x.constant is None)
         return min(x.fitted.floor for x in fading) - 25
 
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
-        other, shift, within = self.tap.tree.fitted, self.tap.shift, self._within
+        other, shift, within = self.tap.tree.fitted, self.tap.shift, self._in_float.interval
         if distribution.constant is not None:
             v = self.tap.rates.moved(np.log(snr * distribution.rough_mean), -self.nats)
             return other.survival(np.clip(v - shift, -1500, 1500))
@@ -224,7 +218,7 @@ class OverEavesdropper(Route):
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
             v, slope = within.at(start + x)
-            below = ours.cdf(self.needed(v) - np.log(snr[rows]))
+            below = ours.cdf(self._in_float.at(start + x) - np.log(snr[rows]))
             return (other.density(v - shift) + slope + below)[:, None]
 
         logs = log_integral(integrand, snr.size, 760, scan=Scan.widest(other.scan, ours.scan))

@@ -15,9 +15,10 @@ from ..base.precision import digits_in
 _MAX_DIGITS_LOST = 5000
 
 
-class _Careful:
+class EqualToPlain:
+    """A subclass of SymPy's operation `func` that equals that operation on the same arguments."""
+
     args: tuple[sympy.Expr, ...]
-    free_symbols: set[sympy.Symbol]
     func: Any
 
     @property
@@ -29,6 +30,10 @@ class _Careful:
 
     def __hash__(self) -> int:
         return sympy.Basic.__hash__(self)
+
+
+class _Careful(EqualToPlain):
+    free_symbols: set[sympy.Symbol]
 
     def subs(self, *arguments: Any, **options: Any) -> sympy.Expr:
         return careful_subs(self._plain, arguments, options)

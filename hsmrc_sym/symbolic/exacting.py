@@ -18,7 +18,7 @@ from ..base.errors import UnsupportedError
 from ..base.precision import digits_in, public, working
 from ..base.validate import decimalise, exact
 from . import finite_sum
-from .closed_form import closed_form
+from .closed_form import EqualToPlain, closed_form
 from .constant import substituted
 from .evaluation import can_evaluate, evaluate
 from .integral_form import IntegralForm
@@ -109,17 +109,9 @@ class Exacting:
         return self._code(printer, "in_mpmath")
 
 
-class _Operation(Exacting):
-    func: Any
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, self.func) and self.args == other.args
-
-    def __hash__(self) -> int:
-        return sympy.Basic.__hash__(self)
-
+class _Operation(EqualToPlain, Exacting):
     def _new_rawargs(self, *arguments: Any, **options: Any) -> sympy.Expr:
-        return self.func(*self.args, evaluate=False)._new_rawargs(*arguments, **options)
+        return self._plain._new_rawargs(*arguments, **options)
 
 
 # SymPy hashes, sorts and prints by the name of a class, so these keep the names.

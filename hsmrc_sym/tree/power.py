@@ -21,15 +21,24 @@ from .written import u
 
 
 @dataclass(frozen=True, eq=False)
-class Power(Node):
-    """child^exponent. Equal gain is the square of a sum of square roots."""
+class _Mapped(Node):
+    """A rising function of one child."""
 
     child: Node
-    exponent: sympy.Rational
 
     @property
     def children(self) -> Kinds:
         return ((self.child, 1),)
+
+    def density_form(self, names: written.Definitions) -> sympy.Expr:
+        return self.named(names).density(u) if self.closed_pdf is None else self.closed_pdf
+
+
+@dataclass(frozen=True, eq=False)
+class Power(_Mapped):
+    """child^exponent. Equal gain is the square of a sum of square roots."""
+
+    exponent: sympy.Rational
 
     @cached_property
     def fitted(self) -> FittedDistribution:
@@ -64,9 +73,6 @@ class Power(Node):
             return [Lesson("Equal gain adds amplitudes, and this is the density of one", "pdf")]
         return [Lesson("The SNR is the square of that sum, over the branches combined", "cdf")]
 
-    def density_form(self, names: written.Definitions) -> sympy.Expr:
-        return self.named(names).density(u) if self.closed_pdf is None else self.closed_pdf
-
     def named(self, names: written.Definitions) -> written.Named:
         (density, cdf), root = self.child.named(names), 1 / self.exponent
         return written.Named(
@@ -75,15 +81,10 @@ class Power(Node):
 
 
 @dataclass(frozen=True, eq=False)
-class Scale(Node):
+class Scale(_Mapped):
     """factor·child, which supports all that its child does."""
 
-    child: Node
     factor: sympy.Expr
-
-    @property
-    def children(self) -> Kinds:
-        return ((self.child, 1),)
 
     def lacks(self, need: Need, bits: int = 0) -> str | None:
         return self.child.lacks(need, bits)
@@ -177,9 +178,6 @@ class Scale(Node):
     @property
     def lessons(self) -> list[Lesson]:
         return self.child.lessons
-
-    def density_form(self, names: written.Definitions) -> sympy.Expr:
-        return self.named(names).density(u) if self.closed_pdf is None else self.closed_pdf
 
     def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
         return (

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import sympy
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 import hsmrc_sym as hs
 from hsmrc_sym.symbols import K, L, N, snr
@@ -146,6 +146,54 @@ def test_a_constellation_has_a_ceiling_and_a_floor(modulation):
         with pytest.raises(hs.InputError, match=f"{limit:.6g}"[:-1] + f".*The {word}"):
             hs.required_snr_db(f, limit * (1.01 if f is rate else 0.99))
         assert hs.required_snr_db(f, f(snr_db=7)) == pytest.approx(7, abs=1e-6)
+
+
+def over_the_needed_snr(function, mean, rate):
+    """QPSK against a Rayleigh eavesdropper: the floor, and E[function(τ)] as an integral in τ."""
+    u = np.linspace(-150, 150, 3001)
+
+    def lost_and_slope(x):
+        """Each axis has the log-likelihood ratio u ~ N(2x, 4x), and dH/dx is minus its MMSE."""
+        nodes = u if x > 1 else 2 * x + u * math.sqrt(x) / 5
+        weights = stats.norm.pdf(nodes, 2 * x, 2 * math.sqrt(x)) * (nodes[1] - nodes[0])
+        return 2 * weights @ np.logaddexp(0, -nodes), 2 * weights @ special.expit(-nodes)
+
+    def losing(nats):
+        return optimize.brentq(lambda x: lost_and_slope(x)[0] - nats, 1e-18, 30, xtol=1e-16)
+
+    def integrand(needed):
+        lost, slope = lost_and_slope(needed)
+        theirs = losing(lost + rate * math.log(2))
+        return (
+            function(needed) * math.exp(-theirs / mean) / mean * slope / lost_and_slope(theirs)[1]
+        )
+
+    least = losing((2 - rate) * math.log(2))
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    return math.exp(-losing(rate * math.log(2)) / mean), sum(
+        (b - a) / 2 * weights @ [integrand(a + (b - a) * (x + 1) / 2) for x in nodes]
+        for a, b in pairwise(least + np.r_[0, 1, 2, 4, 8:300:12])
+    )
+
+
+@pytest.mark.parametrize("branches", [48, 3, 16])
+@pytest.mark.sweep(3)
+def test_a_constellations_outage_at_a_high_diversity_order(branches):
+    f = hs.secrecy_outage(
+        hs.Receiver(branches), ONE, eavesdropper_snr=0.125, rate=0.5, modulation="qpsk"
+    )
+    floor, rest = over_the_needed_snr(lambda x: special.gammainc(branches, x / 0.3), 0.125, 0.5)
+    assert error(f(snr=0.3), floor + rest) < 1e-10 and error(f(snr_db=90), floor) < 1e-10
+    moment = over_the_needed_snr(lambda x: x**branches, 0.125, 0.5)[1]
+    gain = hs.asymptote(f, "high").coeff(snr, -branches).evalf()
+    assert error(gain, moment / math.factorial(branches)) < 1e-10
+
+
+@pytest.mark.slow
+def test_a_constellations_reference_outage_at_a_high_diversity_order():
+    f = hs.secrecy_outage(hs.Receiver(16), ONE, eavesdropper_snr=0.125, rate=0.5, modulation="qpsk")
+    floor, rest = over_the_needed_snr(lambda x: special.gammainc(16, x / 0.3), 0.125, 0.5)
+    assert error(f.reference(snr=0.3, digits=13), floor + rest) < 1e-11
 
 
 def test_two_constellations_that_print_alike_keep_their_own_limits():

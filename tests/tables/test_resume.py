@@ -156,6 +156,18 @@ def test_format_version_2_still_opens(hsmrc, computed, name):
     assert hsmrc(line.replace("transmit 2", "transmit 3"), "--output", name, "--resume").code == 2
 
 
+@pytest.mark.parametrize("name", ["table-v3.csv", "table-v3.json", "table-v3.txt"])
+def test_format_version_3_still_opens(hsmrc, computed, name):
+    shutil.copy(DATA / name, name)
+    line = (
+        "table -N 4 -L 2 --outdated 0.9 --quantity secrecy_outage --rate 1 --eavesdropper 2 "
+        "--eavesdropper-snr-db 0 --snr-db 0,10 --digits 20"
+    )
+    assert hsmrc(line, "--output", name, "--resume").code == 0 and computed == []
+    assert Path(name).read_bytes() == (DATA / name).read_bytes()
+    assert hsmrc(line.replace("0.9", "0.8"), "--output", name, "--resume").code == 2
+
+
 def test_format_version_2_with_estimates_still_opens(hsmrc, computed):
     shutil.copy(kept := DATA / "table-v2-estimates.csv", "t.csv")
     line = (
