@@ -29,6 +29,7 @@ class Chart:
         if any(fact.get("combining") == "EGC" for fact in facts):
             facts = [x | {"combining": "SC"} if x.get("L") == "L = 1" else x for x in facts]
         keys = list(dict.fromkeys(key for fact in facts for key in fact))
+        keys.sort(key=lambda key: key.startswith("eavesdropper"))  # After the link's own.
         shared = {k: facts[0][k] for k in keys if all(x.get(k) == facts[0].get(k) for x in facts)}
         own = [key for key in keys if key not in shared] or ["N", "L"]
         self._labels = [
@@ -46,7 +47,7 @@ class Chart:
         if not self._first:
             self.axes.set_title(paragraph(_capital(_brief(title))[:230]), fontsize=10)
         self.axes.grid(color="0.88")
-        if all(_falls_to_zero(f) for f in formulas):
+        if all(f.unit == "probability" or _falls_to_zero(f) for f in formulas):
             self.axes.set_yscale("log", nonpositive="mask")
         self._lowest, self._highest = list[float](), 0.0
 
@@ -110,7 +111,7 @@ def _facts(f: Formula) -> dict[str, str]:
 
 _UNSAID = ("points", "labels", "probabilities", "approximation")
 _WORDED = {
-    "eavesdropper": "eavesdropper ({})",
+    "eavesdropper": "an eavesdropper ({})",
     "eavesdropper_snr_db": "overheard at {} dB",
     "symbols": "{} symbols",
     "detection": "{} detection",

@@ -63,3 +63,10 @@ def test_links_of_different_kinds_share_a_plot():
     links = hop, hs.weakest(hop, hop), hs.Receiver(2, 2, [hs.Rayleigh(), hs.Rician(3)])
     ax = hs.plot(map(hs.bit_error_rate, links), snr_db=[0, 5])
     assert len({line.get_label() for line in ax.lines}) == 3
+
+
+def test_the_floor_of_a_secrecy_outage_is_on_a_logarithmic_axis():
+    one = hs.Receiver(1)
+    f = hs.secrecy_outage(one, one, eavesdropper_snr_db=-10, rate=1, modulation="qpsk")
+    axes = hs.plot(f, snr_db=[0, 1])
+    assert axes.get_yscale() == "log" and "_snr_db" not in axes.get_title()
