@@ -65,8 +65,8 @@ def test_links_of_different_kinds_share_a_plot():
     assert len({line.get_label() for line in ax.lines}) == 3
 
 
-def test_the_floor_of_a_secrecy_outage_is_on_a_logarithmic_axis():
+def test_the_floor_of_a_secrecy_outage_is_on_a_logarithmic_axis(ax):
     one = hs.Receiver(1)
     f = hs.secrecy_outage(one, one, eavesdropper_snr_db=-10, rate=1, modulation="qpsk")
-    axes = hs.plot(f, snr_db=[0, 1])
+    axes = hs.plot(f, snr_db=[0, 1], ax=ax)
     assert axes.get_yscale() == "log" and "_snr_db" not in axes.get_title()
