@@ -9,11 +9,11 @@ NODES = np.round(np.cos(np.pi * (np.arange(SIZE) + 0.5) / SIZE) * 2**40) / 2**40
 _BLOCK = 384
 
 
-def basis(u: np.ndarray) -> np.ndarray:
-    """The polynomials at each point, one row per point."""
-    rows, known = np.empty((SIZE, u.size)), 1
+def basis(u: np.ndarray, size: int = SIZE) -> np.ndarray:
+    """The first `size` polynomials at each point, one row per point."""
+    rows, known = np.empty((size, u.size)), 1
     rows[0], rows[1] = 1, u
-    while (more := min(known, SIZE - 1 - known)) > 0:  # T_(n+k) = 2·T_n·T_k − T_(n−k)
+    while (more := min(known, size - 1 - known)) > 0:  # T_(n+k) = 2·T_n·T_k − T_(n−k)
         new = rows[known + 1 : known + 1 + more]
         np.multiply(rows[1 : more + 1], 2 * rows[known], out=new)
         new -= rows[known - more : known][::-1]

@@ -9,7 +9,7 @@ from . import chebyshev
 from .log_fit import tolerance
 from .log_integral import not_smooth
 
-_MAX_HALVINGS, _BLOCK = 9, 768
+_MAX_HALVINGS, _BLOCK = 9, 1024
 
 
 class Surface:
@@ -48,7 +48,7 @@ class Surface:
                 continue
             for first in range(start, end, _BLOCK):
                 block = slice(first, min(first + _BLOCK, end))
-                both = chebyshev.basis(np.concatenate([across[block], up[block]]))
+                both = chebyshev.basis(np.concatenate([across[block], up[block]]), len(series))
                 rows = chebyshev.product(both[: len(both) // 2], series)
                 values[places[block]] = np.einsum("ij,ij->i", rows, both[len(both) // 2 :])
         return np.concatenate(left)
@@ -60,4 +60,8 @@ class Surface:
         error = max(chebyshev.error(series).max(), chebyshev.error(series.T).max())
         # What survives several halvings is the noise of the samples.
         noise = 4 ** min(max(halvings - 1, 0), 3)
-        return series if error <= noise * tolerance(-abs(values).max(), np.inf, 1) else None
+        if not error <= noise * (allowed := tolerance(-abs(values).max(), np.inf, 1)):
+            return None
+        # Most cells need far fewer terms than were fitted.
+        size = max(np.argwhere(abs(series) > allowed / 30).max(initial=0) + 1, 2)
+        return np.ascontiguousarray(series[:size, :size])
