@@ -276,14 +276,15 @@ class SecrecyRate(Secrecy):
     def solve(self, name: str, order: sympy.Expr, bits: int) -> Any:
         """A `_constant`, to `bits` bits, or with none in float64."""
         tap, rates = self._tap, self._tap.rates
+        unit = Program(per_nat(self.unit)).value(mp.prec)
         if name == "overheard":
-            return tap.mean(Given(rates.log, rates.precise), bits) * _unit(self.unit)
+            return tap.mean(Given(rates.log, rates.precise), bits) * unit
         assert self.signals
         curves = self.signals.curves
         lost = Given(lambda v: curves.log(v, True), lambda v, n: curves.precise(v, True, n))
         if name == "ceiling":
-            return tap.mean(lost, bits) * _unit(self.unit)
-        return tap.loss(lost, order, bits) * _unit(self.unit)
+            return tap.mean(lost, bits) * unit
+        return tap.loss(lost, order, bits) * unit
 
 
 @dataclass(frozen=True)
@@ -465,10 +466,6 @@ def _sum(term: Callable[[Any], sympy.Expr], index: sympy.Symbol, count: Any) -> 
     if sympy.sympify(count).is_Integer:
         return sympy.Add(*(term(sympy.Integer(k)) for k in range(count)))
     return Sum(term(index), (index, 0, count - 1))
-
-
-def _unit(unit: str) -> Any:
-    return 1 / mp.ln2 if unit == "bits" else 1
 
 
 def _log_snr(amplitude: np.ndarray) -> np.ndarray:

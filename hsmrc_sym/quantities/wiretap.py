@@ -170,7 +170,7 @@ class OverEavesdropper(Route):
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
         return self.form
 
-    def _interval(self, bits: int = 0) -> SnrInterval:
+    def _interval(self, bits: int) -> SnrInterval:
         if not (self.tap.signals and self.rate):
             return SnrInterval()
         spare = self.tap.signals.entropy / sympy.log(2) - self.rate
@@ -192,7 +192,7 @@ class OverEavesdropper(Route):
 
     def beyond(self, bits: int) -> Any:
         """The floor. With no bits, in float64."""
-        if (end := self._interval(bits)).high == np.inf:
+        if (end := self._interval(bits) if bits else self._in_float.interval).high == np.inf:
             return mp.zero
         if not bits:
             return mp.exp(self.tap.tree.fitted.survival(np.array([end.high - self.tap.shift]))[0])
