@@ -45,17 +45,18 @@ class Branches:
             else start
         )
 
-    def level_range(self, depth: float) -> tuple[float, float]:
-        """The ln y between which its log density is above −depth."""
+    def level_range(self, *depths: float) -> list[float]:
+        """For each depth in turn, the two ln y between which its log density is above −depth."""
+        sides = np.tile([-1, 1], len(depths))
+        ahead = np.outer(sides, np.arange(0, self.scan.reach + self.scan.step / 2, self.scan.step))
 
-        def highest(v: np.ndarray, side: int) -> np.ndarray:  # A valley is not the end.
-            ahead = np.arange(0, self.scan.reach + self.scan.step / 2, self.scan.step)
-            return self.level_density(v + side * ahead).max(keepdims=True)
+        def highest(v: np.ndarray) -> np.ndarray:  # A valley is not the end.
+            return self.level_density(v[:, None] + ahead).max(axis=1)
 
-        low = reach(lambda v: highest(v, -1), self.level, -FARTHEST, depth)
-        return low, reach(lambda v: highest(v, 1), self.level, FARTHEST, depth)
+        return reach(highest, self.level, sides * FARTHEST, np.repeat(depths, 2)).tolist()
 
     def of_level(self) -> FittedDistribution:
         """The distribution of the L-th strongest branch alone."""
-        edges = spread(self.level, *self.level_range(self.floor), 1, 0.5)
+        low, high = self.level_range(self.floor)
+        edges = spread(self.level, low, high, 1, 0.5)
         return with_tails(self.level_density, self.level, edges, self.floor, self.scan)

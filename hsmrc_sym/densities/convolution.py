@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..numerics.log_fit import MARGIN, LogFit
 from ..numerics.log_integral import ONE_PEAK, Scan, log_integral, sinh_map
-from ..numerics.logs import log_rest, log_shares
+from ..numerics.logs import log_rest, log_shares, log_sum
 from ..numerics.panels import spread
 from ..numerics.roots import Curve, climb
 from ..numerics.wide import by_doubling
@@ -82,8 +82,9 @@ class Summand:
 
 def _convolved(weight: np.ndarray, products: Sequence[Product]) -> Summand:
     shares, firsts, seconds = zip(*products, strict=True)
-    a, b = _side_by_side(firsts), _side_by_side(seconds)
-    floor = np.minimum(a.floor, b.floor) - MARGIN
+    a, b = _side_by_side(firsts, shares), _side_by_side(seconds, [0 * weight] * len(shares))
+    floors = np.minimum(a.floor, b.floor - np.concatenate(shares)).reshape(len(shares), -1)
+    floor = floors.min(axis=0) - MARGIN
     scan = Scan.widest(*(x.scan for x in (*firsts, *seconds)))
     _, first, second = max(products, key=lambda product: product[0].mean())
     middle, centre = first.centre - second.centre, float(np.logaddexp(first.centre, second.centre))
@@ -118,12 +119,10 @@ def _convolved(weight: np.ndarray, products: Sequence[Product]) -> Summand:
                 odds = u[rows] - top + log_rest(top - u[rows])
                 marks[rows, column] = 3 * np.arcsinh((sign * odds - middle) / 3)
         span, marks = ((0, end), abs(marks)) if a is b else ((-end, end), marks)
-        logs = log_integral(integrand, u.size, floor, span, Scan(0, scan.step), marks)
-        return np.logaddexp.reduce(logs.reshape(u.size, len(shares), -1) + shares, axis=1)
+        return log_integral(integrand, u.size, floor, span, Scan(0, scan.step), marks, len(shares))
 
     places = centre, min(a.low, b.low), float(np.logaddexp(a.high, b.high))
-    floors = np.broadcast_to(floor, np.size(shares)).reshape(len(shares), -1) - shares
-    total = Summand.fitted(weight, sample, places, floors.min(axis=0), scan)
+    total = Summand.fitted(weight, sample, places, floor, scan)
     return replace(total, products=tuple(products))
 
 
@@ -133,8 +132,7 @@ def _mixture(weight: np.ndarray, groups: Sequence[Sequence[Share]], centre: floa
 
     def sample(u: np.ndarray) -> np.ndarray:
         values = {shape: shape.columns(u) for shape in {part.shape for part in parts}}
-        mixed = (reduce(np.logaddexp, (values[x.shape] + w for w, x in group)) for group in groups)
-        return np.hstack(list(mixed))
+        return np.hstack([log_sum([values[x.shape] + w for w, x in group]) for group in groups])
 
     floors = [np.min([x.shape.floor - w for w, x in group], axis=0) for group in groups]  # type: ignore[union-attr]
     places = centre, min(x.shape.low for x in parts), max(x.shape.high for x in parts)
@@ -142,11 +140,14 @@ def _mixture(weight: np.ndarray, groups: Sequence[Sequence[Share]], centre: floa
     return Summand.fitted(weight, sample, places, np.concatenate(floors) - MARGIN, scan)
 
 
-def _side_by_side(parts: Sequence[Summand]) -> Any:
-    """One fit with the columns of all parts."""
+def _side_by_side(parts: Sequence[Summand], shares: Sequence[np.ndarray]) -> Any:
+    """One fit with the columns of all parts, each times its share."""
     if len(parts) == 1:
         return parts[0].shape
-    groups = [x.mixed or [(0 * x.weight, x)] for x in parts]
+    groups = [
+        [(share + own, y) for own, y in x.mixed or [(0, x)]]
+        for share, x in zip(shares, parts, strict=True)
+    ]
     centre = sum(x.centre for x in parts) / len(parts)
     return _mixture(np.concatenate([x.weight for x in parts]), groups, centre).shape
 

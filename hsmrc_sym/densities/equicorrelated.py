@@ -154,7 +154,8 @@ def _chances(a: np.ndarray, b: float) -> tuple[np.ndarray, np.ndarray]:
     )
     own = rise * (counts - c * c) + middle
     own += c * c * rise - ((a - c) * (a + c))[:, None]
-    own, other = (np.exp(np.maximum(x, -600, out=x), out=x) for x in (own, other))
+    # Every sum of these has a term above exp(−170), as a lies within 9 of b.
+    own, other = (np.exp(x, out=np.full(x.shape, 1e-100), where=x > -230) for x in (own, other))
     return own, other
 
 

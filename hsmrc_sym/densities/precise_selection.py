@@ -36,10 +36,6 @@ class _Panel(NamedTuple):
     size: int
     precision: int
 
-    @property
-    def nodes(self) -> np.ndarray:
-        return gauss_rule(self.size, self.precision).nodes * self.width + self.low
-
 
 class _Grid(NamedTuple):
     """The nodes in a panel, its usual width, the range of ln y, and the last ln x above that."""
@@ -119,7 +115,7 @@ class PreciseSelection:
         total, chunk = np.zeros(line.size, object), max(1, _BLOCK // (grid.size * line.size))
         for last in range(len(panels), 0, -chunk):
             some = panels[max(0, last - chunk) : last]
-            x, weights, exact = zip(*map(self._nodes, some), strict=True)
+            x, weights, exact, _ = zip(*map(self._nodes, some), strict=True)
             factor, weight, kinds = decay(Wide.stack(x), line.shift), Wide.stack(weights), []
             if alone := branches.count == 1:  # Real products cost far less than complex ones.
                 factor *= weight
@@ -155,16 +151,21 @@ class PreciseSelection:
         return {panel: (int(least), most) for panel, least in zip(panels, bits, strict=True)}
 
     def _evaluate(self, k: int, kind: str, panel: _Panel, least: int, most: int) -> Wide:
-        fitted, u = self._branches.kinds[k][0], panel.nodes
-        cdf = fitted.cdf(np.r_[panel.low, u.astype(float)])
+        fitted, u = self._branches.kinds[k][0], self._nodes(panel)[-1]
+        cdf = fitted.cdf(np.r_[panel.low, rough := u.astype(float)])
         bits = np.minimum(least + 1.45 * (cdf[1:] - cdf[0]), most).astype(int)
-        values = np.array(list(map(mp.exp, getattr(fitted, kind)(u.astype(float)).tolist())))
+        values = np.empty(u.size, object)
         if (fine := (bits > _FLOAT64_BITS) | ((cdf[1:] < -600) & (bits > 0))).any():
             values[fine] = self._precise[k](kind, u[fine], bits[fine])
+        if not fine.all():
+            logs = cdf[1:][~fine] if kind == "cdf" else fitted.density(rough[~fine])
+            values[~fine] = list(map(mp.exp, logs.tolist()))
         return Wide.of(values)
 
 
-def _place(panel: _Panel) -> tuple[Wide, Wide, np.ndarray]:
-    """A panel's values of x, its weights, and x again in mpmath."""
-    x = np.array(list(map(mp.exp, panel.nodes)))
-    return Wide.of(x), Wide.of(gauss_rule(panel.size, panel.precision).weights * panel.width), x
+def _place(panel: _Panel) -> tuple[Wide, Wide, np.ndarray, np.ndarray]:
+    """A panel's values of x and its weights, and then x and ln x in mpmath."""
+    rule = gauss_rule(panel.size, panel.precision)
+    u = rule.nodes * mp.mpf(panel.width) + mp.mpf(panel.low)
+    x = np.array(list(map(mp.exp, u)))
+    return Wide.of(x), Wide.of(rule.weights * mp.mpf(panel.width)), x, u

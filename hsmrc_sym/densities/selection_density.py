@@ -11,7 +11,7 @@ import numpy as np
 
 from ..numerics import chebyshev
 from ..numerics.log_fit import MARGIN, LogFit, tolerance
-from ..numerics.log_integral import log_integral
+from ..numerics.log_integral import NEGLIGIBLE, log_integral
 from ..numerics.logs import log_shares
 from ..numerics.panels import Panels, spread
 from .branches import Branches
@@ -28,7 +28,11 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     """The distribution of the sum, whose mean is about exp(centre), for 1 < L < N."""
     steps = 2 * (branches.count if len(branches.kinds) > 1 else branches.selected.bit_length())
     floor = min(_FLOOR, branches.floor - (steps + 3) * MARGIN)
-    lowest, highest = branches.level_range(floor + 6 * MARGIN)
+    lowest, highest, low_level, _, near, _ = branches.level_range(
+        floor + 6 * MARGIN, floor + 3 * MARGIN, NEGLIGIBLE
+    )
+    # An integral that starts as wide as the likely levels seldom has to look beyond them.
+    span = max(math.floor(near - branches.level), -40), 3
     strips = _strips(branches, spread(branches.level, lowest, highest, 2, 0.4), floor + MARGIN)
     times = math.log(branches.selected)
 
@@ -52,11 +56,11 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
                 values[again] = _joint(strips, t[again], y[again], least[again])[0]
             return (values + slope)[:, None]
 
-        return log_integral(integrand, u.size, floor, (-1, 3), branches.scan)
+        return log_integral(integrand, u.size, floor, span, branches.scan)
 
     # The sum lies between the strongest branch and L times that, and above L·y.
     low, high = Branches(branches.kinds, 1).level_range(floor + 3 * MARGIN)
-    low = max(low, branches.level_range(floor + 3 * MARGIN)[0] + times, lowest + times + 1e-3)
+    low = max(low, low_level + times, lowest + times + 1e-3)
     # Each panel needs the convolutions of its own levels, so none is very wide.
     edges = spread(centre, max(low, _LOWEST), high + times, 1, 0.25)
     return with_tails(LogFit(density, edges, floor), centre, edges, floor, branches.scan)
@@ -65,7 +69,7 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
 def _strips(branches: Branches, edges: np.ndarray, floor: float) -> Panels:
     def build(middle: float, radius: float) -> _Strip | None:
         level = branches.level_density(middle + radius * chebyshev.NODES)
-        top, error = level.max(), chebyshev.error(chebyshev.fit(level))
+        top, error = level.max(), chebyshev.truncation(chebyshev.fit(level))
         # A cheap look at y alone spares most of the convolutions that would be thrown away.
         smooth = error <= 10 * tolerance(top, floor, radius) and np.ptp(level) <= 300 + abs(top)
         return _Strip(branches, middle, radius, floor) if smooth else None
@@ -109,7 +113,7 @@ class _Strip:
         values = middle + chebyshev.evaluate(series.T, across)
         depth = -self._sum.weight.min()
         allowed = 10 * tolerance(values, self._floor, self._radius, max(depth, 0))
-        errors = chebyshev.error(series.T)
+        errors = chebyshev.truncation(series.T)
         return values, errors * ((errors > allowed) & (samples.max(axis=1) > -self._floor))
 
     @cached_property

@@ -40,6 +40,12 @@ def error(coefficients: np.ndarray) -> np.ndarray:
     return abs(coefficients[-4:]).max(axis=0)
 
 
+def truncation(coefficients: np.ndarray) -> np.ndarray:
+    """A closer bound than `error` on what each column's series leaves out, if it falls steadily."""
+    sizes = abs(coefficients[-4:])
+    return np.maximum(sizes[2:].max(axis=0), sizes[:2].max(axis=0) / 16)
+
+
 def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.ndarray:
     """Clenshaw's sum. With a matrix of coefficients, `rows` picks a column for each point."""
     twice, b1, b2 = 2 * u, 0.0 * u, 0.0 * u

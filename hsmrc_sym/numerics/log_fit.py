@@ -1,6 +1,6 @@
 """The logarithm of a positive function as Chebyshev series, on panels that check themselves."""
 
-from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,50 +27,50 @@ class LogFit:
     def __init__(self, sample: Curve, edges: np.ndarray, floor: Any, depth: float = 0) -> None:
         self._sample, self.floor, self._depth = sample, floor, depth
         self.low, self.high = float(edges[0]), float(edges[-1])
-        self._panels, self._slopes = Panels(edges, self._build), dict[float, np.ndarray]()
+        self._panels, self._line = Panels(edges, self._build), cache(self._straight)
 
     def __call__(self, u: np.ndarray) -> np.ndarray:
         """The values of a single function, at points of any shape."""
         flat = np.ravel(u)
-        values = self._panels(flat.clip(self.low, self.high))
-        for members, rise in self._outside(flat):
-            values[members] += rise[:, 0]
+        values = self._panels(inside := flat.clip(self.low, self.high))
+        for side in (-1, 1):
+            if (members := np.flatnonzero(side * (flat - inside) > 0)).size:
+                values[members] += self._line(side)[1, 0] * (flat[members] - inside[members])
         return values.reshape(np.shape(u))
 
     def columns(self, u: np.ndarray) -> np.ndarray:
         """The values of all functions, one row per point."""
-        inside = u.clip(self.low, self.high)
-        edges, series, index = self._panels.cover(inside)
-        order = np.argsort(index.astype(np.int16), kind="stable")
-        basis = chebyshev.basis(local(edges, index, inside)[order])
+        edges, series, index = self._panels.cover(inside := u.clip(self.low, self.high))
+        places, beyond = local(edges, index, inside), u - inside
         values, start = np.empty((u.size, series[index[0]].shape[1])), 0
-        for i, count in enumerate(np.bincount(index).tolist()):
+        # The straight lines count as two more panels.
+        index = (index + 1 + np.sign(beyond)).astype(np.int16)
+        order = np.argsort(index, kind="stable")
+        counts = np.bincount(index, minlength=len(series) + 2).tolist()
+        basis = chebyshev.basis(places[order])
+        for i, count in enumerate(counts):
             if count:
                 rows, start = slice(start, start + count), start + count
-                chebyshev.product(basis[rows], series[i], values[rows])
+                if 0 < i <= len(series):
+                    chebyshev.product(basis[rows], series[i - 1], values[rows])
+                else:
+                    basis[rows, 1] = beyond[order[rows]]
+                    chebyshev.product(basis[rows, :2], self._line(1 if i else -1), values[rows])
         back = np.empty_like(order)
         back[order] = np.arange(u.size)
-        values = values.take(back, axis=0)
-        for members, rise in self._outside(u):
-            values[members] += rise
-        return values
+        return values.take(back, axis=0)
 
-    def _outside(self, u: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For each edge with points beyond it: their indices, and each column's change to them."""
-        for edge, side in ((self.low, -1.0), (self.high, 1.0)):
-            if (members := np.flatnonzero(side * (u - edge) > 0)).size:
-                if side not in self._slopes:
-                    self._slopes[side] = self._slope(edge, side)
-                yield members, self._slopes[side] * (u[members, None] - edge)
-
-    def _slope(self, edge: float, side: float) -> np.ndarray:
-        edges, series, (i,) = self._panels.cover(np.array([edge]))
-        tangent = (_DEGREES**2 * side ** (_DEGREES + 1)) @ series[i]
+    def _straight(self, side: int) -> np.ndarray:
+        """The value and the slope of each function at one edge."""
+        edges, series, (i,) = self._panels.cover(np.array([self.high if side > 0 else self.low]))
+        signs = float(side) ** _DEGREES
+        tangent = (_DEGREES**2 * side * signs) @ series[i]
         # The tangent of a rough series may point the wrong way, and where all is rough so may the
         # secant. Such a function goes on falling.
         secant = (_DEGREES % 2) @ series[i]
         slope = 2 * np.where(tangent * secant > 0, tangent, secant) / (edges[i + 1] - edges[i])
-        return np.where(series[i][0] < -self.floor, -side * abs(slope), slope)
+        slope = np.where(series[i][0] < -self.floor, -side * abs(slope), slope)
+        return np.array([signs @ series[i], slope])
 
     def _build(self, middles: np.ndarray, radii: np.ndarray) -> list[np.ndarray | None]:
         samples = self._sample(nodes(middles, radii).ravel())
@@ -82,7 +82,7 @@ class LogFit:
         if not np.isfinite(values).all():
             return None
         series, top = chebyshev.fit(values), values.max(axis=0)
-        fall, error = top - values.min(axis=0), chebyshev.error(series)
+        fall, error = top - values.min(axis=0), chebyshev.truncation(series)
         # The rounding of the nodes, magnified by the slope, is noise that no halving removes.
         allowed = tolerance(top, self.floor, radius, self._depth)
         allowed += 2e-16 * (1 + abs(middle)) * fall / radius

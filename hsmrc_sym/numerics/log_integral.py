@@ -12,7 +12,7 @@ Integrand = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From rows and points to the logarithms of each row's integrands: one column for each."""
 
 # exp(−38) of the largest term cannot change a float64 sum.
-_NEGLIGIBLE = 38.0
+NEGLIGIBLE = 38.0
 _MAX_REACH, _MAX_HALVINGS = 4000, 26
 _LN2 = math.log(2)
 
@@ -38,6 +38,7 @@ def log_integral(
     span: tuple[int, int] = (-3, 3),
     scan: Scan = ONE_PEAK,
     marks: np.ndarray | None = None,
+    terms: int = 1,
 ) -> np.ndarray:
     """ln ∫ exp(integrand) over the real line, by the trapezoid rule.
 
@@ -45,15 +46,20 @@ def log_integral(
     A span from 0 is for an even integrand. Then the step is halved, only where the integrand
     matters, until the sum stops changing. A result below −floor is only rough. No row depends
     on another. `marks` has, for each row, points near which a narrow peak may stand, or NaN.
+    With `terms`, the columns are that many groups side by side, which are added.
     """
     even, step = span[0] == 0, scan.step
     ends = (span[0] - scan.reach) * (not even) / step, (span[1] + scan.reach) / step
-    places, values = _scan(integrand, rows, math.floor(ends[0]), math.ceil(ends[1]), step)
+
+    def grouped(rows: np.ndarray, points: np.ndarray) -> np.ndarray:
+        return integrand(rows, points).reshape(points.size, terms, -1)
+
+    places, values = _scan(grouped, rows, math.floor(ends[0]), math.ceil(ends[1]), step)
     owner, starts = np.repeat(np.arange(rows), places.size), np.arange(rows) * places.size
-    values = values.reshape(owner.size, -1)
+    values = values.reshape(owner.size, terms, -1)
     values[starts] -= _LN2 * even
     total, low, high = _survey(values, owner, np.tile(places, rows), starts, step)
-    marked = _Marks(integrand, marks, total.shape)
+    marked = _Marks(grouped, marks, total.shape)
     active, change = np.arange(rows), np.full(total.shape, np.inf)
     low, high = marked.hold(active, total, low, high, step)
     low, high = np.maximum(low, places[0]), np.minimum(high, places[-1])
@@ -61,7 +67,7 @@ def log_integral(
         counts = np.rint((high - low) / step).astype(int)
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(active.size), counts)
         points = low[owner] + (np.arange(owner.size) - starts[owner] + 0.5) * step
-        values = integrand(active[owner], points)
+        values = grouped(active[owner], points)
         between, left, right = _survey(values, owner, points, starts, step)
         before, change = change, abs(between - total[active])
         total[active] = refined = np.logaddexp(between, total[active]) - _LN2
@@ -90,7 +96,7 @@ class _Marks:
         self.values = np.full((*self._points.shape, shape[1]), -np.inf)
         self._any = bool((given := ~np.isnan(self._points)).any())
         if self._any:
-            self.values[given] = integrand(given.nonzero()[0], self._points[given])
+            self.values[given] = integrand(given.nonzero()[0], self._points[given]).max(axis=1)
 
     def hold(
         self, rows: np.ndarray, total: np.ndarray, low: np.ndarray, high: np.ndarray, step: float
@@ -125,20 +131,20 @@ def _scan(
     def block(which: np.ndarray, start: int, count: int) -> np.ndarray:
         points = step * np.arange(start, start + count, dtype=float)
         flat = integrand(np.repeat(which, count), np.tile(points, which.size))
-        return flat.reshape(which.size, count, -1)
+        return flat.reshape(which.size, count, *flat.shape[1:])
 
     values = block(np.arange(rows), first, last + 1 - first)
-    top = values.max(axis=1)
+    top = values.max(axis=(1, 2))[:, None]
     for end in (-1, 0) if first else (-1,):
         more = 1
-        while (alive := (values[:, end] > top - _NEGLIGIBLE).any(axis=1)).any():
+        while (alive := (values[:, end] > top - NEGLIGIBLE).any(axis=(1, 2))).any():
             if (last - first) * step > _MAX_REACH:
                 raise not_smooth()
-            added = np.full((rows, more, values.shape[2]), -np.inf)
+            added = np.full((rows, more, *values.shape[2:]), -np.inf)
             added[alive] = block(np.flatnonzero(alive), last + 1 if end else first - more, more)
             values = np.concatenate([values, added] if end else [added, values], axis=1)
             first, last = (first, last + more) if end else (first - more, last)
-            top, more = np.maximum(top, added.max(axis=1)), more + 1 + more // 3
+            top, more = np.maximum(top, added.max(axis=(1, 2))[:, None]), more + 1 + more // 3
     return step * np.arange(first, last + 1, dtype=float), values
 
 
@@ -146,12 +152,12 @@ def _survey(
     values: np.ndarray, owner: np.ndarray, points: np.ndarray, starts: np.ndarray, step: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each row's sum, and the ends of the range that matters. This uses up `values`."""
-    top = np.maximum.reduceat(values, starts)
+    top = np.maximum.reduceat(values, starts).max(axis=1)
     if not np.isfinite(top).all():
         raise not_smooth()
-    values -= top.take(owner, axis=0)
+    values -= np.tile(top, values.shape[1]).take(owner, axis=0).reshape(values.shape)
     # A second, narrow peak can hide beside any node that is higher than its neighbours.
-    logs = np.maximum(values[:, values.shape[1] // 2], -1e6)
+    logs = values[:, :, values.shape[2] // 2].max(axis=1, initial=-1e6)
     left, right, ends = (
         np.empty_like(logs),
         np.empty_like(logs),
@@ -160,12 +166,12 @@ def _survey(
     left[1:], right[:-1], left[0], right[-1] = logs[:-1], logs[1:], logs[-1], logs[0]
     left[starts], right[ends] = right[starts], left[ends]
     peaks = (logs > np.maximum(left, right)) & (np.minimum(left, right) > -1e6)
-    peaks &= logs + (2 * logs - left - right) / 2 > -_NEGLIGIBLE
-    terms = np.exp(np.maximum(values, -100, out=values), out=values)
-    alive = peaks | (np.einsum("ij->i", terms) > math.exp(-_NEGLIGIBLE))
+    peaks &= logs + (2 * logs - left - right) / 2 > -NEGLIGIBLE
+    terms = np.exp(values, out=np.zeros(values.shape), where=values > -NEGLIGIBLE - 4)
+    alive = peaks | (np.einsum("ijk->i", terms) > math.exp(-NEGLIGIBLE))
     low = np.minimum.reduceat(np.where(alive, points, np.inf), starts)
     high = np.maximum.reduceat(np.where(alive, points, -np.inf), starts)
-    return top + np.log(step * np.add.reduceat(terms, starts)), low - step, high + step
+    return top + np.log(step * np.add.reduceat(terms, starts).sum(axis=1)), low - step, high + step
 
 
 def sinh_map(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,7 @@
 """Arithmetic on the logarithms of positive numbers, so that no tail underflows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,14 @@ def log_shares(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The logarithms of two shares that sum to 1 and are in the ratio exp(s)."""
     both = np.log1p(np.exp(-abs(s)))
     return np.minimum(s, 0) - both, np.minimum(-s, 0) - both
+
+
+def log_sum(logs: Sequence[np.ndarray]) -> np.ndarray:
+    """ln Σ exp(log) over finite arrays of one shape."""
+    if len(logs) == 1:
+        return logs[0]
+    top = np.max(logs, axis=0)
+    return top + np.log(sum(np.exp(np.maximum(log - top, -100)) for log in logs))
 
 
 def log_rest(log: np.ndarray) -> np.ndarray:

@@ -51,7 +51,7 @@ class PreciseFit:
         scale = bits + _RANGE + 16
         with working(scale + 16):
             for series, members, _ in self._panels(bits).groups(u.astype(float)):
-                x = integers((u[members] - series.middle) / series.radius, scale)
+                x = integers((u[members] - mp.mpf(series.middle)) / mp.mpf(series.radius), scale)
                 sums = _clenshaw(series.integral if kind == "cdf" else series.density, x, scale)
                 values[members] = [mp.ldexp(total, series.exponent) for total in sums]
                 if kind == "cdf":

@@ -82,14 +82,17 @@ def _next_share(
     return shares
 
 
-def reach(function: Curve, start: float, end: float, depth: float) -> float:
-    """About where a function first sinks below −depth on the way from `start`; else `end`."""
-    side = math.copysign(1, end - start)
+def reach(function: Curve, start: Any, end: Any, depth: Any) -> Any:
+    """About where a function first sinks below −depth on the way from `start`; else `end`.
+
+    With arrays, several such searches share their calls of the function.
+    """
+    side, length = np.copysign(1, end - start), abs(end - start)
 
     def gap(distance: np.ndarray) -> np.ndarray:
-        return np.arcsinh(-function(start + side * distance)) - math.asinh(depth)
+        return np.arcsinh(-function(start + side * distance)) - np.arcsinh(depth)
 
-    return start + side * root(gap, 0.0, 1 / 16, 2**-10, (0, abs(end - start)))
+    return start + side * root(gap, 0.0 * length * depth, 1 / 16, 2**-10, (0, length))
 
 
 def climb(function: Curve, start: float, steps: np.ndarray) -> float:

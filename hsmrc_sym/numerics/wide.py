@@ -1,7 +1,9 @@
 """Arrays of many-digit numbers in Python's integers, several times faster than mpmath's numbers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -125,16 +127,13 @@ class IntegerMatrix:
     """
 
     def __init__(self, matrix: np.ndarray) -> None:
-        self._limbs = _limbs(matrix)
+        self._limbs, self._spread = _limbs(matrix), lru_cache(2)(self._for_limbs)
 
     def times(self, values: np.ndarray, drop: int) -> np.ndarray:
         """(matrix @ values) >> 16·drop for a stack of matrices, but for the last few bits."""
-        limbs, (rows, _, own) = _limbs(values), self._limbs.shape
-        count = max(own + limbs.shape[-1] - drop, 0) + 3
-        # Limb k of a product takes limb k − j of the matrix with limb j of the values.
-        places = (drop - 2 + np.arange(count))[:, None] - np.arange(limbs.shape[-1])
-        blocks = self._limbs[:, :, places.clip(0, own - 1)] * ((places >= 0) & (places < own))
-        left = blocks.transpose(2, 0, 1, 3).reshape(count * rows, -1)
+        limbs, rows = _limbs(values), len(self._limbs)
+        left = self._spread(limbs.shape[-1], drop)
+        count = len(left) // rows
         sums = (left @ limbs.transpose(1, 3, 0, 2).reshape(left.shape[1], -1)).astype(np.int64)
         sums = sums.reshape(count, -1)
         for k in range(count - 1):
@@ -142,6 +141,14 @@ class IntegerMatrix:
         data = np.ascontiguousarray(sums[2:].T, "<u2").view(f"V{2 * count - 4}").ravel().tolist()
         whole = np.array([int.from_bytes(x, "little", signed=True) for x in data], object)
         return whole.reshape(rows, len(values), -1).transpose(1, 0, 2)
+
+    def _for_limbs(self, size: int, drop: int) -> np.ndarray:
+        """The matrix from `size` limbs of the values to the limbs of the product."""
+        own = self._limbs.shape[-1]
+        # Limb k of a product takes limb k − j of the matrix with limb j of the values.
+        places = (drop - 2 + np.arange(max(own + size - drop, 0) + 3))[:, None] - np.arange(size)
+        blocks = self._limbs[:, :, places.clip(0, own - 1)] * ((places >= 0) & (places < own))
+        return blocks.transpose(2, 0, 1, 3).reshape(len(places) * len(self._limbs), -1)
 
 
 def _limbs(numbers: np.ndarray) -> np.ndarray:
@@ -156,12 +163,25 @@ def _limbs(numbers: np.ndarray) -> np.ndarray:
 
 def decay(x: Wide, rate: Any) -> Wide:
     """exp(−rate·x) for a column x."""
-    bits, halvings = mp.prec + 16, 10
+    bits = mp.prec + 16
+    ln2, tables, series = _decay_tables(bits)
     load = (x * Wide.of([rate])).at_exponent(np.array([[-bits]])).real
-    ln2 = int(fixed_point(mp.ln2(prec=bits + 8), bits))
-    rest, series = -(load % ln2) >> halvings, np.array(1 << bits, object)
-    for k in range(bits // (halvings + 2), 0, -1):
-        series = (series * rest >> bits) // k + (1 << bits)
-    for _ in range(halvings):
-        series = series * series >> bits
-    return Wide(series, None, -bits - np.minimum(load // ln2, -_ZERO).astype(int))
+    whole, value = load // ln2, np.array(series[0], object)
+    rest = load - whole * ln2
+    leading = (rest >> (low := bits - 8 * len(tables))).astype(int)
+    rest &= (1 << low) - 1
+    for coefficient in series[1:]:
+        value = coefficient - (value * rest >> bits)
+    for k, table in enumerate(reversed(tables)):
+        value = value * table[leading >> 8 * k & 255] >> bits
+    return Wide(value, None, -bits - np.minimum(whole, -_ZERO).astype(int))
+
+
+@lru_cache(maxsize=16)
+def _decay_tables(bits: int) -> tuple[int, list[np.ndarray], list[int]]:
+    """ln 2; exp(−x) for each of three leading bytes of x; and 1/k! for the series in the rest."""
+    with mp.workprec(bits + 24):
+        steps = (mp.exp(-mp.ldexp(1, -8 * k)) for k in (1, 2, 3))
+        tables = [integers(np.cumprod([mp.one, *[step] * 255]), bits) for step in steps]
+        series = [(1 << bits) // math.factorial(k) for k in range(bits // 24, -1, -1)]
+        return int(fixed_point(+mp.ln2, bits)), tables, series
