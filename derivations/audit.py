@@ -12,8 +12,9 @@ from hsmrc_sym.base.errors import InputError
 from hsmrc_sym.base.precision import mp, working
 from hsmrc_sym.checking.edits import Edit, edits
 from hsmrc_sym.checking.exact import from_sympy, to_sympy
+from hsmrc_sym.checking.no_value import Diverges, NoValue
 from hsmrc_sym.checking.terms import Program
-from hsmrc_sym.checking.values import Diverges, NoValue, Precise
+from hsmrc_sym.checking.values import Precise
 
 from . import awgn
 from .algebra import DerivationError, is_zero

@@ -11,7 +11,6 @@ from ..formulas.formula import Formula, parts_of
 from ..numerics.roots import root
 from ..quantities.quantity import UNITS
 from ..reference.reference import MAX_DB, exact_snr
-from ..routes.over_density import OverDensity
 from ..symbolic.intervals import Program
 from ..tree.needs import Need
 
@@ -69,8 +68,7 @@ def required_snr_db(f: Formula, target: Scalar) -> float:
 def _solve_precisely(f: Formula, goal: sympy.Expr, sign: int, start: float) -> float:
     """The same from reference values, where the curve is too flat or too low for float64."""
     parts, flat = parts_of(f), "the curve is too flat or too low at this target for float64"
-    route = parts.quantity.route
-    costly = isinstance(route, OverDensity) and any(part.costly for part in route.metric.parts)
+    costly = parts.quantity.route.costly
     if (costly and parts.lacks(Need.QUICK_FRACTIONS)) or parts.lacks(Need.QUICK_DIGITS):
         raise UnsupportedError(
             f"{flat}, and more digits take too long here; a target farther from its limit works"

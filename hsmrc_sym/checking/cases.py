@@ -15,6 +15,7 @@ from ..quantities.outage import Outage, RateOutage
 from ..receivers.letters import lettered
 from ..receivers.receiver import Receiver
 from ..tree.needs import Need
+from .in_words import in_words
 from .reading import SNR, SNR_DB, Names
 
 # The first is the simplest. Later ones are not round, so that no two parameters agree by chance.
@@ -85,7 +86,8 @@ def names(parts: FormulaParts) -> Names:
     if order := getattr(getattr(quantity, "modulation", None), "order", None):
         numbers["M"] = order
     swept = frozenset(x.name for x in parts.parameters)
-    return Names(swept, {k: sympy.sympify(x) for k, x in numbers.items() if k not in swept})
+    known = {k: sympy.sympify(x) for k, x in numbers.items() if k not in swept}
+    return Names(swept, known, {name: x.words for name, x in in_words(parts).items()})
 
 
 def points(parts: FormulaParts, few: bool) -> list[Point]:
@@ -153,7 +155,8 @@ def is_slow(parts: FormulaParts) -> bool:
 
 def by_own_formula(parts: FormulaParts) -> bool:
     """Whether many digits come from the derived formula, as the reference may take minutes."""
-    return is_slow(parts) and parts.evaluates_itself and bool(parts.lacks(Need.CLOSED_TRANSFORM))
+    nested = parts.lacks(Need.QUICK_DIGITS) and parts.lacks(Need.CLOSED_TRANSFORM)
+    return bool(nested and is_slow(parts) and parts.evaluates_itself)
 
 
 @lru_cache(maxsize=4096)

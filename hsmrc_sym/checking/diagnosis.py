@@ -16,9 +16,11 @@ from ..quantities.quantity import UNITS
 from . import cases
 from .cases import Case, Point
 from .judge import ROUGH_DIGITS, Judge, Outcome, Result, View
+from .no_value import NoValue
 from .reading import SNR, SNR_DB
+from .rough import Rough
 from .terms import Program
-from .values import NoValue, Rough, Scope
+from .values import Scope
 
 _MAX_BRANCHES = 128
 
@@ -164,7 +166,7 @@ def float64_loss(judge: Judge, program: Program) -> Iterator[str]:
             true = float(cases.truth(parts, case.snr, None))
             return (
                 true > 1e-290
-                and not abs(Rough(program, 10**5).value(case.scope()) / true - 1) < 1e-6
+                and not abs(Rough(program, 10**5).value(judge.scope(case)) / true - 1) < 1e-6
             )
         except UnsupportedError:
             return False

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..base.validate import spell
-from .terms import LOOPS, Key, Program, Term, call, number, text
+from .terms import BINDERS, LOOPS, Key, Program, Term, call, number, text
 
 _ONE, _TWO = number(1), number(2)
 _PI, _LN2, _ROOT2 = Term("constant", (), "pi"), call("log", _TWO), call("sqrt", _TWO)
@@ -106,18 +106,22 @@ def edits(program: Program, symbols: list[str]) -> list[Edit]:
     def within(
         term: Term, key: Key | None, path: tuple[int, ...], scope: list[str], parent: Term | None
     ) -> Iterator[Edit]:
-        if term.op != "list":
+        if term.op not in ("list", "Root"):
             for edit in _of(term, scope):
                 yield edit._replace(place=(key, path), words=_words(edit, parent, path[-1:]))
         if term.op == "Sum":
             yield from (x._replace(place=(key, (*path, 2))) for x in _signs(term))
         for i, part in enumerate(term.args):
-            inner = [*scope, term.data] if term.op in LOOPS and i == 2 else scope
+            if (term.op, i) in (("Root", 0), ("Root", 1), ("Derivative", 0)):  # No text has them.
+                continue
+            inner = [*scope, term.data] if term.op in BINDERS and i == 2 else scope
             yield from within(part, key, (*path, i), inner, term)
 
     found = list(within(program.result, None, (), known, None))
     for key, (parameters, body) in program.definitions.items():
-        if body.span or not program.result.span:  # The others are ours, or were given apart.
+        if (
+            any(x.span for x in body.walk()) or not program.result.span
+        ):  # The others are ours, or were given apart.
             scope = [x for x in (*known, *(parameters or loose)) if x != key[0]]
             found += within(body, key, (), list(dict.fromkeys(scope)), None)
     return sorted(found, key=lambda x: (x.size, sum(1 for _ in x.old.walk())))

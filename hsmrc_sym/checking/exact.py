@@ -13,7 +13,7 @@ from ..symbolic.constant import power
 from ..symbolic.integral_form import plain
 from .dialects import known_call
 from .functions import FUNCTIONS
-from .terms import LOOPS, Program, Term, Unreadable, call, joined, number
+from .terms import LOOPS, Program, Term, Unreadable, call, joined, number, piecewise
 
 _CONSTANTS = {
     "pi": sympy.pi,
@@ -21,7 +21,9 @@ _CONSTANTS = {
     "EulerGamma": sympy.EulerGamma,
     "oo": sympy.oo,
     "I": sympy.I,
+    "nan": sympy.nan,
 }
+_WITHIN = "the functions that are being put in"
 _LOOPS = {"Sum": sympy.Sum, "Product": sympy.Product, "Integral": sympy.Integral}
 
 
@@ -61,6 +63,8 @@ def from_sympy(expr: Any) -> Term:
             for index, low, high in expr.limits:
                 body = Term(op, (from_sympy(low), from_sympy(high), body), from_sympy(index).data)
             return body
+    if isinstance(expr, sympy.Piecewise):
+        return piecewise([(from_sympy(value), _chain(holds)) for value, holds in expr.args])
     name, parts = type(expr).__name__, list(map(from_sympy, expr.args))
     if name == "polygamma" and expr.args[0] == 0:
         return call("digamma", parts[1])
@@ -69,6 +73,14 @@ def from_sympy(expr: Any) -> Term:
     if getattr(expr, "is_only_a_name", False):  # Its meaning is put in after an edit.
         return Term("use", tuple(parts), (name, 0))
     return known_call(name, parts, "sympy", None)
+
+
+def _chain(condition: Any) -> list[Any]:
+    if condition is sympy.true:
+        return []
+    if not condition.is_Relational:
+        raise Unreadable("each condition of a Piecewise must be one comparison, or True")
+    return [from_sympy(condition.lhs), condition.rel_op, from_sympy(condition.rhs)]
 
 
 def _power(base: Term, exponent: sympy.Expr) -> Term:
@@ -92,6 +104,16 @@ def to_sympy(program: Program, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
             return scope[data] if data in scope else at(program.definitions[data, 0].body, scope)
         if op in ("number", "constant"):
             return _CONSTANTS[data] if op == "constant" else sympy.sympify(data)
+        if op == "if":
+            holds = sympy.Rel(at(args[0], scope), at(args[1], scope), data)
+            if not holds.is_Relational:
+                return at(args[2 if holds else 3], scope)
+            return sympy.Piecewise((at(args[2], scope), holds), (at(args[3], scope), True))
+        if op == "Root":
+            return sympy.Function(data)(symbols["snr"])
+        if op == "Derivative":
+            slope = at(args[2], {**scope, data: (x := sympy.Dummy(data))})
+            return sympy.Subs(sympy.Derivative(slope, (x, at(args[1], scope))), x, 0)
         if op in LOOPS:
             used = sympy.Tuple(
                 *(x for x in scope.values() if isinstance(x, sympy.Expr))
@@ -115,6 +137,11 @@ def to_sympy(program: Program, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
         """Where a subscript is a variable, each definition that it may choose is a case."""
         if isinstance(scope.get(base), sympy.FunctionClass):
             return scope[base](*arguments)
+        # A function that is given in words, or a recursion of unknown depth, keeps its name.
+        endless = base in scope.get(_WITHIN, ()) and not any(x.is_Integer for x in arguments)
+        if not subscripts and (endless or (base, len(arguments)) not in program.definitions):
+            return sympy.Function(base)(*arguments)
+        scope = {**scope, _WITHIN: (*scope.get(_WITHIN, ()), base)}
         cases = []
         names = [x for x, n in program.definitions if n == len(arguments)] + [*scope] * (
             not arguments

@@ -1,10 +1,8 @@
-"""The functions that a formula may use: their values in mpmath and in NumPy, and SymPy's names."""
+"""The functions that a formula may use: their values in mpmath, and SymPy's names."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy
 
 from ..base.precision import mp
@@ -33,12 +31,12 @@ def _tail(a: Any, x: Any) -> Any:
 
 
 def _meijerg(top: Any, bottom: Any, x: Any) -> Any:
-    if (shape := _capacity_shape(top, bottom)) is not None and x > 0:
+    if (shape := capacity_shape(top, bottom)) is not None and x > 0:
         return mp.gamma(shape) * mean_log1p(shape, x)
     return mp.meijerg(top, bottom, x, maxterms=2000, maxprec=4 * mp.prec)
 
 
-def _capacity_shape(top: Any, bottom: Any) -> Any:
+def capacity_shape(top: Any, bottom: Any) -> Any:
     """The shape of the gamma variable whose mean logarithm this G is, if it is one."""
     usual = (top[1], bottom, sorted(top[0])[1:]) == ([], [[1], [0]], [1, 1])
     return 1 - min(top[0]) if usual and min(top[0]) < 1 else None
@@ -93,56 +91,3 @@ FUNCTIONS = {x: Function(1, getattr(sympy, x), getattr(mp, x)) for x in _ELEMENT
 
 def _whole_if_near(x: Any) -> Any:
     return mp.nint(x) if abs(x - mp.nint(x)) < 64 * mp.eps else x
-
-
-@cache
-def in_float64() -> dict[str, Callable[..., Any]]:
-    """The functions that NumPy and SciPy have, for arrays."""
-    from scipy import special
-
-    def hyper(top: Any, bottom: Any, x: Any) -> Any:
-        return getattr(special, f"hyp{len(top)}f{len(bottom)}")(*top, *bottom, x)
-
-    def meijerg(top: Any, bottom: Any, x: Any) -> Any:
-        if (shape := _capacity_shape(top, bottom)) is None:
-            raise AttributeError("SciPy has no such G")
-        s = np.exp(np.arange(-40, 4, 0.25))
-        terms = -np.expm1(-shape * np.log1p(np.multiply.outer(x, s))) * np.exp(-s)
-        return special.gamma(shape) * terms.sum(axis=-1) / 4
-
-    plain = "sqrt exp log sin cos tan sinh cosh tanh floor sign log2 log10 log1p expm1"
-    same = "erf erfc gamma beta digamma hyperu"
-    return (
-        {name: getattr(np, name) for name in plain.split()}
-        | {name: getattr(special, name) for name in same.split()}
-        | {name: getattr(np, f"arc{name[1:]}") for name in ("asin", "acos", "atan")}
-        | {
-            "cot": lambda x: 1 / np.tan(x),
-            "Abs": abs,
-            "ceiling": np.ceil,
-            "Min": np.minimum,
-            "Max": np.maximum,
-            "Q": lambda x: special.ndtr(-x),
-            "factorial": lambda x: special.gamma(x + 1),
-            "binomial": special.binom,
-            "rf": special.poch,
-            "harmonic": lambda x: special.digamma(x + 1) + np.euler_gamma,
-            "gamma_p": special.gammainc,
-            "gamma_q": special.gammaincc,
-            "lowergamma": lambda a, x: special.gammainc(a, x) * special.gamma(a),
-            "beta_i": special.betainc,
-            "marcum_q": lambda n, a, b: (
-                1 - special.chndtr(np.minimum(b * b, 1e7), 2 * n, np.minimum(a * a, 1e6))
-            ),
-            "besseli": special.iv,
-            "besselj": special.jv,
-            "besselk": special.kv,
-            "Ei": special.expi,
-            "scaled_e1": lambda x: np.exp(x) * special.exp1(x),
-            "beta_j": lambda j, x: (
-                beta_j.in_numpy(int(j), np.asarray(x)) if j in range(1, 99) else np.nan
-            ),
-            "hyper": hyper,
-            "meijerg": meijerg,
-        }
-    )

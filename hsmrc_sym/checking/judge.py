@@ -1,11 +1,13 @@
 """Hold a formula against the true values, case by case."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
@@ -14,12 +16,16 @@ from ..formulas.parts import FormulaParts
 from ..tree.needs import Need
 from . import cases
 from .cases import SNRS, Case
+from .in_words import in_words
+from .no_value import Diverges, NoValue, OutOfReach, Singular, TooMuchWork, Undefined
+from .rough import Rough
 from .terms import Program
-from .values import Diverges, NoValue, OutOfReach, Precise, Rough, Scope, Singular, Undefined
+from .values import Precise, Scope
 
 DIGITS, ROUGH_DIGITS = 20, 8
 _BITS = {DIGITS: 72, ROUGH_DIGITS: 34}
-_WORK, _ROUGH_WORK, _HEAVY = 1_500_000, 30_000, 6_000
+_WORK, _FLOAT_WORK, _ROUGH_WORK, _HEAVY = 1_500_000, 6_000_000, 30_000, 6_000
+_FINENESS = (2, 3, 4.5, 7, 10, 15, 23, 35, 52)
 # Below this a kernel promises nothing, and a difference from 1 would need thousands of digits.
 _SMALLEST = 1e-100
 
@@ -55,6 +61,7 @@ class Judge:
 
     def __init__(self, parts: FormulaParts, program: Program) -> None:
         self.parts, self._program = parts, program
+        self._in_float: dict[tuple[int, int], tuple[Program, Rough]] = {}
 
     @cached_property
     def is_heavy(self) -> bool:
@@ -67,19 +74,18 @@ class Judge:
         if any(cases.is_slow(self.at(point)) for point in points):
             return True
         with working(_BITS[DIGITS] + 20):
-            values = Precise(self._program, _BITS[DIGITS], 30 * _HEAVY)
+            values = Precise(self._program, _BITS[DIGITS], 30 * _HEAVY, hasty=True)
             try:
-                values.value(Case(points[len(points) // 2], SNRS[3]).scope())
+                values.value(self.scope(Case(points[len(points) // 2], SNRS[3])))
             except NoValue as why:
                 return isinstance(why, OutOfReach)
-        return values.spent > 5 * _HEAVY
+        return values.spent > 3 * _HEAVY
 
     @cached_property
     def is_quick(self) -> bool:
         """Whether neither the formula nor the reference needs an integral."""
-        integrates = any(x.op == "Integral" for x in self._program.walk())
         closed = not self.at(self.points[-1]).lacks(Need.QUICK_FRACTIONS)
-        return closed and not (integrates or self.is_heavy)
+        return closed and not (_integrates(self._program) or self.is_heavy)
 
     @cached_property
     def points(self) -> list[cases.Point]:
@@ -134,6 +140,10 @@ class Judge:
         assert found
         return found
 
+    def scope(self, case: Case) -> Scope:
+        """What the names of a formula stand for, at mpmath's precision of the moment."""
+        return case.scope() | in_words(self.at(case.point))
+
     def _rough_truth(self, case: Case) -> Any:
         parts = self.at(case.point)
         bits = None if cases.is_slow(parts) else _BITS[DIGITS]
@@ -147,53 +157,86 @@ class Judge:
     def may_hold(self, program: Program, view: View = PLAIN) -> bool:
         """Whether it agrees at the samples in float64."""
         with working(60):
-            for scope, true in self._screen:
-                try:
-                    value = Rough(program, self._rough_work).value(view.scope(scope)) * float(
-                        view.factor()
-                    )
-                except NoValue:
-                    return False
-                if not abs(value - true) <= 1e-5 * abs(true):
-                    return False
-        return True
+            return all(self._near(program, view, *sample) for sample in self._screen)
+
+    def _near(self, program: Program, view: View, scope: Scope, true: float) -> bool:
+        fineness, work = self._rough_rule
+        try:
+            value = Rough(program, work, fineness).value(view.scope(scope))
+        except NoValue:
+            return False
+        return bool(abs(value * float(view.factor()) - true) <= 1e-5 * abs(true))
 
     @cached_property
-    def _rough_work(self) -> int:
-        """What one edit of the formula may cost in float64."""
-        values = Rough(self._program, 10 * _ROUGH_WORK)
-        with suppress(NoValue):
-            values.value(self._screen[0][0])
-            return _ROUGH_WORK + 4 * values.spent
-        return _ROUGH_WORK
+    def _rough_rule(self) -> tuple[float, int]:
+        """How fine the formula's integrals must be for 6 digits, and what one edit may cost."""
+        before, found = None, (_FINENESS[1], _ROUGH_WORK)
+        for fineness in _FINENESS if _integrates(self._program) else _FINENESS[:1]:
+            values = Rough(self._program, 10 * _ROUGH_WORK, fineness)
+            try:
+                now = np.array([values.value(scope) for scope, _ in self._screen])
+            except NoValue:
+                continue
+            if before is not None and np.allclose(now, before, 1e-6, 0):
+                break
+            before, found = now, (fineness, _ROUGH_WORK + 2 * values.spent)
+        return found
 
     @cached_property
     def _screen(self) -> list[tuple[Scope, float]]:
-        return [(case.scope(), float(self.true(case))) for case in self.samples]
+        return [(self.scope(case), float(self.true(case))) for case in self.samples]
 
     def results(self, program: Program, view: View = PLAIN) -> Iterator[Result]:
         """Once it has failed, the cases that take long are left out."""
-        failed, spent = False, 0
+        failed, unknown = False, 0
         for case, digits in self.plan:
-            if failed and self.is_heavy and (digits == DIGITS or spent > 2):
+            if self.is_heavy and (
+                (digits == DIGITS and (failed or unknown)) or (failed and unknown > 2)
+            ):
                 continue
             result = self.result(program, case, digits, view)
-            spent += result.outcome is Outcome.UNKNOWN
+            unknown += result.outcome is Outcome.UNKNOWN
             failed = failed or result.outcome is Outcome.DIFFERS
             yield result
-            if spent > 4:
+            if unknown > (1 if self.is_heavy else 4):
                 return
 
     def result(self, program: Program, case: Case, digits: int, view: View = PLAIN) -> Result:
-        """The precision rises until the formula agrees, or has stopped cancelling."""
         try:
-            true = self.true(case, digits)
+            rough = self.true(case)
+            if 0 < abs(rough) < _SMALLEST**3:
+                return Result(case, digits, Outcome.UNKNOWN, "the true value is too small", rough)
+            if digits == ROUGH_DIGITS and _integrates(program):
+                with suppress(NoValue):
+                    return self._in_float64(program, case, view, rough)
+            return self._in_mpmath(program, case, digits, view, rough)
         except UnsupportedError as why:
-            return Result(
-                case, digits, Outcome.UNKNOWN, f"there is no reference value: {why}", None
-            )
-        if 0 < abs(true) < _SMALLEST**3:
-            return Result(case, digits, Outcome.UNKNOWN, "the true value is too small", true)
+            words = f"there is no reference value: {why}"
+            return Result(case, digits, Outcome.UNKNOWN, words, None)
+
+    def _in_float64(self, program: Program, case: Case, view: View, true: Any) -> Result:
+        """Integrals are refined until the formula agrees, or has a steady value that does not."""
+        previous, left = math.nan, _FLOAT_WORK
+        for level, fineness in enumerate(_FINENESS):
+            made = program, Rough(program, 0, fineness, jitter=level % 2 == 1)
+            values = self._in_float.setdefault((id(program), level), made)[1]
+            values.work = left  # It keeps the densities that it has computed.
+            try:
+                with working(60):
+                    value = values.value(view.scope(self.scope(case))) * float(view.factor())
+            except Singular:
+                value = math.nan
+            if (gap := abs(value - float(true))) <= abs(true) * 10.0**-ROUGH_DIGITS:
+                return Result(case, ROUGH_DIGITS, Outcome.AGREES, mp.convert(value), true)
+            if abs(value - previous) < min(gap, abs(value)) / 1e4:
+                return Result(case, ROUGH_DIGITS, Outcome.DIFFERS, mp.convert(value), true)
+            previous, left = value, values.work
+        raise OutOfReach("float64 does not settle it")
+
+    def _in_mpmath(
+        self, program: Program, case: Case, digits: int, view: View, true: Any
+    ) -> Result:
+        """The precision rises until the formula agrees, or has stopped cancelling."""
         bits, small = _BITS[digits], max(0, -mp.mag(true)) if true else 0
         previous, why_not = None, "it does not stop cancelling"
         for extra in (0, 40 + small, 160 + 2 * small, 700 + 2 * small):
@@ -203,8 +246,9 @@ class Judge:
                         program,
                         bits + extra // 2,
                         _WORK // (4 if self.is_heavy and digits < DIGITS else 1),
+                        hasty=not extra,
                     )
-                    value = values.value(view.scope(case.scope())) * view.factor()
+                    value = values.value(view.scope(self.scope(case))) * view.factor()
                 except (Diverges, Undefined) as why:
                     return Result(case, digits, Outcome.DIFFERS, str(why), true)
                 except Singular as why:
@@ -213,9 +257,10 @@ class Judge:
                     why_not = str(why)
                     continue
                 except OutOfReach as why:
-                    if extra:
+                    if extra > 40 + small or isinstance(why, TooMuchWork):
                         return Result(case, digits, Outcome.UNKNOWN, str(why), true)
                     continue
+                true = self.true(case, digits)  # It may be slow, so it waits for a value.
                 gap = abs(value - true)
                 if gap <= abs(true) * mp.mpf(10) ** -digits:
                     return Result(case, digits, Outcome.AGREES, value, true)
@@ -235,6 +280,10 @@ class Judge:
                 return False
             found.append(result)
         return is_pass(found)
+
+
+def _integrates(program: Program) -> bool:
+    return any(x.op == "Integral" for x in program.walk())
 
 
 def is_pass(results: list[Result]) -> bool:

@@ -5,6 +5,7 @@ far a sum reaches, is decided afterwards, when the definitions are known.
 """
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -13,7 +14,22 @@ from .dialects import known_call
 from .functions import FUNCTIONS
 from .latex_layout import equations
 from .parsing import parse, span_of
-from .terms import Definition, Key, Program, Span, Term, Unreadable, call, joined, literal, number
+from .terms import (
+    IMPLICIT,
+    Definition,
+    Key,
+    Program,
+    Span,
+    Term,
+    Unreadable,
+    call,
+    difference,
+    joined,
+    literal,
+    merged,
+    number,
+    piecewise,
+)
 
 _GRAMMAR = r"""
 start: sum
@@ -39,8 +55,8 @@ BANG: "!!" | "!"
 SIZE: /\\(left|right|[bB]igg?[lr]?)\s*/
 OPEN.3: SIZE? ("(" | "[" | "\\{" | "\\lfloor" | "\\lceil" | "\\lvert") | /\\left\s*\|/ | "⟨"
 CLOSE.3: SIZE? (")" | "]" | "\\}" | "\\rfloor" | "\\rceil" | "\\rvert") | /\\right\s*\|/ | "⟩"
-SEPARATOR.3: "," | ";" | "=" | /\\middle\s*(\||\\vert)/ | /\\mid(?![A-Za-z])/
-LOOP.2: /\\(sum|prod|int)(?![A-Za-z])/
+SEPARATOR.3: /[,;=≺≻≤≥≠]/ | /\\middle\s*(\||\\vert)/ | /\\mid(?![A-Za-z])/
+LOOP.2: /\\(sum|prod|int|partial)(?![A-Za-z])/
 FRACTION.2: /\\[dtc]?(frac|binom)(?![A-Za-z])/
 ROOT.2: /\\sqrt(?![A-Za-z])/
 INDEX.4: /\[\s*[1-9]\s*\]/
@@ -76,6 +92,7 @@ _LETTERS = {
     ("Q", 0, 2): "marcum_q", ("beta", 0, 1): "beta_j",
 }  # fmt: skip
 _LOOPS = {r"\sum": "Sum", r"\prod": "Product", r"\int": "Integral"}
+_RELATIONS = {"≺": "<", "≤": "<=", "≻": ">", "≥": ">=", "=": "==", "≠": "!="}
 _BRACKETS = {"floor": "floor", "ceil": "ceiling", "vert": "Abs", "|": "Abs", "⟨": "Abs"}
 
 
@@ -88,18 +105,26 @@ class _Factor(NamedTuple):
     span: tuple[int, int]
 
 
-def read_latex(text: str, taken: set[str], remarks: list[str]) -> Program:
-    """The result is the first equation that no other one uses. `taken` are the symbols' names."""
+def read_latex(
+    text: str, taken: set[str], functions: Collection[str], remarks: list[str]
+) -> Program:
+    """The result is the first equation that no other one uses.
+
+    `taken` are the names of symbols, and `functions` need no definition.
+    """
     clean, found = equations(text)
     clean = re.sub(r"(?<!left)(?<!right)(?<!middle)\|([^|]*)\|", r"⟨\1⟩", clean)
     if not found:
         raise Unreadable("there is no formula in this text")
-    reader, bodies = (
-        _Reader(clean, taken, remarks),
-        [parse(_GRAMMAR, clean, *x.right) for x in found],
-    )
+    # An equation between a number and an expression defines an unknown, such as a cut-off.
+    implicit = [x for x in found[1:] if x.left and _is_implicit(clean, x.left, x.right)]
+    found = [x for x in found if x not in implicit]
+    reader = _Reader(clean, taken, remarks)
+    bodies = [parse(_GRAMMAR, clean, *x.right) for x in found]
     heads = [reader.head(x.left, body) for x, body in zip(found, bodies, strict=True)]
-    letters = [{reader.name(x) for x in body.find_data("name")} for body in bodies]
+    sides = [[parse(_GRAMMAR, clean, *span) for span in x] for x in implicit]
+    trees = [*bodies, *(tree for both in sides for tree in both)]
+    letters = [{reader.name(x) for x in tree.find_data("name")} for tree in trees]
     unused = [
         i
         for i, head in enumerate(heads)
@@ -113,10 +138,22 @@ def read_latex(text: str, taken: set[str], remarks: list[str]) -> Program:
         for i, (head, body) in enumerate(zip(heads, bodies, strict=True))
         if head and i != main
     ]
-    reader.defined = {head[1] for head, _ in others}
+    reader.defined = {head[1] for head, _ in others} | {(name, 1) for name in functions}
     reader.variables |= {x for head, _ in others for x in head[2]}
-    definitions = {head[1]: Definition(head[2], reader.term(body)) for head, body in others}
+    cases: dict[Key, list[Definition]] = {}
+    for (_, key, parameters), body in others:
+        cases.setdefault(key, []).append(Definition(parameters, reader.term(body)))
+    definitions = {key: merged(x) for key, x in cases.items()}
+    for (left, right), both in zip(implicit, sides, strict=True):
+        terms = sorted(map(reader.term, both), key=lambda x: x.op == "number")
+        equation = difference(*terms)._replace(span=(left[0], right[1]))  # type: ignore[index]
+        definitions[IMPLICIT, 0] = Definition((), equation)
     return Program(reader.term(bodies[main]), definitions)
+
+
+def _is_implicit(text: str, left: tuple[int, int], right: tuple[int, int]) -> bool:
+    first, second = (re.fullmatch(r"\s*[0-9.]+\s*", text[slice(*span)]) for span in (left, right))
+    return bool(first or (second and re.search(r"[+-]|\\(int|sum|frac)", text[slice(*left)])))
 
 
 class _Reader:
@@ -150,11 +187,14 @@ class _Reader:
         with suppress(Unreadable, ValueError, AttributeError):
             (product,) = parse(_GRAMMAR, self._text, *left).children[0].children if left else [None]
             first, *rest = self._factors(product)
-            names = [self.name(x) for x in _items(rest[0].atom)] if rest else []
+            listed = _items(rest[0].atom) if rest else []
+            names = [self._label(x) if self._label(x).isdigit() else self.name(x) for x in listed]
             if first.name and not first.sup and len(rest) < 2 and all(names):
                 used = {self.name(x) for x in body.find_data("name")} - (
                     set() if rest else self._taken - {"m"}
                 )
+                # A capital is a label, as in f_E or M_Γ, unless it is a symbol or an index.
+                used = {x for x in used if x and (x.islower() or x in self._taken | self.variables)}
                 subscripts = [(self.name(x), self._label(x)) for x in _items(first.sub)]
                 label = ",".join("*" if name in used else text for name, text in subscripts)
                 free = (*(name for name, _ in subscripts if name in used), *names)
@@ -318,6 +358,9 @@ class _Reader:
         if name == "H" and len(subscripts) == 1 and not own:
             return call("harmonic", self.term(subscripts[0]), span=span)
         constant = None if own else {"pi": "pi", "e": "E", "infty": "oo"}.get(whole)
+        if whole in ("i", "j") and not own and r"\int" in self._text:
+            self._remarks.append(f"{whole} is taken for the imaginary unit.")
+            constant = "I"
         return Term("constant", (), constant, span) if constant else Term("name", (), whole, span)
 
     def _is_unknown_command(self, factor: _Factor) -> bool:
@@ -382,6 +425,8 @@ class _Reader:
 
     def _known(self, first: _Factor, subscripts: list[Any], bracket: Any) -> Term | None:
         items = bracket.children[1].children
+        if first.name == "cases":
+            return self._cases(items, span_of(bracket))
         if first.name == "G" and first.sup and len(items) == 3:
             stack = next(items[2].find_data("stack"), None)
             sizes = [int(x) for x in re.findall(r"\d", self._label(first.sup))]
@@ -404,8 +449,40 @@ class _Reader:
         parts = [*parts[1:], parts[0]] if name == "beta_i" else parts
         return call(name, *[number(1)] * (FUNCTIONS[name].arguments - len(parts)), *parts)
 
+    def _cases(self, items: list[Any], span: Span) -> Term:
+        groups: list[list[Any]] = [[]]
+        for item in items:
+            if item == ";":
+                groups.append([])
+            elif hasattr(item, "children") or item in _RELATIONS:
+                groups[-1].append(
+                    self.term(item) if hasattr(item, "children") else _RELATIONS[item]
+                )
+            else:
+                raise Unreadable(f"{item} cannot stand here", span_of(item))
+        values, chains = groups[::2], groups[1::2]
+        if list(map(len, values)) != [1] * len(chains) or any(len(x) < 3 for x in chains):
+            raise Unreadable("each case needs a value, & and a comparison or 'otherwise'", span)
+        chains = [[] if x[0].data == 0 == x[2].data and x[1] == "==" else x for x in chains]
+        return piecewise([(x, chain) for (x,), chain in zip(values, chains, strict=True)])
+
+    def _derivative(self, first: _Factor, row: list[Any]) -> Term:
+        """At 0, in the variables of its subscript, and of the rest of its product."""
+        products = [x for part in _items(first.sub) for x in part.find_data("product")]
+        factors = self._factors(products[-1]) if products and row else [None]
+        if not all(getattr(x, "name", None) for x in factors):
+            raise Unreadable("a derivative is read only as `derive` prints it", first.span)
+        self.variables |= {x.name for x in factors}
+        span, body = (first.span[0], _end(row[-1])), self._row(row)
+        for factor in factors:
+            order = self.term(factor.sup) if factor.sup else number(1)
+            body = Term("Derivative", (number(0), order, body), factor.name, span)
+        return body
+
     def _loop(self, first: _Factor, row: list[Any]) -> Term:
         """A sum reaches to the end of its product, and an integral to its differential."""
+        if first.atom == r"\partial":
+            return self._derivative(first, row)
         op, lower = _LOOPS[str(first.atom)], _items(first.sub)
         if not (first.sup and len(lower) == (1 if op == "Integral" else 2)):
             raise Unreadable(r"this needs both limits, as \sum_{k=0}^{N} has", first.span)

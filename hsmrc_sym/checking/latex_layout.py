@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .parsing import blank, without_glossary
+from .parsing import blank, last_step, without_glossary
 
 _ENVIRONMENTS = r"(?:equation|align|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath)\*?"
 _DISPLAY = rf"\\begin\{{({_ENVIRONMENTS})\}}(.*?)\\end\{{\1\}}|(?<!\\)\\\[(.*?)\\\]|\$\$?(.*?)\$\$?"
@@ -11,6 +11,10 @@ _LAYOUT = (
     r"\\(begin|end)\{(IEEEeqnarray\*?\}\{\w+|\w+\*?)\}|\\(label|tag|[hv]space|[hv]?phantom)\*?\{[^{}]*\}"
     r"|\\(q?quad|nonumber|notag|displaystyle|textstyle|limits|nolimits|allowbreak)(?![A-Za-z])"
     r"|\\(left|right)\.|(?<!\\)\\[,;:! ]|[&~]|(?<![_^}])\{\}(?![_{])"
+)
+_DERIVATIVE = (
+    r"(?s)(\\left\. \\frac\{\\partial\^\{[^{}]*\}\}\{((?:\\partial \w(?:\^\{[^{}]*\})?)+)\})(.*?)"
+    r"(\\right\|_\{\\substack\{(?:\s*\w=0\s*(?:\\\\)?)+\}\})"
 )
 _ROW, _BREAK = "\x01", "\x02"
 _WORDS = r"\\(text|mbox|textrm)\{\s*(where|and|with)\s*\}|\b(where|and|with)\b"
@@ -24,10 +28,15 @@ class Equation(NamedTuple):
 
 
 def equations(text: str) -> tuple[str, list[Equation]]:
-    """The text with all that is no mathematics blanked, and its equations."""
+    """The text with all that is no mathematics blanked, and its equations.
+
+    Of a derivation, those of the last step come first.
+    """
     text = blank(without_glossary(text), r"(?<!\\)%.*")
-    if titles := list(re.finditer(r":\n(?=\{\\allowdisplaybreaks)", text)):  # The last step counts.
-        text = text[titles[-1].end() :].rjust(len(text))
+    if starts := [x.end() for x in re.finditer(r":\r?\n(?=\{\\allowdisplaybreaks)", text)]:
+        text = last_step(text, starts, r"[^&]*& ([\w{}\\]+)\(")
+    text = re.sub(r"(?s)\\begin\{d?cases\}.*?\\end\{d?cases\}", _as_call, text)
+    text = re.sub(_DERIVATIVE, _as_operator, text)
     if displays := list(re.finditer(_DISPLAY, text, re.S)):
         kept = [" "] * len(text)
         for display in displays:
@@ -48,7 +57,26 @@ def equations(text: str) -> tuple[str, list[Equation]]:
     text = blank(blank(text, r"\\text\{your symbol \}"), _WORDS, lambda _: _BREAK)
     text = blank(blank(text, _LAYOUT), r"\\(approx|simeq|triangleq)(?![A-Za-z])|:=", lambda _: "=")
     text = blank(text, rf"[.,;](?=[\s{_ROW}]*({_BREAK}|\Z))")
-    return blank(text, f"[{_ROW}{_BREAK}]"), _split(text)
+    found = sorted(_split(text), key=lambda x: x.right[0] < max(starts, default=0))
+    return blank(text, f"[{_ROW}{_BREAK}]"), found
+
+
+def _as_call(match: re.Match[str]) -> str:
+    """A cases environment as \\cases(value; condition; ...), with all in its place."""
+    text = blank(match[0], r"\\begin\{d?cases\}", lambda _: r"\cases(")
+    text = blank(text, r"[.,;]?\s*(\\\\\s*)?\\end\{d?cases\}", lambda _: ")")
+    text = blank(text, r"[.,;]?\s*(&|\\\\(\[[^\]]*\])?)", lambda _: ";")
+    text = blank(text, r"\\(text\w*|mbox|mathrm)\{\s*(otherwise|else)\W*?\}", lambda _: "0=0")
+    text = blank(text, r"\\(text\w*|mbox|mathrm)\{\s*(for|if|when)\s*\}")
+    signs = {"l": "≤", "g": "≥", "n": "≠"}
+    text = blank(text, r"\\[lgn]eq?(slant)?(?![A-Za-z])", lambda x: signs[x[1]])
+    return text.replace("<", "≺").replace(">", "≻")
+
+
+def _as_operator(match: re.Match[str]) -> str:
+    """A derivative at 0 as (\\partial_{z^2 w} body), with its body in its place."""
+    front = r"(\partial_{" + match[2].replace(r"\partial", "") + "}"
+    return front.ljust(len(match[1])) + match[3] + ")".ljust(len(match[4]))
 
 
 def _split(text: str) -> list[Equation]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from ..printing.glossary import GLOSSARY
@@ -55,9 +56,27 @@ def blank(text: str, pattern: str, keep: Callable[[str], str] = lambda _: "") ->
     return re.sub(pattern, lambda x: keep(x[0]).ljust(len(x[0])), text, flags=re.M)
 
 
+def last_step(text: str, starts: list[int], head: str) -> str:
+    """Of a derivation, the last step and those that define a function which it needs.
+
+    `starts` are where the steps begin, and `head` matches the name that one defines.
+    """
+    steps = [text[start:end] for start, end in pairwise([0, *starts, len(text)])]
+    last, kept = steps[-1], [steps[-1]]
+    for step in steps[-2::-1]:
+        name = re.escape(found[1]) if (found := re.match(head, step, re.S)) else "(?!)"
+        used = re.search(rf"(?<![\w\\]){name}(\^\{{[^(]*)?(\\left|\\Bigl)?\(", "".join(kept))
+        own = re.search(rf"(where|&) {name}\([\w, \\]*\) =", last)
+        kept.append(step if used and not own else blank(step, "."))
+    return "".join(reversed(kept))
+
+
 def without_glossary(text: str) -> str:
     """`derive` explains the known functions in words, which need no reading."""
     for words, formula in GLOSSARY.values():
         for entry in (f"where {words}", formula):
             text = blank(text, r"\s+".join(map(re.escape, entry.split())))
-    return text
+    # The cut-off is one number at each SNR.
+    text = blank(text, r"(?<=gamma_0)\(snr\)")
+    cut_off = r"\\gamma_\{?0\}?\(\\bar\s*\{?\\gamma\}?\)"
+    return blank(text, cut_off, lambda x: x.partition("(")[0])

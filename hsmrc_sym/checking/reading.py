@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import sympy
@@ -12,10 +13,12 @@ from ..base.validate import choice, exact, shown
 from ..symbolic.notation import printed_as
 from .dialects import DIALECTS, detect
 from .exact import from_sympy
+from .inverse_transform import vertical_line
 from .latex import read_latex
+from .no_value import NoValue
 from .script import read_script
-from .terms import LOOPS, Definition, Key, Program, Term, Unreadable, number
-from .values import MAX_TERMS, NoValue, Precise
+from .terms import BINDERS, IMPLICIT, Definition, Key, Program, Term, Unreadable, number
+from .values import MAX_TERMS, Precise
 
 MAX_LENGTH, MAX_EXPONENT, MAX_DEFINITIONS = 50_000, 10_000, 100
 SNR, SNR_DB = "snr", "snr_db"
@@ -30,6 +33,8 @@ class Names(NamedTuple):
     """They are swept."""
     numbers: Mapping[str, sympy.Expr]
     """The usual letters of the parameters that are no symbols, with their values."""
+    functions: Mapping[str, str] = MappingProxyType({})
+    """Those that `derive` explains in words, with the words."""
 
 
 class Reading(NamedTuple):
@@ -64,9 +69,9 @@ def _read(formula: Any, names: Names, dialect: str | None, let: Mapping[str, Any
     else:
         dialect = detect(formula) if dialect is None else choice("dialect", dialect, list(DIALECTS))
         if dialect == "latex":
-            program = read_latex(formula, taken, remarks)
+            program = read_latex(formula, taken, names.functions, remarks)
         else:
-            program = read_script(formula, dialect, taken)
+            program = read_script(formula, dialect, taken, names.functions)
     definitions = program.definitions | {
         (k, 0): Definition((), _given(k, x)) for k, x in given.items()
     }
@@ -75,6 +80,15 @@ def _read(formula: Any, names: Names, dialect: str | None, let: Mapping[str, Any
     program = _resolved(Program(program.result, definitions), names, set(given), remarks)
     for term in (program.result, *(x.body for x in program.definitions.values())):
         _require_sound(term, program, 0)
+    for term in program.walk():
+        if term.op == "use" and (name := term.data[0]) in names.functions:
+            ours = (name, 1) not in program.definitions
+            remarks += [f"{names.functions[name]}. Our values of it are used."] * ours
+        if vertical_line(term):
+            remarks.append(
+                "The integral along a line is taken for an inverse Laplace transform, with nothing "
+                "singular to the right of that line."
+            )
     return Reading(program, dialect, list(dict.fromkeys(remarks)))
 
 
@@ -101,6 +115,14 @@ def _resolved(program: Program, names: Names, given: set[str], remarks: list[str
         if swept and not any(x.op in ("name", "use") for x in body.walk()):
             remarks.append(f"The value given to {name} is taken for an example, and is swept.")
             del definitions[name, 0]
+    if implicit := definitions.pop((IMPLICIT, 0), None):
+        unknown = [x for x in _free(implicit.body, definitions, {}, ()) if not _meaning(x, names)]
+        if len(unknown) != 1:
+            found = f"and has {', '.join(unknown) or 'none'}"
+            raise Unreadable(f"this equation needs one unknown, {found}", implicit.body.span)
+        ends = number(0), Term("constant", (), "oo")
+        root = Term("Root", (*ends, implicit.body), unknown[0], implicit.body.span)
+        definitions[unknown[0], 0] = Definition((), root)
     used: dict[Key, dict[str, Term]] = {}
     free = _free(program.result, definitions, used, ())
     definitions = {key: x for key, x in definitions.items() if key in used}
@@ -157,12 +179,14 @@ def _free(term: Term, definitions: Any, used: Any, within: tuple[Key, ...]) -> d
         ]
     found: dict[str, Term] = {}
     for index, part in enumerate(term.args):
-        if term.op in LOOPS and index == 2:  # Its variable hides a definition of the same name.
+        if term.op in BINDERS and index == 2:  # Its variable hides a definition of the same name.
             hidden = {key: x for key, x in definitions.items() if key != (term.data, 0)}
             found |= {k: x for k, x in _free(part, hidden, used, within).items() if k != term.data}
         else:
             found |= _free(part, definitions, used, within)
     for key in keys:
+        if key in within and key[1] and definitions[key].body.op == "if":  # A recursion has cases.
+            continue
         if key in within:
             raise Unreadable(f"{key[0]} is defined by itself", term.span)
         if key not in used:

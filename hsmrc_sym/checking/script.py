@@ -1,26 +1,32 @@
 """Read a formula in SymPy's spelling, a few lines of MATLAB or NumPy, or the text of `derive`."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from .dialects import known_call
-from .parsing import blank, parse, span_of, without_glossary
+from .parsing import blank, last_step, parse, span_of, without_glossary
 from .terms import (
     CONSTANTS,
+    IMPLICIT,
     Definition,
     Key,
     Program,
     Span,
     Term,
     Unreadable,
+    difference,
     joined,
     literal,
+    merged,
     number,
+    piecewise,
 )
 
 _GRAMMAR = r"""
 ?start: value
 ?value: sum | sum ":" sum (":" sum)? -> range
+      | sum (RELATION sum)+ -> relation
       | "lambda" names ":" value -> function | "@" "(" names ")" value -> function
 names: NAME ("," NAME)*
 ?sum: product (SIGN product)*
@@ -36,6 +42,7 @@ names: NAME ("," NAME)*
      | "[" loop "]" -> bracket
 ?argument: value | loop | NAME "=" atom -> keyword
 loop: sum "for" NAME "in" atom
+RELATION: /[<>]=?|[=!]=/
 SIGN: "+" | "-" | "−"
 TIMES: /\.?\*(?!\*)/ | /\.?\//
 POWER.2: "**" | /\.?\^/
@@ -45,7 +52,7 @@ FIRST: "[0]"
 STRING: /'(upper|lower)'/
 %ignore /\s+/
 """
-_HEAD = r"\s*(where\s+)?([^\W\d]\w*)\s*(\(\s*\w+(?:\s*,\s*\w+)*\s*\))?\s*=(?!=)"
+_HEAD = r"\s*(where\s+)?([^\W\d]\w*|[0-9]+(?=\s*=))\s*(\(\s*\w+(?:\s*,\s*\w+)*\s*\))?\s*=(?!=)"
 _MODULES = (
     r"^((np|numpy|scipy|sp|sc|special|stats|integrate|math|sympy|sym|hs|mp|mpmath|symbols)\.)+"
 )
@@ -62,24 +69,33 @@ _LOOPS = {
 _REDUCTIONS = {"sum": "Sum", "fsum": "Sum", "prod": "Product"}
 
 
-def read_script(text: str, dialect: str, taken: set[str]) -> Program:
+def read_script(
+    text: str, dialect: str, taken: set[str], functions: Collection[str] = ()
+) -> Program:
     """The last assignment is the result, or in `derive`'s text the one before the "where" lines.
 
-    `taken` are the names that stand for symbols, and so for no constant.
+    `taken` are the names that stand for symbols, and so for no constant. `functions` need no
+    definition.
     """
     clean = _cleaned(text)
     statements = [(re.compile(_HEAD).match(clean, *span), span) for span in _statements(clean)]
     if not statements:
         raise Unreadable("there is no formula in this text")
-    notes = [x for x in statements[1:] if x[0] and x[0][1]]
+    notes = [x for x in statements[1:] if x[0] and (x[0][1] or x[0][2].isdigit())]
     *earlier, last = (x for x in statements if x not in notes)
     reader = _Reader(dialect, taken | {head[2] for head, _ in notes if head and not head[3]})
-    reader.functions = {(head[2], head[3].count(",") + 1) for head, _ in notes if head and head[3]}
+    heads = [head for head, _ in (*notes, *earlier) if head and head[3]]
+    reader.functions = {(x[2], x[3].count(",") + 1) for x in heads} | {(x, 1) for x in functions}
     for head, (start, end) in [*notes, *earlier]:
         if head is None:
             raise Unreadable("only the last line may be no assignment", (start, end))
         parameters = tuple(re.findall(r"\w+", head[3] or ""))
-        reader.define(head[2], parameters, parse(_GRAMMAR, clean, head.end(), end), bool(head[1]))
+        tree = parse(_GRAMMAR, clean, head.end(), end)
+        if head[2].isdigit():
+            equation = difference(reader.term(tree), literal(head[2], head.span(2)))
+            reader.definitions[IMPLICIT, 0] = Definition((), equation._replace(span=(start, end)))
+        else:
+            reader.define(head[2], parameters, tree, bool(head[1] or head[3]))
     head, (start, end) = last
     tree = parse(_GRAMMAR, clean, head.end() if head else start, end)
     body = tree.children[1] if getattr(tree, "data", None) == "function" else tree
@@ -87,10 +103,10 @@ def read_script(text: str, dialect: str, taken: set[str]) -> Program:
 
 
 def _cleaned(text: str) -> str:
-    if re.search(r"^SNR: mean", text, re.M):  # All up to the title of the last step is passed over.
-        blocks = [0, *(x.end() for x in re.finditer(r"\n\r?\n(?=\S)", text))]
-        first = re.compile(r"^.* =", re.M).search(text, blocks[-1])
-        text = text[first.start() :].rjust(len(text)) if first else text
+    if re.search(r"^SNR: mean", text, re.M):  # The heading and the titles are passed over.
+        title = r"\n\r?\n(?=\S)(.*\n)*?(?=.* =)"
+        if starts := [x.end() for x in re.finditer(title, text)]:
+            text = last_step(blank(text, title, lambda _: "\n"), starts, r"(\w+)\(")
     text = blank(without_glossary(text), r"^for .*(!=|<|>).*(\n +.*)*")
     text = blank(text, r"your symbol '\w+'", lambda x: x.split("'")[1])
     text = blank(text, r"[%#].*|^\s*(import|from|clear|clc|close|syms|format)\b.*")
@@ -122,10 +138,11 @@ class _Reader:
         self._dialect, self._taken = dialect, set(taken)
         self.definitions: dict[Key, Definition] = {}
         self.functions: set[Key] = set()
+        self._cases: dict[Key, list[Definition]] = {}
         self._latest: dict[str, str] = {}
         self._ranges: dict[str, tuple[Term, Term] | None] = {}
 
-    def define(self, name: str, parameters: tuple[str, ...], tree: Any, is_note: bool) -> None:
+    def define(self, name: str, parameters: tuple[str, ...], tree: Any, is_final: bool) -> None:
         if getattr(tree, "data", None) == "function":
             parameters, tree = tuple(map(str, tree.children[0].children)), tree.children[1]
         self._taken.add(name)
@@ -134,12 +151,14 @@ class _Reader:
             return
         body, own = self._within(parameters, tree), name
         while (
-            not is_note and (own, len(parameters)) in self.definitions
+            not is_final and (own, len(parameters)) in self.definitions
         ):  # A script may assign again.
             own += "'"
         self._latest[name] = own
         self.functions |= {(name, len(parameters))} if parameters else set()
-        self.definitions[own, len(parameters)] = Definition(parameters, body)
+        cases = self._cases.setdefault((own, len(parameters)), [])
+        cases.append(Definition(parameters, body))
+        self.definitions[own, len(parameters)] = merged(cases)
 
     def _within(self, variables: Any, tree: Any) -> Term:
         """A body, in which these names are variables."""
@@ -209,6 +228,11 @@ class _Reader:
                 ends = self._within(names, low), self._within(names, high)
                 body = Term(_LOOPS[name], (*ends, body), str(index), span)
             return body
+        if name == "Piecewise" and all(_kind(x) == "list" and len(x.children) == 2 for x in parts):
+            cases = [(self.term(x.children[0]), self._chain(x.children[1])) for x in parts]
+            return piecewise(cases, span)
+        if name == "Subs" and len(parts) == 3:
+            return self._derivative(parts, span)
         if name == "symsum" and len(parts) == 4:
             body = self._within([str(parts[1])], parts[0])
             return Term(
@@ -219,6 +243,34 @@ class _Reader:
         if name in _REDUCTIONS and len(parts) == 1:
             return self._reduction(_REDUCTIONS[name], parts[0], span)
         return known_call(name, list(map(self.term, parts)), self._dialect, span)
+
+    def _chain(self, node: Any) -> list[Any]:
+        """A condition as its sides, with the relations between them."""
+        if node == "True":
+            return []
+        name, *sides = node.children if _kind(node) == "call" else [None]
+        if name in ("Eq", "Ne") and len(sides) == 2:
+            return [self.term(sides[0]), "==" if name == "Eq" else "!=", self.term(sides[1])]
+        if _kind(node) != "relation":
+            raise Unreadable("a comparison or True must stand here", span_of(node))
+        return [str(x) if i % 2 else self.term(x) for i, x in enumerate(node.children)]
+
+    def _derivative(self, parts: list[Any], span: Span) -> Term:
+        """Subs(Derivative(body, w, (z, 2)), (w, z), (0, 0))."""
+        slope, names, points = (x.children if _kind(x) in ("list", "call") else [x] for x in parts)
+        orders = [x.children if _kind(x) == "list" else [x, None] for x in slope[2:]]
+        if not (
+            slope[0] == "Derivative"
+            and all(len(x) == 2 for x in orders)
+            and sorted(str(x[0]) for x in orders) == sorted(map(str, names))
+            and points == ["0"] * len(names)
+        ):
+            raise Unreadable("Subs is read only around a Derivative, taken at 0", span)
+        body = self._within(list(map(str, names)), slope[1])
+        for name, order in orders:
+            times = number(1) if order is None else self.term(order)
+            body = Term("Derivative", (number(0), times, body), str(name), span)
+        return body
 
     def _integral(self, parts: list[Any], span: Span) -> Term:
         function, low, high = parts

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
@@ -11,7 +12,11 @@ from ..base.validate import spell
 
 Span = tuple[int, int] | None
 LOOPS = ("Sum", "Product", "Integral")
-CONSTANTS = ("pi", "E", "EulerGamma", "oo", "I")
+BINDERS = (*LOOPS, "Root", "Derivative")
+CONSTANTS = ("pi", "E", "EulerGamma", "oo", "I", "nan")
+RELATIONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "!=": ne}
+IMPLICIT = "="
+"""The name of a definition whose body is 0, until it is known which unknown that defines."""
 
 
 class Term(NamedTuple):
@@ -21,6 +26,9 @@ class Term(NamedTuple):
     terms, "neg" and "inv" one, and "pow" two. "list" groups the parameters of a function. "call"
     has the name of a known function. "use" has the name of a definition, and how many of its
     arguments are subscripts. One of LOOPS has its variable, and takes two limits and a body.
+    So has "Root", which is the positive value at which its body is 0, and "Derivative", which takes
+    a point, an order and a body. "if" has one of RELATIONS, and takes its two sides, the value if
+    it holds, and the value otherwise.
     """
 
     op: str
@@ -82,6 +90,40 @@ def joined(op: str, parts: list[Term], span: Span = None) -> Term:
     return parts[0] if len(parts) == 1 else Term(op, tuple(parts), None, span)
 
 
+def difference(first: Term, second: Term) -> Term:
+    return Term("add", (first, Term("neg", (second,))))
+
+
+def piecewise(cases: list[tuple[Term, list[Any]]], span: Span = None) -> Term:
+    """The first value whose condition holds. That is a chain such as [a, "<", b, "<", c], or []."""
+    found = Term("constant", (), "nan")
+    for value, chain in reversed(cases):
+        for i in range(len(chain) - 2, 0, -2):
+            value = Term("if", (chain[i - 1], chain[i + 1], value, found), chain[i])
+        found = value
+    return found._replace(span=span)
+
+
+def merged(definitions: list[Definition]) -> Definition:
+    """The last definition of a function, with those that have a number for a parameter as cases.
+
+    So r(1, v) = ... and r(k, v) = ... make a recursion.
+    """
+    special = [x for x in definitions if any(map(str.isdigit, x.parameters))]
+    letters = tuple(f"k{i}" if x.isdigit() else x for i, x in enumerate(definitions[0].parameters))
+    general = [Definition(letters, Term("constant", (), "nan"))]
+    parameters, body = [*general, *(x for x in definitions if x not in special)][-1]
+    for case in special:
+        value = case.body
+        for ours, theirs in zip(parameters, case.parameters, strict=True):
+            if theirs.isdigit():
+                value = Term("if", (Term("name", (), ours), number(theirs), value, body), "==")
+            elif theirs != ours:
+                raise Unreadable("the cases of a function must have the same letters", value.span)
+        body = value
+    return Definition(parameters, body)
+
+
 def patterns(name: str, subscripts: list[Any]) -> Iterator[tuple[str, list[Any]]]:
     """The names that A_{1,2} may be defined under, the closest first, with the subscripts left."""
     for stars in sorted(product((False, True), repeat=len(subscripts)), key=sum):
@@ -110,6 +152,14 @@ def text(term: Term, level: int = 0) -> str:
         written, own = (f"-{text(args[0], 2)}", 1) if op == "neg" else (f"1/{text(args[0], 3)}", 2)
     elif op == "pow":
         written, own = f"{text(args[0], 5)}**{text(args[1], 5)}", 4
+    elif op == "if":
+        left, right, then, otherwise = map(text, args)
+        named = {"==": "Eq", "!=": "Ne"}.get(data)
+        holds = f"{named}({left}, {right})" if named else f"{left} {data} {right}"
+        written, own = f"Piecewise(({then}, {holds}), ({otherwise}, True))", 5
+    elif op == "Derivative":
+        slope = f"Derivative({text(args[2])}, ({data}, {text(args[1])}))"
+        written, own = f"Subs({slope}, {data}, {text(args[0])})", 5
     elif op in LOOPS:
         written, own = f"{op}({text(args[2])}, ({data}, {text(args[0])}, {text(args[1])}))", 5
     else:
@@ -128,5 +178,6 @@ def lines(program: Program) -> list[str]:
         listed = [next(free) if x == "*" else x for x in label.split(",")] if star else []
         listed += parameters[len(parameters) - count :] if count else ()
         head = f"{base}({', '.join(listed)})" if listed else base
+        head, body = ("0", body.args[2]) if body.op == "Root" else (head, body)
         found.append(f"where {head} = {text(body)}")
     return found

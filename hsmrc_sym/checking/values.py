@@ -1,8 +1,9 @@
-"""The value of a user's formula as it is written, in mpmath or float64, in bounded work."""
+"""The value of a user's formula as it is written, in mpmath, in bounded work."""
 
 import math
+import re
 from collections.abc import Callable
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import count, pairwise
 from operator import add, mul
 from typing import Any, NamedTuple
@@ -11,9 +12,14 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..base.precision import mp
-from ..numerics.precise_integral import between, to_infinity
-from .functions import FUNCTIONS, MAX_ARGUMENT, in_float64
-from .terms import Program, Term, patterns
+from ..numerics.precise_integral import between, to_infinity, trapezoid
+from ..numerics.roots import root
+from .functions import FUNCTIONS, MAX_ARGUMENT
+from .in_words import InWords
+from .inverse_transform import nodes_on_line, vertical_line
+from .no_value import Diverges, OutOfReach, Singular, TooMuchWork, Undefined
+from .polynomial import derivative_at_zero
+from .terms import RELATIONS, Program, Term, patterns
 
 MAX_TERMS = 100_000
 """Of one finite sum or product."""
@@ -30,32 +36,16 @@ class _Loop(NamedTuple):
     known: dict[int, Any]
 
 
-class NoValue(Exception):
-    """A formula has no value here. The message says why."""
-
-
-class Singular(NoValue):
-    """It divides by 0, or meets a pole."""
-
-
-class Diverges(NoValue):
-    pass
-
-
-class Undefined(NoValue):
-    """It asks for what has no meaning, such as a sum up to one half."""
-
-
-class OutOfReach(NoValue):
-    """It may well have a value, but the work is too much."""
-
-
 class Precise:
-    """In the private mpmath context. Series and integrals are taken to `bits` bits."""
+    """In the private mpmath context. Series and integrals are taken to `bits` bits.
 
-    def __init__(self, program: Program, bits: int, work: int) -> None:
-        self._program, self.bits, self.work = program, bits, work
+    `hasty` integrals leave out their own check, for a value that is compared with a known one.
+    """
+
+    def __init__(self, program: Program, bits: int, work: int, hasty: bool = False) -> None:
+        self._program, self.bits, self.work, self._hasty = program, bits, work, hasty
         self._limit, self._names = work, dict[int, set[str]]()
+        self._remembered: dict[Any, Any] = {}
 
     @property
     def spent(self) -> int:
@@ -89,23 +79,28 @@ class Precise:
                 return scope[data]
             if (data, 0) not in self._program.definitions:
                 raise Undefined(f"{data} has no value")
-            return self.at(self._program.definitions[data, 0].body, scope)
+            body = self._program.definitions[data, 0].body
+            return self._once(body, scope) if body.op == "Root" else self.at(body, scope)
         if op == "number":
             return self._number(data)
         if self.work < 0:
-            raise OutOfReach("it takes too much work")
+            raise TooMuchWork("it takes too much work")
         if (loop := scope.get(_LOOP)) and loop.variable not in self._names_in(term):
             if id(term) not in loop.known:
                 loop.known[id(term)] = self.at(term, loop.outside)
             return loop.known[id(term)]
         if op == "add":
-            return reduce(add, [self.at(x, scope) for x in args])
+            return self._add([self.at(x, scope) for x in args], term)
         if op == "mul":
-            return reduce(mul, [self.at(x, scope) for x in args])
-        if op in ("Sum", "Product", "Integral"):
-            low, high = self.at(args[0], scope), self.at(args[1], scope)
-            inside = {**scope, _LOOP: _Loop(data, scope, {})}
-            return self._loop(op, lambda x: self.at(args[2], {**inside, data: x}), low, high)
+            return self._multiply([self.at(x, scope) for x in args])
+        if op == "if":
+            return self._either(
+                RELATIONS[data](*(self.at(x, scope) for x in args[:2])), term, scope
+            )
+        if op == "Derivative":
+            return derivative_at_zero(term, lambda x: self.at(x, {**scope, _LOOP: None}))
+        if op in ("Sum", "Product", "Integral", "Root"):
+            return self._bound(term, scope)
         values = [self.at(x, scope) for x in args]
         if op == "neg":
             return -values[0]
@@ -122,13 +117,88 @@ class Precise:
     def _names_in(self, term: Term) -> set[str]:
         """Every name that a term may depend on, through the definitions too."""
         if id(term) not in self._names:
-            own = term.data if term.op == "name" else term.data[0] if term.op == "use" else None
-            found = self._names[id(term)] = {own} if own else set()
+            found = self._names[id(term)] = set[str]()
             found.update(*map(self._names_in, term.args))
-            for (name, _), (_, body) in self._program.definitions.items() if own else ():
-                if name == own or (term.op == "use" and name.startswith(f"{own}_")):
-                    found.update(self._names_in(body))
+            if term.op in ("name", "use"):
+                found.update(self._reached(term.data if term.op == "name" else term.data[0]))
         return self._names[id(term)]
+
+    def _reached(self, own: str) -> set[str]:
+        """A name, and all that its definitions use. They may form a recursion."""
+        found, left = {own}, [own]
+        while left:
+            base = left.pop()
+            for (name, _), (_, body) in self._program.definitions.items():
+                if name == base or re.fullmatch(rf"{re.escape(base)}_[\d*,]+", name):
+                    uses = (x for x in body.walk() if x.op in ("name", "use"))
+                    new = {x.data if x.op == "name" else x.data[0] for x in uses} - found
+                    found, left = found | new, [*left, *new]
+        return found
+
+    def _once(self, body: Term, scope: Scope) -> Any:
+        """The body of a definition, which is not computed twice for the same values."""
+        if (key := self._key([scope.get(name) for name in self._names_in(body)])) is None:
+            return self.at(body, scope)
+        if (key := (id(body), key)) not in self._remembered:
+            self._remembered[key] = self.at(body, scope)
+        return self._remembered[key]
+
+    def _key(self, values: list[Any]) -> Any:
+        return mp.prec, *values
+
+    def _add(self, values: list[Any], term: Term | None = None) -> Any:
+        return reduce(add, values)
+
+    def _multiply(self, values: list[Any]) -> Any:
+        return reduce(mul, values)
+
+    def _either(self, holds: Any, term: Term, scope: Scope) -> Any:
+        return self.at(term.args[2 if holds else 3], scope)
+
+    def _bound(self, term: Term, scope: Scope) -> Any:
+        """A sum, a product, an integral or a root."""
+        op, (first, second, body), variable, _ = term
+        inside = {**scope, _LOOP: _Loop(variable, scope, {})}
+
+        def at(x: Any, part: Term = body) -> Any:
+            return self.at(part, {**inside, variable: x})
+
+        if op == "Root":
+            return self._root(at)
+        if line := vertical_line(term):
+            zero, one = self._number(0), self._number(1)
+            frequency = sum((at(one, x) - at(zero, x)).imag for x in line.exponents)
+            if np.all(frequency > 0) and all(np.all(at(zero, x).real > 0) for x in line.points):
+                return self._along_line(at, frequency)
+        return self._loop(op, at, self.at(first, scope), self.at(second, scope))
+
+    def _root(self, at: Callable[[Any], Any]) -> Any:
+        """Between exp(−20) and exp(20). The function may fall or rise."""
+        e, small = self._constant("E"), 2.0 ** -min(self.bits + 6, 1000)
+        for sign in (-1, 1):
+
+            def gap(v: np.ndarray, sign: int = sign) -> np.ndarray:
+                return np.array([sign * at(e ** v[0])])
+
+            if abs(v := root(gap, self._number(0), 1, small, (-20, 20))) < 20:
+                return e**v
+        raise Undefined("its equation has no root")
+
+    def _along_line(self, at: Callable[[Any], Any], frequency: Any) -> Any:
+        """An inverse Laplace transform. Its terms are up to exp(shift) times their sum."""
+        shift, before = 10 + self.bits // 6, self.bits
+        self.bits += (more := 3 * shift // 2)
+        try:
+            with mp.extraprec(more):
+                nodes = nodes_on_line(mp.pi / 2, shift, 0.7 * before, mp.erfc)
+                terms = [weight * at(x / frequency) for x, weight in nodes]
+        except (TypeError, UnsupportedError):
+            raise TooMuchWork("its transform is out of reach at complex points") from None
+        finally:
+            self.bits = before
+        if abs(terms[0].imag) > abs(terms[0]) * 1e-9:
+            raise OutOfReach("its integral along a line is not real")
+        return mp.fsum(terms).real / frequency
 
     def _use(self, base: str, subscripts: list[Any], arguments: list[Any], scope: Scope) -> Any:
         labels = [
@@ -144,8 +214,14 @@ class Precise:
                     [*(x * self._number(1) for x in rest), *arguments],
                     strict=True,
                 )
-                return self.at(found.body, {**scope, **dict(given), _LOOP: None})
+                return self._once(found.body, {**scope, **dict(given), _LOOP: None})
+        if isinstance(scope.get(base), InWords):
+            return self._in_words(scope[base], *arguments)
         raise Undefined(f"{base} is not defined for the subscript {', '.join(map(str, labels))}")
+
+    def _in_words(self, function: InWords, x: Any) -> Any:
+        self.work -= function.cost
+        return function.precise(x, self.bits)
 
     def _loop(self, op: str, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
         if op == "Integral":
@@ -157,9 +233,9 @@ class Precise:
         if abs(span - (steps := round(float(span)))) > 1e-12:
             raise Undefined("the limits of a sum or a product are no whole number apart")
         parts = [at(low + k) for k in range(steps + 1)]
-        return (
-            sum(parts, self._number(0)) if op == "Sum" else math.prod(parts, start=self._number(1))
-        )
+        if op == "Sum":
+            return self._add([self._number(0), *parts])
+        return self._multiply([self._number(1), *parts])
 
     def _series(self, term: Callable[[int], Any]) -> Any:
         """Term by term; or if the terms fall slowly, by a rule that speeds up the sum."""
@@ -187,13 +263,31 @@ class Precise:
         return first
 
     def _integral(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
-        if low == -math.inf:
+        if np.all(low == -math.inf) and np.all(high == math.inf) and not self._kinked:
+            return self._whole_line(at)
+        if np.all(low == -math.inf):
             middle = min(high, self._number(0))
             left = self._integral(lambda x: at(-x), -middle, -low)
             return left + self._integral(at, middle, high) if high > middle else left
         return self._rule(at, low, high)
 
+    @cached_property
+    def _kinked(self) -> bool:
+        """Whether an integrand may have a kink, which would most likely be at 0."""
+        return any(
+            x.op == "if" or x.data in ("Abs", "sign", "Min", "Max") for x in self._program.walk()
+        )
+
+    def _whole_line(self, at: Callable[[Any], Any]) -> Any:
+        mapped = self._bounded(lambda t: at(8 * mp.sinh(t / 8)) * mp.cosh(t / 8))
+        return trapezoid(mapped, self.bits, hasty=self._hasty)
+
     def _rule(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
+        if high == math.inf:
+            return to_infinity(self._bounded(lambda x: at(low + x)), self.bits, hasty=self._hasty)
+        return between(self._bounded(at), low, high, self.bits, self._hasty)
+
+    def _bounded(self, at: Callable[[Any], Any]) -> Callable[[Any], Any]:
         nodes = count()
 
         def counted(x: Any) -> Any:
@@ -201,16 +295,15 @@ class Precise:
                 raise OutOfReach("its integral does not converge")
             return at(x)
 
-        if high == math.inf:
-            return to_infinity(lambda x: counted(low + x), self.bits)
-        return between(counted, low, high, self.bits)
+        return counted
 
     def _number(self, value: Any) -> Any:
         top, bottom = mp.mpf(value.numerator), value.denominator
         return top if bottom == 1 else top / bottom
 
     def _constant(self, name: str) -> Any:
-        return +{"pi": mp.pi, "E": mp.e, "EulerGamma": mp.euler, "oo": mp.inf, "I": mp.j}[name]
+        known = {"pi": mp.pi, "E": mp.e, "EulerGamma": mp.euler, "oo": mp.inf, "I": mp.j}
+        return +known.get(name, mp.nan)
 
     def _power(self, base: Any, exponent: Any) -> Any:
         if mp.mag(exponent) > 200 or (base and abs(mp.mag(base)) > 1e30):
@@ -223,73 +316,13 @@ class Precise:
         # The last argument of a tail may be as large as it likes.
         checked = values[:-1] if name in ("gamma_p", "gamma_q", "erf", "erfc", "Q") else values
         most = 2.0**900 if function.cost < 10 else MAX_ARGUMENT
-        if name not in ("sqrt", "log") and any(abs(x) > most for x in _flat(checked)):
+        if name not in ("sqrt", "log") and any(abs(x) > most for x in flat(checked)):
             raise OutOfReach(f"an argument of {name} is too large")
         return function.precise(*values)
 
 
-class Rough(Precise):
-    """In float64, with a fixed rule for integrals. It is fast, and serves to rule formulas out."""
-
-    _T = np.arange(-4.5, 4.6, 0.125)
-
-    def __init__(self, program: Program, work: int) -> None:
-        super().__init__(program, 40, work)
-        self._functions, self._depth = in_float64(), 0
-
-    def value(self, scope: Scope) -> Any:
-        with np.errstate(all="ignore"):
-            return super().value({name: np.float64(x) for name, x in scope.items()})
-
-    def _number(self, value: Any) -> Any:
-        return np.float64(value)
-
-    def _constant(self, name: str) -> Any:
-        return {"pi": np.pi, "E": np.e, "EulerGamma": np.euler_gamma, "oo": np.inf}.get(
-            name, np.nan
-        )
-
-    def _power(self, base: Any, exponent: Any) -> Any:
-        return np.power(base, exponent)
-
-    def _slow_series(self, term: Callable[[int], Any]) -> Any:
-        raise OutOfReach("its sum converges too slowly")
-
-    def _rule(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
-        """Each integral within another has its nodes on one more axis, in front."""
-        t = self._T.reshape(-1, *[1] * self._depth)
-        if np.all(high == math.inf):
-            x = np.exp(t - np.exp(-t))
-            points, weights = low + x, x * (1 + np.exp(-t))
-        else:
-            share = 1 / (1 + (odds := np.exp(-4 * np.sinh(0.6 * t))))
-            points, weights = (
-                low + (high - low) * share,
-                (high - low) * share**2 * odds * 2.4 * np.cosh(0.6 * t),
-            )
-        self._depth += 1
-        self.work -= 20 * t.size ** (self._depth - 1)
-        terms = at(points) * weights
-        self._depth -= 1
-        # Far out, factors may overflow where their product is negligible.
-        return np.where(np.isfinite(terms) | (abs(t) < 2), terms, 0).sum(axis=0) / 8
-
-    def _call(self, name: str, values: list[Any]) -> Any:
-        try:
-            return self._functions[name](*values)
-        except (KeyError, AttributeError):
-            if any(np.ndim(x) for x in _flat(values)):
-                return np.vectorize(lambda *at: self._call(name, list(at)))(*values)
-            found = super()._call(name, _converted(values))
-            return np.float64(np.nan if found.imag else found.real)
-
-
-def _flat(values: list[Any]) -> list[Any]:
-    return [x for value in values for x in (_flat(value) if isinstance(value, list) else [value])]
-
-
-def _converted(values: list[Any]) -> list[Any]:
-    return [_converted(x) if isinstance(x, list) else mp.mpf(float(x)) for x in values]
+def flat(values: list[Any]) -> list[Any]:
+    return [x for value in values for x in (flat(value) if isinstance(value, list) else [value])]
 
 
 def _alternates(terms: list[Any]) -> bool:

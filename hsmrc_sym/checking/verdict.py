@@ -97,7 +97,8 @@ def check(
         or by_outcome[Outcome.SINGULAR]
     )
     report += map(paragraph, _fails(judge, program, results, first))
-    found = list(_repairs(judge, reading, formula, reread))
+    seems_right = first.outcome is Outcome.UNKNOWN and judge.may_hold(program)
+    found = [] if seems_right else list(_repairs(judge, reading, formula, reread))
     for edit, shown, _ in found:
         rounded = "It is right but for a rounded constant. " * (edit.size == ROUNDED)
         report += ["", paragraph(f"{rounded}It holds if {edit.words}:"), *map(_indented, shown)]
@@ -139,7 +140,10 @@ def _fails(
 ) -> Iterator[str]:
     at = cases.spelt(first.case.named)
     if first.outcome is Outcome.UNKNOWN:
-        yield f"UNDECIDED: no case fails, but at {at} {first.value}."
+        agreed = sum(x.outcome is Outcome.AGREES for x in results)
+        some = f", and {agreed} agree{'s' * (agreed == 1)} to {ROUGH_DIGITS} digits or more"
+        at += f", for {first.digits} digits,"
+        yield f"UNDECIDED: no case fails{some * bool(agreed)}. But at {at} {first.value}."
         return
     if isinstance(first.value, str):
         yield f"FAILS first at {at}: {first.value}; the true value is {mp.nstr(first.true, 10)}."

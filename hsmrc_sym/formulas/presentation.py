@@ -8,6 +8,7 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..patterns.general_rayleigh import GeneralRayleigh
+from ..printing.names import Equation
 from ..printing.statement import Statement, statement
 from ..quantities.error_rate import ErrorRate
 from ..quantities.power_control import WaterFilling
@@ -93,15 +94,25 @@ def integral(parts: FormulaParts) -> Statement:
     form = in_words(parts.quantity, distribution)
     steps, psi = transform(distribution) if form.has(M) else ([], None)
     where = [(M(S), psi(-(S * snr))), *(step[1:] for step in steps[::-1])] if psi else []
-    if isinstance(parts.quantity, WaterFilling) and form.has(f_G):
-        where.append((sympy.S.One, parts.quantity.written(distribution)))
-    if form.has(f_G) or any(x.solver.form.has(f_G) for x in form.atoms(Solved)):
+    where += constraint(parts.quantity, distribution, form)
+    if needs_density(form):
         if parts.general and is_long(distribution):
             distribution, given = parts.general
         where += [(name, meaning) for _, name, meaning in distribution.definitions()[::-1]]
     whole = spell_out(sympy.Tuple(form, *(meaning for _, meaning in where)))
     given = {letter: value for letter, value in given.items() if whole.has(letter)}
     return statement(parts.quantity.symbol, form, where, given, parts.parameters)
+
+
+def constraint(quantity: Quantity, distribution: Node, form: sympy.Expr) -> list[Equation]:
+    """The equation that sets the cut-off of an integral over f_G, if that has one."""
+    cut = isinstance(quantity, WaterFilling) and form.has(f_G)
+    return [(sympy.S.One, quantity.written(distribution))] if cut else []  # type: ignore[attr-defined]
+
+
+def needs_density(form: sympy.Expr) -> bool:
+    """Whether f_G stands in a formula, or in how one of its numbers is printed."""
+    return form.has(f_G) or any(x.solver.form.has(f_G) for x in form.atoms(Solved))
 
 
 def in_words(quantity: Quantity, distribution: Node) -> sympy.Expr:

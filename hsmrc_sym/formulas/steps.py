@@ -17,7 +17,6 @@ from ..symbolic.constant import substituted
 from ..symbolic.notation import g, m, spell_out
 from ..symbols import gamma, phi, snr
 from ..tree.node import Node
-from ..tree.written import f_G
 from . import presentation
 from .derivation import S
 from .lecture import of_tree
@@ -113,13 +112,16 @@ def derive(parts: FormulaParts, expand: bool = False) -> Iterator[Step]:
     if not parts.closed:
         form = presentation.in_words(quantity, distribution)
         steps, psi = presentation.transform(distribution)
-        yield from (plain(*x) for x in (distribution.definitions() if form.has(f_G) else steps))
-        if not form.has(f_G):
+        by_density = presentation.needs_density(form)
+        yield from (plain(*x) for x in (distribution.definitions() if by_density else steps))
+        if not by_density:
             shown = statement(_PSI, psi(phi * snr), taken=parts.parameters)
             yield step(_FIRST, shown, parts.receiver.characteristic_function())
         if form.has(M):
             yield plain("Transform of the combined SNR", M(S), psi(-(S * snr)))
-        yield step("The average", statement(quantity.symbol, form, taken=parts.parameters), result)
+        where = presentation.constraint(quantity, distribution, form)
+        shown = statement(quantity.symbol, form, where, taken=parts.parameters)
+        yield step("The average", shown, result)
         return
     yield summed(_FIRST, _PSI, lambda distribution: distribution.psi(phi * snr))
     yield summed("Partial fractions", _PSI, mixture(lambda n, a: (1 - a * phi * snr) ** -n))

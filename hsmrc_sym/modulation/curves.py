@@ -11,7 +11,7 @@ from ..base.precision import mp, working
 from ..numerics.log_fit import LogFit
 from ..numerics.logs import log_rest
 from ..numerics.panels import spread
-from ..numerics.roots import root
+from ..numerics.roots import polish, root
 from . import in_float, precise
 from .layout import BITS, Layout
 
@@ -69,12 +69,18 @@ class Curves:
             )
             return rest if lost else self.entropy - rest
 
-    def inverse(self, nats: Any) -> float:
-        """The v at which the information is `nats`, which is between 0 and the entropy."""
+    def inverse(self, nats: Any, bits: int = 0) -> Any:
+        """The v at which the information is `nats`, which is between 0 and the entropy.
+
+        It has `bits` bits, or with none it is a float.
+        """
         with working(BITS):
             lost = bool(2 * nats > self.entropy)
-            goal = float(mp.log(self.entropy - nats if lost else nats))
-        return root(lambda v: (-1) ** lost * (self.log(v, lost) - goal), self._middle, 1, 1e-16)
+            sign, goal = (-1) ** lost, mp.log(self.entropy - nats if lost else nats)
+        v = root(lambda v: sign * (self.log(v, lost) - float(goal)), self._middle, 1, 1e-16)
+        if not bits:
+            return v
+        return polish(lambda v: sign * (mp.log(self.precise(v, lost, bits)) - goal), v, bits)
 
     def _rest(self, log: np.ndarray) -> np.ndarray:
         return self._log_entropy + log_rest(log - self._log_entropy)

@@ -11,7 +11,6 @@ import sympy
 from ..base.errors import InputError
 from ..base.precision import mp, working
 from ..base.validate import spelled
-from ..numerics.roots import polish
 from ..symbolic.solved import ROUGH_BITS
 from .constellation import Constellation
 from .curves import Curves, Parts
@@ -150,10 +149,4 @@ def _threshold(equation: RateThreshold, precisely: bool) -> Any:
     curves, bits = equation.signals.curves, math.ceil(3.33 * equation.signals.most_digits) + 30
     with working(BITS):
         nats = mp.mpf(equation.rate.evalf(80)) * mp.ln2
-        lost, v = 2 * nats > curves.entropy, curves.inverse(nats)
-        goal = curves.entropy - nats if lost else nats
-        if precisely:
-            v = polish(
-                lambda v: (-1) ** lost * mp.log(curves.precise(v, lost, bits) / goal), v, bits
-            )
-        return mp.exp(v)
+        return mp.exp(curves.inverse(nats, bits * precisely))

@@ -13,11 +13,19 @@ from .roots import Curve
 _MAX_NODES, _MAX_REACH = 500_000, 100_000
 
 
-def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, start: int = 0) -> Any:
+def trapezoid(
+    function: Callable[[Any], Any],
+    bits: int,
+    even: bool = False,
+    start: int = 0,
+    hasty: bool = False,
+) -> Any:
     """∫ function over the line, or over t > 0 if it is even, to `bits` bits of ∫|function|.
 
     The function must be analytic and must not rise again once it is negligible. The step is halved
-    only where it is not negligible, so a peak is resolved however narrow it is.
+    only where it is not negligible, so a peak is resolved however narrow it is. A halving
+    doubles the digits, so `hasty` stops when half have settled, or after four halvings. Its caller
+    must check the result.
     """
     step, values = mp.mpf(0.5), {2 * start: function(mp.mpf(start))}
     top = abs(values[2 * start])
@@ -33,8 +41,11 @@ def trapezoid(function: Callable[[Any], Any], bits: int, even: bool = False, sta
         total = step * (mp.fsum(values.values()) - (values[0] / 2 if even else 0))
         size = step * mp.fsum(values.values(), absolute=True)
         if not size or (
-            previous is not None and abs(total - previous) <= mp.ldexp(size, -bits - 1)
+            previous is not None
+            and abs(total - previous) <= mp.ldexp(size, -(bits // 2 + 6 if hasty else bits + 1))
         ):
+            return total
+        if hasty and step < 2**-4:
             return total
         floor = mp.ldexp(max(map(abs, values.values())), -bits - 12)
         alive = [k for k, value in values.items() if abs(value) > floor]
@@ -70,7 +81,9 @@ def guided(
     return trapezoid(integrand, bits)
 
 
-def to_infinity(function: Callable[[Any], Any], bits: int, scale: Any = 1) -> Any:
+def to_infinity(
+    function: Callable[[Any], Any], bits: int, scale: Any = 1, hasty: bool = False
+) -> Any:
     """∫ function over x > 0. The search for its peak starts at x = `scale`."""
 
     def mapped(t: Any) -> Any:
@@ -79,10 +92,12 @@ def to_infinity(function: Callable[[Any], Any], bits: int, scale: Any = 1) -> An
         x = scale * mp.exp(4 * mp.sinh(t / 4))
         return function(x) * x * mp.cosh(t / 4)
 
-    return trapezoid(mapped, bits)
+    return trapezoid(mapped, bits, hasty=hasty)
 
 
-def between(function: Callable[[Any], Any], low: Any, high: Any, bits: int) -> Any:
+def between(
+    function: Callable[[Any], Any], low: Any, high: Any, bits: int, hasty: bool = False
+) -> Any:
     """∫ function from `low` to `high`, on nodes that crowd towards both ends."""
 
     def mapped(t: Any) -> Any:
@@ -90,4 +105,4 @@ def between(function: Callable[[Any], Any], low: Any, high: Any, bits: int) -> A
         x = low + (high - low) * share
         return function(x) * share**2 * odds * mp.cosh(t / 2) if x not in (low, high) else mp.zero
 
-    return 2 * (high - low) * trapezoid(mapped, bits)
+    return 2 * (high - low) * trapezoid(mapped, bits, hasty=hasty)

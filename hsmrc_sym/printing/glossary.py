@@ -8,6 +8,7 @@ from ..modulation.signal_set import inverse_information
 from ..quantities.constellation_information import equivocation, information
 from ..quantities.nearest_point import error_at
 from ..quantities.power_control import cut_off
+from ..quantities.secrecy import overheard_cdf, overheard_pdf
 from ..routes.quantile import inverse_cdf
 from ..special.beta import beta_cut, beta_j
 from ..special.expint import scaled_e1
@@ -66,6 +67,14 @@ GLOSSARY = {
     error_at: (
         "P_e(x) is the error rate of the constellation at the fixed Es/N0 x",
         r"P_e(x) = \text{the error rate at the SNR $x$}",
+    ),
+    overheard_pdf: (
+        "f_E(x) is the density of the eavesdropper's combined SNR",
+        r"f_E(x) = \text{the eavesdropper's density}",
+    ),
+    overheard_cdf: (
+        "F_E(x) is the chance that the eavesdropper's combined SNR is below x",
+        r"F_E(x) = \text{the eavesdropper's cdf}",
     ),
     cut_off: (
         "gamma_0(snr) is the cut-off: the root of the equation that sets the mean power to 1",

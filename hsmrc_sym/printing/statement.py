@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from ..special.function import SpecialFunction
 from ..symbolic.integral_form import plain
 from ..symbolic.notation import Abbreviation, Notation, abbreviations, free_name
 from . import latex, text
@@ -74,11 +75,14 @@ def statement(
         uses = [abbreviation for abbreviation in left_over if abbreviation.notation == notation]
         bound = {x for _, e in equations for s in e.atoms(ExprWithLimits) for x in s.variables}
         bound |= {x for name, _ in equations for x in name.args}
+        letters = {x.label().name for _, e in equations for x in e.atoms(SpecialFunction)}
         fixed = {
             variable: uses[0].arguments[i]
             for i, variable in enumerate(notation.variables[: notation.subscripts])
             if len({use.arguments[i] for use in uses}) == 1
             and not uses[0].arguments[i].free_symbols & bound
+            # U_2(x) without its subscript would read as the standard U(x).
+            and notation.name not in letters
         }
         kept = [i for i, variable in enumerate(notation.variables) if variable not in fixed]
         # T_1 of the user's would read as one of our T_m.

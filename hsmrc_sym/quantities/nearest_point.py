@@ -44,7 +44,7 @@ def nearest_point(constellation: Constellation, name: str) -> Quantity:
     """The error rate that `name` says. With a few exact borders, it has closed forms."""
     if name == "bit_error_rate":
         constellation._require_labels("bit errors")
-    metric = _metric(constellation, name)
+    metric = crossings(constellation, name)
     if metric.cells.is_simple and metric.count <= 20 * _MAX_TERMS and metric.bounded:
         terms = metric.cells.exact
         if len(terms) <= _MAX_TERMS and len({r for _, r in terms}) <= _MAX_ANGLES:
@@ -61,7 +61,7 @@ class NearestPoint(Errors):
 
     @property
     def _cells(self) -> Cells:
-        return _metric(self.modulation, self.name).cells
+        return crossings(self.modulation, self.name).cells
 
     @property
     def modulation_name(self) -> str:
@@ -91,7 +91,7 @@ class NearestPoint(Errors):
 
     @property
     def monotonic(self) -> bool:
-        return _metric(self.modulation, self.name).bounded
+        return crossings(self.modulation, self.name).bounded
 
     @property
     def no_closed_form(self) -> str | None:
@@ -103,10 +103,10 @@ class NearestPoint(Errors):
 
     @property
     def route(self) -> Any:
-        return _ByParts(_metric(self.modulation, self.name))
+        return _ByParts(crossings(self.modulation, self.name))
 
     def unfaded(self, snr: float) -> float:
-        return float(_metric(self.modulation, self.name).at(np.array([snr]))[0])
+        return float(crossings(self.modulation, self.name).at(np.array([snr]))[0])
 
     def observer(self, rng: Generator, noise: np.ndarray) -> Outcome:
         cells = self._cells
@@ -147,7 +147,7 @@ class FewBorders(NearestPoint, ErrorRate):
 
 
 @lru_cache(maxsize=8)
-def _metric(constellation: Constellation, name: str) -> "_Crossings":
+def crossings(constellation: Constellation, name: str) -> "_Crossings":
     return _Crossings(Cells(constellation, name == "bit_error_rate"))
 
 

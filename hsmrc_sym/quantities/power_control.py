@@ -70,7 +70,7 @@ class _Filled(Route):
 
     factor: sympy.Expr
 
-    slow = on_density = True
+    slow = on_density = costly = True
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
         if distribution and distribution.constant is not None:
@@ -123,7 +123,7 @@ class _Filled(Route):
 
             # The rate, corrected for the power, is stationary. So half the digits of γ_0 suffice.
             half, start = bits // 2 + 20, self.log_ratio(distribution, np.array([float(mean)]))[0]
-            w = polish(lambda w: mp.log(at(_POWER, w, half + 30) / mean) + w, start, half)
+            w = polish(lambda w: mp.log(at(_POWER, w, half + 4) / mean) + w, start, half)
             rate = at(_RATE, w, bits + 8) - at(_POWER, w, bits + 8) + mean * mp.exp(-w)
             return rate * Program(self.factor).value(mp.prec)
 

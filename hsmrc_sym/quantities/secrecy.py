@@ -39,6 +39,8 @@ from .quantity import Cdf, NoFormula, Outcome, Quantity, per_nat
 from .wiretap import Advantage, OverAdvantage, OverEavesdropper, Wiretap
 
 i, q = (own(name, integer=True) for name in "iq")
+overheard_pdf, overheard_cdf = sympy.Function("f_E"), sympy.Function("F_E")
+"""Of the eavesdropper's combined SNR, where they have no closed form."""
 _OTHER = sympy.Function("other")
 # The orders of the link's gamma terms, added, times those of the eavesdropper's.
 _MAX_TERMS = 1000
@@ -161,7 +163,7 @@ class Secrecy(Quantity):
         """The eavesdropper's density "f" or its distribution function "F"."""
         form = self._tree.closed_pdf if letter == "f" else self._tree.closed_cdf
         if form is None:
-            return sympy.Function(f"{letter}_E")(at)
+            return (overheard_pdf if letter == "f" else overheard_cdf)(at)
         form = form.xreplace({u: u / self._letter}) / (self._letter if letter == "f" else 1)
         return written.lettered(f"{letter}_E", form, at)
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..densities.fitted import half_line
 from ..modulation.rates import GaussianRates, SignalRates
@@ -18,7 +17,7 @@ from ..routes.diversity_gain import mellin
 from ..routes.functions import Fitted, Given
 from ..routes.interval import SnrInterval
 from ..routes.metric import Metric
-from ..routes.over_density import OverDensity, lacks_density_digits
+from ..routes.over_density import OverDensity, lacks_density_digits, without_cancelling
 from ..routes.route import Route
 from ..symbolic.intervals import Program
 from ..symbolic.solved import ROUGH_BITS
@@ -139,19 +138,17 @@ class OverAdvantage(OverDensity):
         return min(floors)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-        tap, needed = self.metric.tap, bits + 6
+        tap = self.metric.tap
         carried = Given(tap.rates.log, tap.rates.precise)
-        while True:
-            with working(needed + 200):
-                other = _times_tail(carried, tap.tree, tap.snr, "cdf", needed)
-                gross = OverDensity(other).precise(distribution, snr, needed)
-                ours = _times_tail(carried, distribution, snr, "survival", needed)
-                net = gross - tap.mean(ours, needed) if gross else gross
-                lost = (mp.mag(gross) - mp.mag(net) if net else needed) if gross else 0
-                if needed - lost >= bits:
-                    return net * Program(self.metric.unit).value(mp.prec)
-            if (needed := bits + lost + 8) > 3 * bits:
-                raise UnsupportedError("the secrecy rate is too near 0 for significant digits")
+
+        def shares(needed: int) -> list[Any]:
+            other = _times_tail(carried, tap.tree, tap.snr, "cdf", needed)
+            gross = OverDensity(other).precise(distribution, snr, needed)
+            ours = _times_tail(carried, distribution, snr, "survival", needed)
+            unit = Program(self.metric.unit).value(mp.prec)
+            return [unit * gross, -unit * tap.mean(ours, needed) if gross else gross]
+
+        return without_cancelling(shares, bits, 6)
 
 
 @dataclass(frozen=True)
@@ -165,7 +162,7 @@ class OverEavesdropper(Route):
     rate: sympy.Expr
     form: sympy.Expr
 
-    slow = on_density = kinked = True
+    slow = on_density = kinked = costly = True
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
         return self.form

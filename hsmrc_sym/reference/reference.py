@@ -114,7 +114,8 @@ class Reference:
             with working(bits + 8):
                 return value - mp.ldexp(value, -bits), value + mp.ldexp(value, -bits)
 
-        return _settle(ends, digits)
+        few = self._quantity.route.costly and limit is None and digits > 8
+        return _settle(ends, digits, *[-18] * few)
 
     def enclosure(self, snr: sympy.Expr, bits: int, field: Intervals) -> Any:
         limit = self._limit(snr)
@@ -154,13 +155,14 @@ class Reference:
         return None
 
 
-def _settle(ends: Callable[[int], tuple[Any, Any]], digits: int) -> Any:
+def _settle(ends: Callable[[int], tuple[Any, Any]], digits: int, *first: int) -> Any:
     """Narrow an interval until all of it rounds to the same digits, and return a point of it.
 
     Some values are exactly halfway, such as 3/4 at one digit. If 400 more digits still cannot
-    tell, the value is taken for such a tie and rounded up.
+    tell, the value is taken for such a tie and rounded up. `first` are changes to the guard bits
+    that are tried before the usual ones.
     """
-    for extra in (8, 200, 1400):
+    for extra in (*first, 8, 200, 1400):
         low, high = ends(bits_for(digits) + extra)
         if decimal(low, digits) == decimal(high, digits):
             break

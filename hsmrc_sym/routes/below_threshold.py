@@ -9,10 +9,10 @@ import sympy
 
 from ..base.errors import UnsupportedError
 from ..symbolic.intervals import Program
-from ..symbolic.notation import own
 from ..symbols import snr
 from ..tree.exact import Exact
 from ..tree.node import Node
+from ..tree.written import omega
 from . import rule
 from .bromwich import Bromwich
 from .route import M, Route
@@ -33,7 +33,7 @@ class BelowThreshold(Route):
         if distribution and (form := distribution.cdf_form(self.threshold / snr)) is not None:
             return form
         # The inverse Laplace transform of M(s)/s, along Re s = 1/threshold.
-        t = rule.t if self.threshold.is_number else own("omega", real=True)
+        t = rule.t if self.threshold.is_number else omega
         w = 1 + sympy.I * t
         s = w / self.threshold
         transform = M(s) if distribution is None else distribution.psi(-(s * snr))

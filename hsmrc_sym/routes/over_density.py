@@ -1,6 +1,7 @@
 """An average as an integral over the density of Γ: a convolution in dB."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -21,8 +22,6 @@ from ..tree.node import Node
 from .metric import SWITCHES, Metric, SmoothPart
 from .route import Route
 
-# A reference value is asked with 40 bits to spare. An integral of integrals keeps fewer.
-_SPARE_BITS = 26
 _MAX_BITS = 3400
 
 
@@ -39,6 +38,10 @@ class OverDensity(Route):
     @property
     def monotonic(self) -> bool:  # type: ignore[override]
         return self.metric.bounded
+
+    @property
+    def costly(self) -> bool:  # type: ignore[override]
+        return any(part.costly for part in self.metric.parts)
 
     def signed_parts(self) -> list[tuple[int, Route]]:
         signs = {part.sign for part in self.metric.parts}
@@ -90,20 +93,27 @@ class OverDensity(Route):
             # At a kink itself, only the expression can say which side holds.
             value = self.metric.form.subs(gamma, distribution.constant * snr.doit())
             return Program(value).value(bits)
-        needed = bits
-        while True:
-            with working(needed + 200):
-                shares = [
-                    part.sign * _precise_share(part, distribution, snr, needed)
-                    for part in self.metric.parts
-                ]
-                total, size = mp.fsum(shares), mp.fsum(shares, absolute=True)
-            lost = (mp.mag(size) - mp.mag(total) if total else needed) if size else 0
-            if needed - lost >= bits:
-                return total
-            if needed > 3 * bits:
-                raise UnsupportedError("the average is 0, or too near it for significant digits")
-            needed += lost + 8
+
+        def shares(needed: int) -> list[Any]:
+            return [
+                x.sign * _precise_share(x, distribution, snr, needed) for x in self.metric.parts
+            ]
+
+        return without_cancelling(shares, bits)
+
+
+def without_cancelling(shares: Callable[[int], list[Any]], bits: int, spare: int = 0) -> Any:
+    """The sum of shares(needed), which are asked for more bits until `bits` of the sum are left."""
+    needed = bits + spare
+    while True:
+        with working(needed + 200):
+            parts = shares(needed)
+            total, size = mp.fsum(parts), mp.fsum(parts, absolute=True)
+        lost = (mp.mag(size) - mp.mag(total) if total else needed) if size else 0
+        if needed - lost >= bits:
+            return total
+        if (needed := bits + lost + 8) > 5 * bits:
+            raise UnsupportedError("the average is 0, or too near it for significant digits")
 
 
 def lacks_density_digits(distribution: Node, bits: int) -> str | None:
@@ -187,7 +197,6 @@ def _diverges(shift: np.ndarray) -> UnsupportedError:
 
 
 def _precise_share(part: SmoothPart, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
-    bits = max(bits - _SPARE_BITS, min(bits, 46)) if part.costly else bits
     if distribution.constant is not None:
         v = mp.log(Program(distribution.constant * snr).value(mp.prec))
         return part.precise(v, bits) if part.interval.holds(v) else mp.zero

@@ -25,6 +25,9 @@ class Route(ABC):
     slow: bool = False
     """Whether `precise` costs more than a closed form, even one that is long or cancels deeply."""
 
+    costly: bool = False
+    """Whether `precise` is an integral of integrals, for which every guard bit counts."""
+
     on_density: bool = False
     """Whether `sample` rests on the fitted density."""
     monotonic: bool = True

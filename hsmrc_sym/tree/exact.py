@@ -107,6 +107,12 @@ class Exact(Node):
     def _by_branches(self) -> Node | None:
         return self.plain if self.plain and not self.plain.lacks(Need.DENSITY) else None
 
+    def precise(self, kind: str, u: np.ndarray, bits: Any) -> np.ndarray:
+        """A single branch has a density of its own, which costs far less than an inversion."""
+        if self.plain and self.plain.branch_count == 1 and self.lacks(Need.GAMMA_MIXTURE):
+            return self.plain.precise(kind, u, bits)
+        return super().precise(kind, u, bits)
+
     def log_cdf(self, x: np.ndarray) -> np.ndarray:
         # Far above the mean it is 0, by Markov's inequality.
         logs, open_ = np.zeros(x.size), x <= 1e40 * self.rough_mean
@@ -182,10 +188,7 @@ class Exact(Node):
             return self.closed_pdf
         if self.plain:
             return self.plain.density_form(names)
-        f, (u, x) = names.function("p"), (written.u, written.x)
-        transform = sympy.Integral(sympy.exp(-x * u) * f(u), (u, 0, sympy.oo))
-        names.steps.append(("A density, by its transform", transform, self.psi(-x)))
-        return f(u)
+        return names.inverted(self.psi(-written.x))
 
     def cdf_form(self, x: sympy.Expr) -> None:
         return None

@@ -28,7 +28,7 @@ from .partial_fractions import Term, X
 from .power import Power
 from .ranked import closed_functions
 from .series import exponential_series
-from .written import Definitions, u, unused, v, w, y, z
+from .written import Definitions, u, unused, v, w, x, y, z
 
 MAX_DIFFERENT = 12
 """Branches that are not all alike, for a density under selection: each adds convolutions."""
@@ -166,14 +166,12 @@ class SumOfBest(Node):
     def density_form(self, names: Definitions) -> sympy.Expr:
         if self.closed_pdf is not None:
             return self.closed_pdf
-        named, L = [(size, *child.named(names)) for child, size in self.kinds], self.selected
-        if len(named) > 1:
-            q = names.function("q")
-            title = "One branch is at y, and L - 1 exceed it by v in all (terms in z convolve in v)"
-            roles = [Kind(n, f(y), F(y), f(y + v)) for n, f, F in named]
-            names.steps.append((title, q(v, y), _shared_out(roles, L)))
-            return Integral(q(u - L * y, y), (y, 0, u / L))
-        ((count, f, F),), r = named, names.function("r")
+        if len(self.kinds) > 1:
+            if (psi := self.closed_transform) is None:
+                psi = self.transform_form(X, names)
+            return names.inverted(psi.xreplace({X: -x}))
+        ((child, count),), L = self.kinds, self.selected
+        (f, F), r = child.named(names), names.function("r")
         names.steps.append(("How far one stronger branch exceeds y", r(1, v, y), f(y + v)))
         if L != 2:
             convolution = Integral(r(k - 1, v - u, y) * r(1, u, y), (u, 0, v))

@@ -18,6 +18,7 @@ Definition = tuple[str, sympy.Expr, sympy.Expr]
 """A title, a function at its variables, and what that stands for."""
 
 u, v, w, x, y, z = (own(name, positive=True) for name in "uvwxyz")
+omega = own("omega", real=True)
 
 DENSITY_TITLE = "Density of the combined SNR over the mean SNR per branch"
 f_G = Function("f_G")
@@ -54,6 +55,13 @@ class Definitions:
             self.steps.append(("Its distribution function", F(y), below))
             self._named[node] = Named(f, F)
         return self._named[node]
+
+    def inverted(self, transform: sympy.Expr) -> sympy.Expr:
+        """The density at `u` that has this transform E[exp(−xG)], by Bromwich's integral."""
+        T, line = self.function("T"), 1 + sympy.I * omega
+        self.steps.append(("The transform E[exp(-x G)] of a combined SNR G", T(x), transform))
+        inverse = sympy.Integral(sympy.exp(line) * T(line / u), (omega, -oo, oo))
+        return inverse / (2 * sympy.pi * u)
 
     def spelled(self, expr: sympy.Expr) -> sympy.Expr:
         """The expression with the densities of the branches written out."""

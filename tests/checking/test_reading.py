@@ -14,7 +14,9 @@ from derivations.atlas import formula
 from hsmrc_sym.base.precision import mp, working
 from hsmrc_sym.checking import cases, reading, terms
 from hsmrc_sym.checking.judge import Judge
-from hsmrc_sym.checking.values import NoValue, Precise, Rough
+from hsmrc_sym.checking.no_value import NoValue
+from hsmrc_sym.checking.rough import Rough
+from hsmrc_sym.checking.values import Precise
 from hsmrc_sym.formulas.formula import parts_of
 from tests.paper.test_atlas import OPTIONS
 from tests.support import ROOT, error

@@ -1,0 +1,175 @@
+"""The value of a user's formula in float64, with whole integrals as arrays."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..base.precision import mp
+from .float_functions import in_float64
+from .functions import FUNCTIONS
+from .in_words import InWords
+from .inverse_transform import nodes_on_line
+from .no_value import OutOfReach
+from .terms import Program, Term
+from .values import Precise, Scope, flat
+
+# Values that are held at once, and those that count as one step of work.
+_BLOCK, _PER_STEP = 2**16, 400
+_JITTER = 2.0**-46
+
+
+class Rough(Precise):
+    """It is fast, but does not check itself: each integral has `fineness` nodes for each unit.
+
+    With `jitter`, every addition is spoilt by far more than its rounding. So two values that
+    differ in both, and still agree, have neither cancelled nor missed a peak.
+    """
+
+    def __init__(self, program: Program, work: int, fineness: float = 4, jitter: bool = False):
+        super().__init__(program, 46, work)
+        self._fineness, self._jitter, self._functions = fineness, jitter, in_float64()
+        self._depth, self._size = 0, 1
+
+    def value(self, scope: Scope) -> Any:
+        self._depth, self._size = 0, 1
+        scope = {name: x if isinstance(x, InWords) else np.float64(x) for name, x in scope.items()}
+        with np.errstate(all="ignore"):
+            return super().value(scope)
+
+    def _number(self, value: Any) -> Any:
+        return np.float64(value)
+
+    def _constant(self, name: str) -> Any:
+        known = {"pi": np.pi, "E": np.e, "EulerGamma": np.euler_gamma, "oo": np.inf, "I": 1j}
+        return np.asarray(known.get(name, np.nan))[()]
+
+    def _counted(self, value: Any, cost: int) -> Any:
+        if isinstance(value, np.ndarray):
+            self.work -= value.nbytes * cost // (8 * _PER_STEP)
+        return value
+
+    def _add(self, values: list[Any], term: Term | None = None) -> Any:
+        if self._jitter and not (term and _is_counting(term)):
+            values = [x * (1 + _JITTER * math.sin(k * k + 1)) for k, x in enumerate(values)]
+        return self._counted(super()._add(values), len(values))
+
+    def _multiply(self, values: list[Any]) -> Any:
+        return self._counted(super()._multiply(values), len(values))
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        return self._counted(np.power(base, exponent), 5)
+
+    def _either(self, holds: Any, term: Term, scope: Scope) -> Any:
+        if not np.ndim(holds):
+            return super()._either(holds, term, scope)
+        return np.where(holds, *(self.at(x, scope) for x in term.args[2:]))
+
+    def _key(self, values: list[Any]) -> Any:
+        arrays = [x for x in values if isinstance(x, np.ndarray)]
+        if sum(x.size for x in arrays) > 2048 or len(self._remembered) > 2048:
+            return None
+        return self._depth, *(
+            (x.shape, x.tobytes()) if isinstance(x, np.ndarray) else x for x in values
+        )
+
+    def _once(self, body: Term, scope: Scope) -> Any:
+        """Within a definition, arrays are only as large as its own arguments make them."""
+        shapes = (
+            np.shape(x)
+            for name in self._names_in(body)
+            if isinstance(x := scope.get(name), np.ndarray)
+        )
+        before, self._size = self._size, math.prod(np.broadcast_shapes(*shapes))
+        value = super()._once(body, scope)
+        self._size = before
+        return value
+
+    def _in_words(self, function: InWords, x: Any) -> Any:
+        if np.iscomplexobj(x):
+            raise OutOfReach("a function of the SNR is given one that is not real")
+        return self._counted(function.rough(x)[()], 60)
+
+    def _slow_series(self, term: Callable[[int], Any]) -> Any:
+        raise OutOfReach("its sum converges too slowly")
+
+    def _rule(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
+        if np.all(high == math.inf):
+            x, weights = _to_infinity(self._fineness)
+            return self._weighted(lambda x: at(low + x), x, weights)
+        x, weights = _from_0_to_1(self._fineness)
+        return (high - low) * self._weighted(lambda x: at(low + (high - low) * x), x, weights)
+
+    def _whole_line(self, at: Callable[[Any], Any]) -> Any:
+        t = np.arange(-6, 6, 0.25 / self._fineness)
+        s = 2 * np.sinh(t / 2)
+        return self._weighted(at, 4 * np.sinh(s), np.cosh(s) * np.cosh(t / 2) / self._fineness)
+
+    def _along_line(self, at: Callable[[Any], Any], frequency: Any) -> Any:
+        nodes = nodes_on_line(math.pi / 3, 7 + self._fineness / 50, 22, math.erfc)
+        x, weights = map(np.array, zip(*nodes, strict=True))
+        return self._weighted(lambda x: at(x / frequency), x, weights, False).real / frequency
+
+    def _weighted(
+        self, at: Callable[[Any], Any], x: np.ndarray, weights: np.ndarray, open_: bool = True
+    ) -> Any:
+        """Each integral within another has its nodes on one more axis, in front.
+
+        Far out, factors may overflow where their product is negligible. Such terms count as 0. But
+        beside them, and at the ends, the terms must be small, or the integral is NaN.
+        """
+        shape, outer = (-1, *[1] * self._depth), self._size
+        block = max(1, _BLOCK // outer)
+        self._depth, self._size = self._depth + 1, outer * min(block, x.size)
+        total, edge, any_finite, last = 0, 0, False, None
+        for first in range(0, x.size, block):
+            rows = slice(first, first + block)
+            terms = self._counted(at(x[rows].reshape(shape)) * weights[rows].reshape(shape), 8)
+            last = (np.nan if open_ else 0) * terms[:1] if last is None else last
+            finite = np.isfinite(both := np.concatenate([last, terms]))
+            both[~finite], last = 0, terms[-1:]
+            if not finite.all():
+                beside = abs(both[1:] + both[:-1]) * (finite[1:] != finite[:-1])
+                edge = np.maximum(edge, beside.max(axis=0))
+            total, any_finite = total + both[1:].sum(axis=0), any_finite | finite[1:].any(axis=0)
+        self._depth, self._size = self._depth - 1, outer
+        edge = np.maximum(edge, abs(both[-1]))
+        return np.where(any_finite & (edge <= 1e-6 * abs(total)), total, np.nan)[()]
+
+    def _call(self, name: str, values: list[Any]) -> Any:
+        try:
+            return self._counted(self._functions[name](*values), min(FUNCTIONS[name].cost, 200))
+        except (KeyError, AttributeError):
+            if any(np.ndim(x) for x in flat(values)):
+                return np.vectorize(lambda *at: self._call(name, list(at)))(*values)
+            if self.work < 0 or any(map(np.iscomplexobj, flat(values))):
+                raise OutOfReach(f"{name} is out of reach in float64") from None
+            found = super()._call(name, _converted(values))
+            return np.float64(np.nan if found.imag else found.real)
+
+
+@cache
+def _to_infinity(fineness: float) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights on x > 0: even in ln x from about 1e-5 to 1e5, and ever wider beyond."""
+    t = np.arange(-16, 15, 1 / fineness)
+    below, above = np.exp(-t - 11.5), np.exp(t - 13)
+    return (x := np.exp(t - below + above)), x * (1 + below + above) / fineness
+
+
+@cache
+def _from_0_to_1(fineness: float) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights that crowd towards both ends."""
+    t = np.arange(-5.5, 4.8, 0.7 / fineness)
+    x = 1 / (1 + (odds := np.exp(-4 * np.sinh(0.6 * t))))
+    return x, x**2 * odds * 2.4 * np.cosh(0.6 * t) * 0.7 / fineness
+
+
+def _is_counting(term: Term) -> bool:
+    """Whether a sum may be an index or an exponent, which must stay whole."""
+    return all(x.op in ("number", "name", "add", "neg", "mul") for x in term.walk())
+
+
+def _converted(values: list[Any]) -> list[Any]:
+    return [_converted(x) if isinstance(x, list) else mp.mpf(float(x)) for x in values]
