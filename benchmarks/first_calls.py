@@ -95,8 +95,23 @@ def checks() -> Iterator[Ratio]:
     yield beside_import("Its repair", _CHECK, f"assert check(f, {_MISPRINT}).repairs", 40, 2)
 
 
+_INNER = """
+import numpy
+from hsmrc_sym.base.precision import mp, working
+from hsmrc_sym.numerics.cumulative import gauss_rule
+from hsmrc_sym.numerics.precise_integral import to_infinity
+from hsmrc_sym.numerics.wide import Wide
+def density(x): return x * mp.exp(-x)
+def levels(): return [mp.exp(u + k) for k in range(-3, 5) for u in gauss_rule(27, 140).nodes]
+"""
+_INNER_WAYS = (
+    "gauss_rule(27, 140).to_end(Wide.of([x * density(x) for x in levels()]), [1.0] * 8, None)",
+    "[to_infinity(lambda t: density(y + t), 100) for y in levels()]",
+)
+
+
 def second_methods() -> Iterator[Ratio]:
-    """Why Rayleigh branches with one correlation keep a method of their own."""
+    """Why two jobs keep a second method."""
     setup = f"""{SETUP}
 from hsmrc_sym.patterns.correlated import EquicorrelatedSelection as Node
 from hsmrc_sym.tree.mixture import Mixture
@@ -104,6 +119,15 @@ node, u = Node(8, 3, *sympy.S(["3/5", 0, 1])), numpy.linspace(-7, 2.3, 41)
 """
     own, general = (cold(setup, f"{x}.fitted.func(node).cdf(u)", 2) for x in ("Node", "Mixture"))
     yield Ratio("Outage, correlation 0.6 (8, 3), by FFT", "the general mixture", own, general, None)
+    # One integral from each of 216 levels to infinity, to 30 digits, as selection needs them.
+    panels, each = (cold(_INNER, f"with working(140): {x}", 2) for x in _INNER_WAYS)
+    yield Ratio(
+        "Inner integrals to 30 digits, on Gauss panels",
+        "a trapezoid rule for each",
+        panels,
+        each,
+        None,
+    )
 
 
 def curves_and_values() -> Iterator[Ratio]:

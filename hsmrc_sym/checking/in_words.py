@@ -66,6 +66,7 @@ def _offered(parts: FormulaParts) -> Iterator[InWords]:
             error_at,
             lambda x: errors.at(np.atleast_1d(x)).reshape(np.shape(x)),
             lambda x, bits: errors.precise(_log(x), bits),
+            100_000,
         )
     if isinstance(quantity, Secrecy) and quantity._tree.constant is None:
         for function, kind in ((overheard_pdf, "density"), (overheard_cdf, "cdf")):

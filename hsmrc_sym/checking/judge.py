@@ -61,6 +61,8 @@ class Judge:
 
     def __init__(self, parts: FormulaParts, program: Program) -> None:
         self.parts, self._program = parts, program
+        self.screened = 0
+        """The work that `may_hold` has done."""
         self._in_float: dict[tuple[int, int], tuple[Program, Rough]] = {}
 
     @cached_property
@@ -161,20 +163,26 @@ class Judge:
 
     def _near(self, program: Program, view: View, scope: Scope, true: float) -> bool:
         fineness, work = self._rough_rule
+        values = Rough(program, work, fineness)
         try:
-            value = Rough(program, work, fineness).value(view.scope(scope))
+            value = values.value(view.scope(scope))
         except NoValue:
             return False
+        finally:
+            self.screened += values.spent
         return bool(abs(value * float(view.factor()) - true) <= 1e-5 * abs(true))
 
     @cached_property
     def _rough_rule(self) -> tuple[float, int]:
         """How fine the formula's integrals must be for 6 digits, and what one edit may cost."""
         before, found = None, (_FINENESS[1], _ROUGH_WORK)
-        for fineness in _FINENESS if _integrates(self._program) else _FINENESS[:1]:
-            values = Rough(self._program, 10 * _ROUGH_WORK, fineness)
+        nested = _integrates(self._program)
+        for fineness in _FINENESS if nested else _FINENESS[:1]:
+            values = Rough(self._program, _FLOAT_WORK if nested else 10 * _ROUGH_WORK, fineness)
             try:
                 now = np.array([values.value(scope) for scope, _ in self._screen])
+            except TooMuchWork:
+                break
             except NoValue:
                 continue
             if before is not None and np.allclose(now, before, 1e-6, 0):
@@ -245,7 +253,7 @@ class Judge:
                     values = Precise(
                         program,
                         bits + extra // 2,
-                        _WORK // (4 if self.is_heavy and digits < DIGITS else 1),
+                        _WORK,
                         hasty=not extra,
                     )
                     value = values.value(view.scope(self.scope(case))) * view.factor()

@@ -66,7 +66,8 @@ def last_step(text: str, starts: list[int], head: str) -> str:
     for step in steps[-2::-1]:
         name = re.escape(found[1]) if (found := re.match(head, step, re.S)) else "(?!)"
         used = re.search(rf"(?<![\w\\]){name}(\^\{{[^(]*)?(\\left|\\Bigl)?\(", "".join(kept))
-        own = re.search(rf"(where|&) {name}\([\w, \\]*\) =", last)
+        family = re.sub(r"_\\\{\d\\\}", r"_\\{[\\da-z]\\}", name)  # G_m takes the place of G_1.
+        own = re.search(rf"(where|&) {family}\([\w, \\]*\) =", last)
         kept.append(step if used and not own else blank(step, "."))
     return "".join(reversed(kept))
 

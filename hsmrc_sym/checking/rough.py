@@ -110,33 +110,23 @@ class Rough(Precise):
     def _along_line(self, at: Callable[[Any], Any], frequency: Any) -> Any:
         nodes = nodes_on_line(math.pi / 3, 7 + self._fineness / 50, 22, math.erfc)
         x, weights = map(np.array, zip(*nodes, strict=True))
-        return self._weighted(lambda x: at(x / frequency), x, weights, False).real / frequency
+        # A sum starts with a negligible term.
+        x, weights = np.r_[x[0], x], np.r_[0, weights]
+        return self._weighted(lambda x: at(x / frequency), x, weights).real / frequency
 
-    def _weighted(
-        self, at: Callable[[Any], Any], x: np.ndarray, weights: np.ndarray, open_: bool = True
-    ) -> Any:
-        """Each integral within another has its nodes on one more axis, in front.
-
-        Far out, factors may overflow where their product is negligible. Such terms count as 0. But
-        beside them, and at the ends, the terms must be small, or the integral is NaN.
-        """
+    def _weighted(self, at: Callable[[Any], Any], x: np.ndarray, weights: np.ndarray) -> Any:
+        """Each integral within another has its nodes on one more axis, in front."""
         shape, outer = (-1, *[1] * self._depth), self._size
         block = max(1, _BLOCK // outer)
         self._depth, self._size = self._depth + 1, outer * min(block, x.size)
-        total, edge, any_finite, last = 0, 0, False, None
+        total = _RunningSum()
         for first in range(0, x.size, block):
             rows = slice(first, first + block)
-            terms = self._counted(at(x[rows].reshape(shape)) * weights[rows].reshape(shape), 8)
-            last = (np.nan if open_ else 0) * terms[:1] if last is None else last
-            finite = np.isfinite(both := np.concatenate([last, terms]))
-            both[~finite], last = 0, terms[-1:]
-            if not finite.all():
-                beside = abs(both[1:] + both[:-1]) * (finite[1:] != finite[:-1])
-                edge = np.maximum(edge, beside.max(axis=0))
-            total, any_finite = total + both[1:].sum(axis=0), any_finite | finite[1:].any(axis=0)
+            total.add(self._counted(at(x[rows].reshape(shape)) * weights[rows].reshape(shape), 12))
+            if total.ended.all():
+                break
         self._depth, self._size = self._depth - 1, outer
-        edge = np.maximum(edge, abs(both[-1]))
-        return np.where(any_finite & (edge <= 1e-6 * abs(total)), total, np.nan)[()]
+        return total.value()
 
     def _call(self, name: str, values: list[Any]) -> Any:
         try:
@@ -148,6 +138,43 @@ class Rough(Precise):
                 raise OutOfReach(f"{name} is out of reach in float64") from None
             found = super()._call(name, _converted(values))
             return np.float64(np.nan if found.imag else found.real)
+
+
+class _RunningSum:
+    """Sums along the first axis, of terms that rise from nothing and fall back to it.
+
+    Each sum ends at its first two negligible terms, as rounding may make a formula rise again. Far
+    out, factors may also overflow where their product is negligible, and such terms count as 0. But
+    beside them, and at the ends, the terms must be small, or the sum is NaN.
+    """
+
+    def __init__(self) -> None:
+        self.ended: Any = np.False_
+        self._last: Any = None
+        self._total: Any = 0
+        self._top: Any = 0
+        self._edge: Any = 0
+        self._any_finite: Any = False
+
+    def add(self, terms: np.ndarray) -> None:
+        both = np.concatenate([np.nan * terms[:1] if self._last is None else self._last, terms])
+        both[~(finite := np.isfinite(both))], self._last = 0, terms[-1:]
+        sizes = abs(both)
+        tops, pairs = (
+            np.maximum(np.maximum.accumulate(sizes[1:]), self._top),
+            sizes[1:] + sizes[:-1],
+        )
+        small = (pairs < 1e-13 * tops) & finite[1:] & finite[:-1]
+        going = ~(np.logical_or.accumulate(small) | self.ended)
+        beside = (pairs * (going & (finite[1:] != finite[:-1]))).max(axis=0)
+        self._total = self._total + (both[1:] * going).sum(axis=0)
+        self._top, self._edge, self.ended = tops[-1], np.maximum(self._edge, beside), ~going[-1]
+        self._any_finite = self._any_finite | finite.any(axis=0)
+
+    def value(self) -> Any:
+        edge = np.fmax(self._edge, abs(self._last[0]) * ~self.ended)
+        sound = self._any_finite & (edge <= 1e-6 * abs(self._total))
+        return np.where(sound, self._total, np.nan)[()]
 
 
 @cache

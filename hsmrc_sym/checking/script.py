@@ -104,7 +104,7 @@ def read_script(
 
 def _cleaned(text: str) -> str:
     if re.search(r"^SNR: mean", text, re.M):  # The heading and the titles are passed over.
-        title = r"\n\r?\n(?=\S)(.*\n)*?(?=.* =)"
+        title = r"\n\r?\n(?=\S)(.*\n)*?(?=\w+(\([^()]*\))? =)"
         if starts := [x.end() for x in re.finditer(title, text)]:
             text = last_step(blank(text, title, lambda _: "\n"), starts, r"(\w+)\(")
     text = blank(without_glossary(text), r"^for .*(!=|<|>).*(\n +.*)*")

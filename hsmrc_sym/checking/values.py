@@ -24,7 +24,8 @@ from .terms import RELATIONS, Program, Term, patterns
 MAX_TERMS = 100_000
 """Of one finite sum or product."""
 _MAX_SERIES, _NODES_PER_BIT = 3000, 40
-_LOOP = "the loop"
+_LOOP, _DEPTH = "the loop", "how many loops there are"
+_MAX_DEPTH = 24
 Scope = dict[str, Any]
 
 
@@ -158,7 +159,9 @@ class Precise:
     def _bound(self, term: Term, scope: Scope) -> Any:
         """A sum, a product, an integral or a root."""
         op, (first, second, body), variable, _ = term
-        inside = {**scope, _LOOP: _Loop(variable, scope, {})}
+        inside = {**scope, _LOOP: _Loop(variable, scope, {}), _DEPTH: scope.get(_DEPTH, 0) + 1}
+        if op == "Integral" and inside[_DEPTH] > _MAX_DEPTH:
+            raise Singular("its integrals within integrals do not end")
 
         def at(x: Any, part: Term = body) -> Any:
             return self.at(part, {**inside, variable: x})
@@ -318,6 +321,8 @@ class Precise:
         most = 2.0**900 if function.cost < 10 else MAX_ARGUMENT
         if name not in ("sqrt", "log") and any(abs(x) > most for x in flat(checked)):
             raise OutOfReach(f"an argument of {name} is too large")
+        if name == "marcum_q":  # Its series grows longer far into its tail.
+            self.work -= int(8 * math.sqrt(mp.prec * abs(values[1] * values[2])))
         return function.precise(*values)
 
 

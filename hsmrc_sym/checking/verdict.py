@@ -21,6 +21,8 @@ from .judge import DIGITS, ROUGH_DIGITS, Judge, Outcome, Result, is_pass
 from .reading import SNR, SNR_DB, Reading, read
 
 _MAX_REPAIRS, _MAX_EDITS, _MAX_FALSE_LEADS = 3, 20_000, 12
+# In the steps that `Rough` counts: about a minute.
+_MAX_SCREENING = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -97,13 +99,18 @@ def check(
         or by_outcome[Outcome.SINGULAR]
     )
     report += map(paragraph, _fails(judge, program, results, first))
-    seems_right = first.outcome is Outcome.UNKNOWN and judge.may_hold(program)
+    seems_right = first.outcome is Outcome.UNKNOWN and results[0].outcome is Outcome.AGREES
     found = [] if seems_right else list(_repairs(judge, reading, formula, reread))
     for edit, shown, _ in found:
         rounded = "It is right but for a rounded constant. " * (edit.size == ROUNDED)
         report += ["", paragraph(f"{rounded}It holds if {edit.words}:"), *map(_indented, shown)]
     if not found and first.outcome is not Outcome.UNKNOWN:
-        report.append("No single edit makes it hold.")
+        cut = judge.screened > _MAX_SCREENING
+        report.append(
+            "The search for a repair was given up, as each edit takes long to try."
+            if cut
+            else "No single edit makes it hold."
+        )
     case = {name: int(x) if x.is_Integer else float(x) for name, x in first.case.named.items()}
     repairs = [expr for *_, expr in found]
     return Check(
@@ -171,6 +178,8 @@ def _repairs(
     candidates = edits(reading.program, list(symbols))
     symbols[SNR_DB] = 10 * sympy.log(snr, 10)
     for edit in candidates[:_MAX_EDITS]:
+        if judge.screened > _MAX_SCREENING:
+            return
         if not judge.may_hold(program := edit.applied(reading.program)):
             continue
         if (expr := to_sympy(program, symbols)) in seen:

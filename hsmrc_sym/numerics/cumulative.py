@@ -1,7 +1,8 @@
 """Many-digit integrals from each point of a grid to its end, on Gauss–Legendre panels.
 
 The trapezoid rule has no such running sums of its own order. Taking each inner integral of a nested
-one on its own would multiply the work by the number of nodes, which is some hundreds.
+one on its own would multiply the work by the number of nodes, which is some hundreds. The
+benchmarks hold the two side by side.
 """
 
 from functools import lru_cache

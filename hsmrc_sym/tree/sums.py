@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import exp, oo
 
+from ..base.validate import is_symbolic
 from ..densities.convolution import sum_of
 from ..densities.fitted import FittedDistribution
 from ..densities.order_statistics import Kind, strongest
@@ -177,7 +178,12 @@ class SumOfBest(Node):
             convolution = Integral(r(k - 1, v - u, y) * r(1, u, y), (u, 0, v))
             names.steps.append(("How far k of them do together", r(k, v, y), convolution))
         joint = count * sympy.binomial(count - 1, L - 1) * f(y) * F(y) ** (count - L)
-        return Integral(joint * r(L - 1, u - L * y, y), (y, 0, u / L))
+        if not is_symbolic(L):
+            return Integral(joint * r(L - 1, u - L * y, y), (y, 0, u / L))
+        h, several = names.function("h"), Integral(joint * r(k - 1, u - k * y, y), (y, 0, u / k))
+        names.steps.append(("The density, if one is selected", h(1, u), joint.subs({y: u, L: 1})))
+        names.steps.append(("And if k are, with k = L", h(k, u), several))
+        return h(L, u)
 
     def transform_form(self, x: sympy.Expr, names: Definitions) -> sympy.Expr:
         roles = []

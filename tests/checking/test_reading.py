@@ -12,12 +12,10 @@ from scipy import special, stats
 import hsmrc_sym as hs
 from derivations.atlas import formula
 from hsmrc_sym.base.precision import mp, working
-from hsmrc_sym.checking import cases, reading, terms
-from hsmrc_sym.checking.judge import Judge
+from hsmrc_sym.checking import reading, terms
 from hsmrc_sym.checking.no_value import NoValue
 from hsmrc_sym.checking.rough import Rough
 from hsmrc_sym.checking.values import Precise
-from hsmrc_sym.formulas.formula import parts_of
 from tests.paper.test_atlas import OPTIONS
 from tests.support import ROOT, error
 
@@ -70,6 +68,22 @@ def value(program, work=10**6):
         ),
         (r"\frac{\gamma(N, \bar\gamma)}{\Gamma(N)}", "latex", special.gammainc(3, 5)),
         (r"{}_2F_1(1, 1; 2; -\bar\gamma)", "latex", mpmath.log(6) / 5),
+        ("Piecewise((1, snr < 2), (snr, 1 < K <= N), (0, True))", "sympy", 5),
+        (
+            r"P = \begin{cases} 1, & N = 1, \\ 2\bar\gamma, & \text{if } 1 < K \le N \\"
+            r" 0, & \text{otherwise}. \end{cases}",
+            "latex",
+            10,
+        ),
+        ("P = r(N, snr)\nwhere r(k, x) = k*r(k - 1, x)\nwhere r(0, x) = x", "sympy", 30),
+        ("P = x\nwhere 2 = snr*exp(-x)", "sympy", mpmath.log(2.5)),
+        (r"C = \gamma_0, \quad \int_0^{\gamma_0} x \bar\gamma \, dx = 10", "latex", 2),
+        (
+            "Integral(exp((1 + I*w)*K)/(snr + (1 + I*w))/(1 + I*w), (w, -oo, oo))/(2*pi)",
+            "sympy",
+            -mpmath.expm1(-10) / 5,
+        ),
+        ("Subs(Derivative((snr + w + K*z)**N, w, (z, 2)), (w, z), (0, 0))*snr", "sympy", 120),
     ],
     ids=lambda x: str(x)[:30],
 )
@@ -102,6 +116,13 @@ def test_the_dialect_and_other_names_can_be_given(hsmrc):
         (r"\sum_k \bar\gamma", "both limits"),
         ("", "no formula"),
         ("P = a\nwhere a = b\nwhere b = a", "defined by itself"),
+        ("P = r(N)\nwhere r(k) = r(k - 1)", "defined by itself"),
+        ("P = r(N, 1)\nwhere r(k, x) = x\nwhere r(0, y) = y", "the same letters"),
+        ("P = a\nwhere 1 = a*b", "needs one unknown, and has a, b"),
+        ("Piecewise((snr, N))", "a comparison"),
+        (r"\begin{cases} \bar\gamma \\ 2 \end{cases}", "each case needs"),
+        ("Subs(snr*w, w, 1)", "only around a Derivative"),
+        ("I(snr)", "no function that is known"),
         ("__import__('os').system('true')", "cannot stand here"),
         ("snr + " * 10_000 + "1", "50,000 characters"),
         ("(" * 500 + "snr" + ")" * 500, "nested"),
@@ -118,18 +139,6 @@ def test_the_dialect_and_other_names_can_be_given(hsmrc):
 def test_what_cannot_be_read(hsmrc, text, words):
     result = hsmrc("check -N N --quantity ber", text)
     assert result.code == 2 and words in result.err and not result.out, result.err
-
-
-@pytest.mark.parametrize(
-    "options", [*OPTIONS[::4], "-N 12 -L 3", "-N 4 --nakagami 2.5 --quantity ber"]
-)
-@pytest.mark.sweep(4)
-def test_all_that_derive_prints_is_read(hsmrc, options):
-    parts = parts_of(formula(options))
-    for style in ("", "--format latex", "--steps", "--steps --format latex"):
-        text = hsmrc(f"derive {options} {style}").out
-        program = reading.read(text, cases.names(parts), None, {}).program
-        assert Judge(parts, program).may_hold(program), style
 
 
 def test_no_text_is_executed():

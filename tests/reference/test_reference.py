@@ -137,3 +137,10 @@ def test_bad_requests(arguments, message):
 def test_hopeless_work_is_refused():
     with pytest.raises(hs.UnsupportedError, match="fewer digits"):
         bpsk(4096, 64).reference(snr_db=-20, digits=10_000)
+
+
+def test_an_integral_of_integrals_has_the_digits_that_evalf_asks_for():
+    """The value is mpmath's quadrature of the definition, over the noise."""
+    f = hs.mutual_information(hs.Receiver(2, 2, hs.NoFading()), "4pam")
+    value = f.expr.subs(hs.symbols.snr, sympy.Rational(37, 10)).evalf(30)
+    assert abs(value - sympy.Float("1.76254666472490792961806479789", 40)) < 1e-29
