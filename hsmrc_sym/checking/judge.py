@@ -25,7 +25,8 @@ from .values import Precise, Scope
 DIGITS, ROUGH_DIGITS = 20, 8
 _BITS = {DIGITS: 72, ROUGH_DIGITS: 34}
 _WORK, _FLOAT_WORK, _ROUGH_WORK, _HEAVY = 1_500_000, 6_000_000, 30_000, 6_000
-_FINENESS = (2, 3, 4.5, 7, 10, 15, 23, 35, 52)
+# Nodes for each unit of an integral's variable in float64.
+_FINENESS: tuple[float, ...] = (2, 3, 4.5, 7, 10, 15, 23, 35, 52)
 # Below this a kernel promises nothing, and a difference from 1 would need thousands of digits.
 _SMALLEST = 1e-100
 

@@ -122,7 +122,7 @@ def read_latex(
     reader = _Reader(clean, taken, remarks)
     bodies = [parse(_GRAMMAR, clean, *x.right) for x in found]
     heads = [reader.head(x.left, body) for x, body in zip(found, bodies, strict=True)]
-    sides = [[parse(_GRAMMAR, clean, *span) for span in x] for x in implicit]
+    sides = [[parse(_GRAMMAR, clean, *span) for span in x if span] for x in implicit]
     trees = [*bodies, *(tree for both in sides for tree in both)]
     letters = [{reader.name(x) for x in tree.find_data("name")} for tree in trees]
     unused = [
@@ -469,7 +469,7 @@ class _Reader:
     def _derivative(self, first: _Factor, row: list[Any]) -> Term:
         """At 0, in the variables of its subscript, and of the rest of its product."""
         products = [x for part in _items(first.sub) for x in part.find_data("product")]
-        factors = self._factors(products[-1]) if products and row else [None]
+        factors: list[Any] = self._factors(products[-1]) if products and row else [None]
         if not all(getattr(x, "name", None) for x in factors):
             raise Unreadable("a derivative is read only as `derive` prints it", first.span)
         self.variables |= {x.name for x in factors}

@@ -23,7 +23,7 @@ from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.partial_fractions import Term
 from .lift import Family, Key
-from .quantity import Cdf, NoFormula, Outcome, Quantity
+from .quantity import AnyInput, Cdf, NoFormula, Outcome, Quantity
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ class Outage(Quantity):
 
 
 @dataclass(frozen=True)
-class RateOutage(Outage):
+class RateOutage(AnyInput, Outage):
     """The chance that a fade carries less than `rate` bits, with `signals` or Gaussian input."""
 
     threshold_db: None = None
@@ -163,13 +163,8 @@ class RateOutage(Outage):
         return self.rate
 
     @property
-    def modulation_name(self) -> str | None:
-        return self.signals.name if self.signals else None
-
-    @property
     def title(self) -> str:
-        sent = self.signals.name if self.signals else "Gaussian input"
-        return f"outage probability at {spelled(self.rate)} bit/symbol, with {sent}"
+        return f"outage probability at {spelled(self.rate)} bit/symbol, with {self.sent}"
 
     @property
     def columns(self) -> dict[str, str]:

@@ -276,6 +276,21 @@ class Quantity(ABC):
         return sympy.Add(self.limits[0], *(c * moment(distribution, p) * snr**p for c, p in series))
 
 
+class AnyInput:
+    """For a quantity whose input is Gaussian, unless it has `signals`."""
+
+    signals: Any
+
+    @property
+    def modulation_name(self) -> str | None:
+        return self.signals.name if self.signals else None
+
+    @property
+    def sent(self) -> str:
+        """The input in words."""
+        return self.modulation_name or "Gaussian input"
+
+
 class Errors(Quantity):
     """The bit or the symbol errors of a modulation, as its `name` says."""
 

@@ -35,7 +35,7 @@ from ..tree.series import mean_log
 from ..tree.written import u, x
 from .capacity import Capacity, scaled_expint
 from .constellation_information import equivocation, information
-from .quantity import Cdf, NoFormula, Outcome, Quantity, per_nat
+from .quantity import AnyInput, Cdf, NoFormula, Outcome, Quantity, per_nat
 from .wiretap import Advantage, OverAdvantage, OverEavesdropper, Wiretap
 
 i, q = (own(name, integer=True) for name in "iq")
@@ -50,7 +50,7 @@ _BLOCK = 2**17
 
 
 @dataclass(frozen=True)
-class Secrecy(Quantity):
+class Secrecy(AnyInput, Quantity):
     """The eavesdropper's mean SNR per branch is in dB, or else `linear` and maybe a symbol."""
 
     eavesdropper: Link
@@ -85,16 +85,12 @@ class Secrecy(Quantity):
         return Wiretap(self._tree, self._snr, self.signals)
 
     @property
-    def modulation_name(self) -> str | None:
-        return self.signals.name if self.signals else None
-
-    @property
     def _against(self) -> str:
-        sent = self.signals.name if self.signals else "Gaussian input"
         level = (
             f"the linear SNR {self.linear}" if self.snr_db is None else f"{spell(self.snr_db)} dB"
         )
-        return f"with {sent}, against an eavesdropper at {level} ({self.eavesdropper._description})"
+        link = self.eavesdropper._description
+        return f"with {self.sent}, against an eavesdropper at {level} ({link})"
 
     @property
     def columns(self) -> dict[str, str]:

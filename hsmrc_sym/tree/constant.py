@@ -32,8 +32,8 @@ class Unfaded(Node):
     def lacks(self, need: Need, bits: int = 0) -> str | None:
         if need is Need.DENSITY:
             return (
-                "a branch without fading has no density, so beside fading ones it serves only the "
-                "information of BPSK and QPSK, capacity and error rates, with all branches combined"
+                "a branch without fading has no density, so beside fading ones it can only be added"
+                " by maximal ratio, with L = N"
             )
         return None if need is Need.EXACT_TRANSFORM else super().lacks(need, bits)
 

@@ -85,7 +85,7 @@ class SumOfBest(Node):
 
     @cached_property
     def fitted(self) -> FittedDistribution:
-        self.require(Need.DENSITY, "Information, capacity and error rates work.")
+        self.require(Need.DENSITY, "BPSK and QPSK information, capacity and error rates work.")
         return self._fit(math.log(self.rough_mean))
 
     def _fit(self, centre: float) -> FittedDistribution:
