@@ -108,6 +108,9 @@ def edits(program: Program, symbols: list[str]) -> list[Edit]:
     ) -> Iterator[Edit]:
         if term.op not in ("list", "Root"):
             for edit in _of(term, scope):
+                # "N - 1 becomes N" says it better than "N - 0".
+                vanishes = edit.new.data == 0 and parent and parent.op in ("add", "neg")
+                edit = edit._replace(size=edit.size + bool(vanishes))
                 yield edit._replace(place=(key, path), words=_words(edit, parent, path[-1:]))
         if term.op == "Sum":
             yield from (x._replace(place=(key, (*path, 2))) for x in _signs(term))

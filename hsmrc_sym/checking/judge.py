@@ -150,7 +150,7 @@ class Judge:
     def _rough_truth(self, case: Case) -> Any:
         parts = self.at(case.point)
         bits = None if cases.is_slow(parts) else _BITS[DIGITS]
-        return cases.truth(parts, case.snr, bits) or (_SMALLEST / 2 if bits is None else 0)
+        return cases.truth(parts, case.snr, bits) or (_SMALLEST**3 / 2 if bits is None else 0)
 
     def true(self, case: Case, digits: int = ROUGH_DIGITS) -> Any:
         if digits == ROUGH_DIGITS:
@@ -163,22 +163,30 @@ class Judge:
             return all(self._near(program, view, *sample) for sample in self._screen)
 
     def _near(self, program: Program, view: View, scope: Scope, true: float) -> bool:
-        fineness, work = self._rough_rule
-        values = Rough(program, work, fineness)
-        try:
-            value = values.value(view.scope(scope))
-        except NoValue:
-            return False
-        finally:
-            self.screened += values.spent
-        return bool(abs(value * float(view.factor()) - true) <= 1e-5 * abs(true))
+        """An edit changes how fine the integrals must be, so a near miss is tried again."""
+        coarsest, work = self._rough_rule
+        for times in (1, 2, 4) if _integrates(program) else (1,):
+            values = Rough(program, work * times**2, coarsest * times)
+            try:
+                value = values.value(view.scope(scope))
+            except NoValue:
+                return False
+            finally:
+                self.screened += values.spent
+            if (
+                not 1e-5 * abs(true)
+                < (gap := abs(value * float(view.factor()) - true))
+                < abs(true) / 100
+            ):
+                break
+        return bool(gap <= 1e-5 * abs(true))
 
     @cached_property
     def _rough_rule(self) -> tuple[float, int]:
         """How fine the formula's integrals must be for 6 digits, and what one edit may cost."""
-        before, found = None, (_FINENESS[1], _ROUGH_WORK)
+        before, found = None, (_FINENESS[2], _ROUGH_WORK)
         nested = _integrates(self._program)
-        for fineness in _FINENESS if nested else _FINENESS[:1]:
+        for fineness in _FINENESS[1:] if nested else _FINENESS[:1]:
             values = Rough(self._program, _FLOAT_WORK if nested else 10 * _ROUGH_WORK, fineness)
             try:
                 now = np.array([values.value(scope) for scope, _ in self._screen])

@@ -98,7 +98,7 @@ class Rough(Precise):
     def _rule(self, at: Callable[[Any], Any], low: Any, high: Any) -> Any:
         if np.all(high == math.inf):
             x, weights = _to_infinity(self._fineness)
-            return self._weighted(lambda x: at(low + x), x, weights)
+            return self._weighted(lambda x: at(low + x), x, weights, 1)
         x, weights = _from_0_to_1(self._fineness)
         return (high - low) * self._weighted(lambda x: at(low + (high - low) * x), x, weights)
 
@@ -114,15 +114,20 @@ class Rough(Precise):
         x, weights = np.r_[x[0], x], np.r_[0, weights]
         return self._weighted(lambda x: at(x / frequency), x, weights).real / frequency
 
-    def _weighted(self, at: Callable[[Any], Any], x: np.ndarray, weights: np.ndarray) -> Any:
-        """Each integral within another has its nodes on one more axis, in front."""
+    def _weighted(
+        self, at: Callable[[Any], Any], x: np.ndarray, weights: np.ndarray, far: float = math.inf
+    ) -> Any:
+        """Each integral within another has its nodes on one more axis, in front.
+
+        Beyond the node `far`, the sum ends where it has become negligible.
+        """
         shape, outer = (-1, *[1] * self._depth), self._size
         block = max(1, _BLOCK // outer)
         self._depth, self._size = self._depth + 1, outer * min(block, x.size)
         total = _RunningSum()
         for first in range(0, x.size, block):
-            rows = slice(first, first + block)
-            total.add(self._counted(at(x[rows].reshape(shape)) * weights[rows].reshape(shape), 12))
+            nodes, weight = (part[first : first + block].reshape(shape) for part in (x, weights))
+            total.add(self._counted(at(nodes) * weight, 12), nodes.real > far)
             if total.ended.all():
                 break
         self._depth, self._size = self._depth - 1, outer
@@ -143,7 +148,7 @@ class Rough(Precise):
 class _RunningSum:
     """Sums along the first axis, of terms that rise from nothing and fall back to it.
 
-    Each sum ends at its first two negligible terms, as rounding may make a formula rise again. Far
+    Where it may, a sum ends at two negligible terms, as rounding may make a formula rise again. Far
     out, factors may also overflow where their product is negligible, and such terms count as 0. But
     beside them, and at the ends, the terms must be small, or the sum is NaN.
     """
@@ -156,7 +161,7 @@ class _RunningSum:
         self._edge: Any = 0
         self._any_finite: Any = False
 
-    def add(self, terms: np.ndarray) -> None:
+    def add(self, terms: np.ndarray, may_end: np.ndarray) -> None:
         both = np.concatenate([np.nan * terms[:1] if self._last is None else self._last, terms])
         both[~(finite := np.isfinite(both))], self._last = 0, terms[-1:]
         sizes = abs(both)
@@ -164,7 +169,7 @@ class _RunningSum:
             np.maximum(np.maximum.accumulate(sizes[1:]), self._top),
             sizes[1:] + sizes[:-1],
         )
-        small = (pairs < 1e-13 * tops) & finite[1:] & finite[:-1]
+        small = may_end & (pairs < 1e-13 * tops) & finite[1:] & finite[:-1]
         going = ~(np.logical_or.accumulate(small) | self.ended)
         beside = (pairs * (going & (finite[1:] != finite[:-1]))).max(axis=0)
         self._total = self._total + (both[1:] * going).sum(axis=0)

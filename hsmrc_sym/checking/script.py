@@ -110,6 +110,9 @@ def _cleaned(text: str) -> str:
     text = blank(without_glossary(text), r"^for .*(!=|<|>).*(\n +.*)*")
     text = blank(text, r"your symbol '\w+'", lambda x: x.split("'")[1])
     text = blank(text, r"[%#].*|^\s*(import|from|clear|clc|close|syms|format)\b.*")
+    text = blank(text, r"^\s*(def|function)\s.*|\breturn\b|^\s*end\s*\Z")
+    if loop := re.search(r"^[ \t]*(for|while)\b(?= *\(?\w+ *(=|in\b.*:\s*$|<))", text, re.M):
+        raise Unreadable("a loop is not read; write it with sum or prod", loop.span(1))
     text = blank(text, r"^.*=\s*(\w+\.)?[sS]ymbols?\(.*|\.\.\.\s*\n")
     # A long number goes on after a backslash.
     return blank(blank(text, r"\d+(\\\n\s*\d+)+", lambda x: re.sub(r"\D", "", x)), r"\\\r?\n")

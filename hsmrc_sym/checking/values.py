@@ -315,7 +315,7 @@ class Precise:
 
     def _call(self, name: str, values: list[Any]) -> Any:
         function = FUNCTIONS[name]
-        self.work -= function.cost * (1 + mp.prec // 100)
+        self.work -= function.cost * (1 + mp.prec // 100) * (1 + mp.prec // 400)
         # The last argument of a tail may be as large as it likes.
         checked = values[:-1] if name in ("gamma_p", "gamma_q", "erf", "erfc", "Q") else values
         most = 2.0**900 if function.cost < 10 else MAX_ARGUMENT
