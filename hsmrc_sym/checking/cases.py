@@ -1,6 +1,6 @@
 """The values of the symbols at which a formula is checked, and the true value at each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -55,6 +55,16 @@ class Case(NamedTuple):
         """The values in mpmath, at its precision of the moment."""
         found = {name: mp.mpf(x.p) / x.q for name, x in self.named.items()}
         return found | {SNR_DB: 10 * mp.log10(found[SNR])}
+
+
+class View(NamedTuple):
+    """How a formula's variables and its value relate to ours."""
+
+    scope: Callable[[dict[str, Any]], dict[str, Any]] = lambda scope: scope
+    factor: Callable[[], Any] = lambda: 1
+
+
+PLAIN = View()
 
 
 def roles(parts: FormulaParts) -> dict[sympy.Symbol, str]:

@@ -14,8 +14,8 @@ from ..formulas.parts import FormulaParts
 from ..quantities.detectors import other_count, other_detector
 from ..quantities.quantity import UNITS
 from . import cases
-from .cases import Case, Point
-from .judge import ROUGH_DIGITS, Judge, Outcome, Result, View
+from .cases import Case, Point, View
+from .judge import ROUGH_DIGITS, Judge, Outcome, Result
 from .no_value import NoValue
 from .reading import SNR, SNR_DB
 from .rough import Rough
@@ -173,7 +173,7 @@ def float64_loss(judge: Judge, program: Program) -> Iterator[str]:
         except NoValue:
             return n > 8
 
-    if any(x.op == "Integral" for x in program.walk()):
+    if program.integrates:
         return
     found: list[str] = []
     for db in (0, 20):

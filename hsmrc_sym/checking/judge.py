@@ -1,13 +1,12 @@
 """Hold a formula against the true values, case by case."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy
 
 from ..base.errors import UnsupportedError
@@ -15,18 +14,17 @@ from ..base.precision import mp, working
 from ..formulas.parts import FormulaParts
 from ..tree.needs import Need
 from . import cases
-from .cases import SNRS, Case
+from .cases import PLAIN, SNRS, Case, View
 from .in_words import in_words
 from .no_value import Diverges, NoValue, OutOfReach, Singular, TooMuchWork, Undefined
-from .rough import Rough
+from .rough import FINENESS, FLOAT_WORK, Rough
+from .screening import Screen
 from .terms import Program
 from .values import Precise, Scope
 
 DIGITS, ROUGH_DIGITS = 20, 8
 _BITS = {DIGITS: 72, ROUGH_DIGITS: 34}
-_WORK, _FLOAT_WORK, _ROUGH_WORK, _HEAVY = 1_500_000, 6_000_000, 30_000, 6_000
-# Nodes for each unit of an integral's variable in float64.
-_FINENESS: tuple[float, ...] = (2, 3, 4.5, 7, 10, 15, 23, 35, 52)
+_WORK, _HEAVY = 1_500_000, 6_000
 # Below this a kernel promises nothing, and a difference from 1 would need thousands of digits.
 _SMALLEST = 1e-100
 
@@ -47,23 +45,11 @@ class Result(NamedTuple):
     true: Any
 
 
-class View(NamedTuple):
-    """How a formula's variables and its value relate to ours."""
-
-    scope: Callable[[Scope], Scope] = lambda scope: scope
-    factor: Callable[[], Any] = lambda: 1
-
-
-PLAIN = View()
-
-
 class Judge:
     """The cases for one quantity on one link."""
 
     def __init__(self, parts: FormulaParts, program: Program) -> None:
         self.parts, self._program = parts, program
-        self.screened = 0
-        """The work that `may_hold` has done."""
         self._in_float: dict[tuple[int, int], tuple[Program, Rough]] = {}
 
     @cached_property
@@ -88,7 +74,7 @@ class Judge:
     def is_quick(self) -> bool:
         """Whether neither the formula nor the reference needs an integral."""
         closed = not self.at(self.points[-1]).lacks(Need.QUICK_FRACTIONS)
-        return closed and not (_integrates(self._program) or self.is_heavy)
+        return closed and not (self._program.integrates or self.is_heavy)
 
     @cached_property
     def points(self) -> list[cases.Point]:
@@ -159,57 +145,20 @@ class Judge:
 
     def may_hold(self, program: Program, view: View = PLAIN) -> bool:
         """Whether it agrees at the samples in float64."""
+        return self.screen.passes(program, view)
+
+    @cached_property
+    def screen(self) -> Screen:
         with working(60):
-            return all(self._near(program, view, *sample) for sample in self._screen)
-
-    def _near(self, program: Program, view: View, scope: Scope, true: float) -> bool:
-        """An edit changes how fine the integrals must be, so a near miss is tried again."""
-        coarsest, work = self._rough_rule
-        for times in (1, 2, 4) if _integrates(program) else (1,):
-            values = Rough(program, work * times**2, coarsest * times)
-            try:
-                value = values.value(view.scope(scope))
-            except NoValue:
-                return False
-            finally:
-                self.screened += values.spent
-            if (
-                not 1e-5 * abs(true)
-                < (gap := abs(value * float(view.factor()) - true))
-                < abs(true) / 100
-            ):
-                break
-        return bool(gap <= 1e-5 * abs(true))
-
-    @cached_property
-    def _rough_rule(self) -> tuple[float, int]:
-        """How fine the formula's integrals must be for 6 digits, and what one edit may cost."""
-        before, found = None, (_FINENESS[2], _ROUGH_WORK)
-        nested = _integrates(self._program)
-        for fineness in _FINENESS[1:] if nested else _FINENESS[:1]:
-            values = Rough(self._program, _FLOAT_WORK if nested else 10 * _ROUGH_WORK, fineness)
-            try:
-                now = np.array([values.value(scope) for scope, _ in self._screen])
-            except TooMuchWork:
-                break
-            except NoValue:
-                continue
-            if before is not None and np.allclose(now, before, 1e-6, 0):
-                break
-            before, found = now, (fineness, _ROUGH_WORK + 2 * values.spent)
-        return found
-
-    @cached_property
-    def _screen(self) -> list[tuple[Scope, float]]:
-        return [(self.scope(case), float(self.true(case))) for case in self.samples]
+            return Screen(
+                self._program, [(self.scope(x), float(self.true(x))) for x in self.samples]
+            )
 
     def results(self, program: Program, view: View = PLAIN) -> Iterator[Result]:
-        """Once it has failed, the cases that take long are left out."""
+        """Once it cannot pass, the cases that take long are left out."""
         failed, unknown = False, 0
         for case, digits in self.plan:
-            if self.is_heavy and (
-                (digits == DIGITS and (failed or unknown)) or (failed and unknown > 2)
-            ):
+            if self.is_heavy and digits == DIGITS and (failed or unknown):
                 continue
             result = self.result(program, case, digits, view)
             unknown += result.outcome is Outcome.UNKNOWN
@@ -223,7 +172,7 @@ class Judge:
             rough = self.true(case)
             if 0 < abs(rough) < _SMALLEST**3:
                 return Result(case, digits, Outcome.UNKNOWN, "the true value is too small", rough)
-            if digits == ROUGH_DIGITS and _integrates(program):
+            if digits == ROUGH_DIGITS and program.integrates:
                 with suppress(NoValue):
                     return self._in_float64(program, case, view, rough)
             return self._in_mpmath(program, case, digits, view, rough)
@@ -233,8 +182,8 @@ class Judge:
 
     def _in_float64(self, program: Program, case: Case, view: View, true: Any) -> Result:
         """Integrals are refined until the formula agrees, or has a steady value that does not."""
-        previous, left = math.nan, _FLOAT_WORK
-        for level, fineness in enumerate(_FINENESS):
+        previous, left = math.nan, FLOAT_WORK
+        for level, fineness in enumerate(FINENESS):
             made = program, Rough(program, 0, fineness, jitter=level % 2 == 1)
             values = self._in_float.setdefault((id(program), level), made)[1]
             values.work = left  # It keeps the densities that it has computed.
@@ -246,6 +195,8 @@ class Judge:
             if (gap := abs(value - float(true))) <= abs(true) * 10.0**-ROUGH_DIGITS:
                 return Result(case, ROUGH_DIGITS, Outcome.AGREES, mp.convert(value), true)
             if abs(value - previous) < min(gap, abs(value)) / 1e4:
+                if gap < 1e-6 * abs(true):  # That much may be the error of a special function.
+                    break
                 return Result(case, ROUGH_DIGITS, Outcome.DIFFERS, mp.convert(value), true)
             previous, left = value, values.work
         raise OutOfReach("float64 does not settle it")
@@ -259,12 +210,7 @@ class Judge:
         for extra in (0, 40 + small, 160 + 2 * small, 700 + 2 * small):
             with working(bits + 24 + extra):
                 try:
-                    values = Precise(
-                        program,
-                        bits + extra // 2,
-                        _WORK,
-                        hasty=not extra,
-                    )
+                    values = Precise(program, bits + extra // 2, _WORK, hasty=not extra)
                     value = values.value(view.scope(self.scope(case))) * view.factor()
                 except (Diverges, Undefined) as why:
                     return Result(case, digits, Outcome.DIFFERS, str(why), true)
@@ -297,10 +243,6 @@ class Judge:
                 return False
             found.append(result)
         return is_pass(found)
-
-
-def _integrates(program: Program) -> bool:
-    return any(x.op == "Integral" for x in program.walk())
 
 
 def is_pass(results: list[Result]) -> bool:

@@ -18,7 +18,11 @@ from .values import Precise, Scope, flat
 
 # Values that are held at once, and those that count as one step of work.
 _BLOCK, _PER_STEP = 2**16, 400
-_JITTER = 2.0**-46
+_JITTER = 2.0**-43
+FINENESS: tuple[float, ...] = (2, 3, 4.5, 7, 10, 15, 23, 35, 52)
+"""The rules for integrals, from the coarsest on."""
+FLOAT_WORK = 6_000_000
+"""For one value: some seconds."""
 
 
 class Rough(Precise):
@@ -53,7 +57,7 @@ class Rough(Precise):
 
     def _add(self, values: list[Any], term: Term | None = None) -> Any:
         if self._jitter and not (term and _is_counting(term)):
-            values = [x * (1 + _JITTER * math.sin(k * k + 1)) for k, x in enumerate(values)]
+            values = [x * (1 + _JITTER * math.cos(3 * k * k)) for k, x in enumerate(values)]
         return self._counted(super()._add(values), len(values))
 
     def _multiply(self, values: list[Any]) -> Any:

@@ -61,6 +61,10 @@ class Program(NamedTuple):
         for term in (self.result, *(x.body for x in self.definitions.values())):
             yield from term.walk()
 
+    @property
+    def integrates(self) -> bool:
+        return any(x.op == "Integral" for x in self.walk())
+
 
 class Unreadable(InputError):
     """A formula cannot be read. `span` is the place in its text."""

@@ -105,7 +105,7 @@ def check(
         rounded = "It is right but for a rounded constant. " * (edit.size == ROUNDED)
         report += ["", paragraph(f"{rounded}It holds if {edit.words}:"), *map(_indented, shown)]
     if not found and first.outcome is not Outcome.UNKNOWN:
-        cut = judge.screened > _MAX_SCREENING
+        cut = judge.screen.spent > _MAX_SCREENING
         report.append(
             "The search for a repair was given up, as each edit takes long to try."
             if cut
@@ -172,13 +172,13 @@ def _repairs(
     judge: Judge, reading: Reading, formula: Any, reread: Any
 ) -> Iterator[tuple[Edit, list[str], sympy.Expr]]:
     """The edits that pass the whole check, each with its lines in the user's notation."""
-    quick = not (judge.is_heavy or any(x.op == "Integral" for x in reading.program.walk()))
+    quick = not (judge.is_heavy or reading.program.integrates)
     seen, tries = set[sympy.Expr](), _MAX_FALSE_LEADS
     symbols = {SNR: snr} | {x.name: x for x in sorted(judge.parts.parameters, key=str)}
     candidates = edits(reading.program, list(symbols))
     symbols[SNR_DB] = 10 * sympy.log(snr, 10)
     for edit in candidates[:_MAX_EDITS]:
-        if judge.screened > _MAX_SCREENING:
+        if judge.screen.spent > _MAX_SCREENING:
             return
         if not judge.may_hold(program := edit.applied(reading.program)):
             continue
