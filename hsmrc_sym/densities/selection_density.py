@@ -11,7 +11,7 @@ import numpy as np
 
 from ..numerics import chebyshev
 from ..numerics.log_fit import MARGIN, LogFit, tolerance
-from ..numerics.log_integral import NEGLIGIBLE, log_integral
+from ..numerics.log_integral import NEGLIGIBLE, ONE_PEAK, log_integral
 from ..numerics.logs import log_shares
 from ..numerics.panels import Panels, spread
 from .branches import Branches
@@ -28,7 +28,7 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     """The distribution of the sum, whose mean is about exp(centre), for 1 < L < N."""
     steps = 2 * (branches.count if len(branches.kinds) > 1 else branches.selected.bit_length())
     floor = min(_FLOOR, branches.floor - (steps + 3) * MARGIN)
-    lowest, highest, low_level, _, near, _ = branches.level_range(
+    lowest, highest, low_level, _, near, far = branches.level_range(
         floor + 6 * MARGIN, floor + 3 * MARGIN, NEGLIGIBLE
     )
     # An integral that starts as wide as the likely levels seldom has to look beyond them.
@@ -62,8 +62,11 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     low, high = Branches(branches.kinds, 1).level_range(floor + 3 * MARGIN)
     low = max(low, low_level + times, lowest + times + 1e-3)
     # Each panel needs the convolutions of its own levels, so none is very wide.
-    edges = spread(centre, max(low, _LOWEST), high + times, 1, 0.25)
-    return with_tails(LogFit(density, edges, floor), centre, edges, floor, branches.scan)
+    # A narrow distribution falls so fast that one unit of ln x is far beyond what matters.
+    stride = min(1, (far - branches.level) / 3) if branches.scan == ONE_PEAK else 1
+    below = spread(centre, max(low, _LOWEST), centre, 1, 0.25)
+    edges = np.r_[below, spread(centre, centre, high + times, stride, 0.25)[1:]]
+    return with_tails(LogFit(density, edges, floor), centre, edges, floor, branches.scan, stride)
 
 
 def _strips(branches: Branches, edges: np.ndarray, floor: float) -> Panels:
