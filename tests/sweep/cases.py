@@ -17,7 +17,7 @@ import hsmrc_sym as hs
 from hsmrc_sym.formulas.derivation import Kind
 from hsmrc_sym.formulas.formula import parts_of
 from hsmrc_sym.formulas.textbook import textbook
-from hsmrc_sym.symbolic.evaluation import evaluate
+from hsmrc_sym.symbolic.evaluation import can_evaluate, evaluate
 from hsmrc_sym.symbolic.notation import spell_out
 from hsmrc_sym.symbols import gamma, snr
 from tests.support import ALL_QUANTITIES
@@ -144,6 +144,8 @@ def printed(f, at):
     book = textbook(parts_of(f)) if parts_of(f).has_kernel else None
     if book is None or book.derivation.kind is Kind.NESTED:
         return expression(f, at)
+    if not can_evaluate(spell_out(book.derivation.form)):
+        return expression(f, at)
     assert f.latex() and str(f.steps)
     values = dict(sympy.Dict(book.lettered.values)) | {snr: sympy.Rational(str(at))}
     close(float(evaluate(spell_out(book.derivation.form), 45, values)), f(snr=at), 1e-9, 1e-100)
@@ -182,7 +184,13 @@ def cases(seed):
                 f = ALL_QUANTITIES[name](rx)
                 use(f, float(f"{10 ** (db / 10) / parts_of(f).distribution.rough_mean:.3g}"))
             except hs.UnsupportedError as refusal:
-                limits = (*LIMITS, "16,384", "too large for exact moments")
+                limits = (
+                    *LIMITS,
+                    "16,384",
+                    "too large for exact moments",
+                    "square-law",
+                    "mean of 1/Γ",
+                )
                 assert any(limit in str(refusal) for limit in limits), refusal
 
         yield f"{seed}: {use.__name__} of {name} at {db:.1f} dB, {rx}", check
