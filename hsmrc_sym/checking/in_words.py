@@ -20,6 +20,7 @@ from ..quantities.wiretap import Wiretap
 from ..routes.quantile import Quantile, inverse_cdf
 from ..symbolic.intervals import Program
 from ..symbolic.solved import Solved
+from ..tree.needs import Need
 from ..tree.node import Node
 from .no_value import TooMuchWork, Undefined
 
@@ -69,9 +70,12 @@ def _offered(parts: FormulaParts) -> Iterator[InWords]:
             100_000,
         )
     if isinstance(quantity, Secrecy) and quantity._tree.constant is None:
+        tap = quantity._tap
+        # Without partial fractions, each precise value would take seconds.
+        cost = 10**9 if tap.tree.lacks(Need.QUICK_FRACTIONS) else 200
         for function, kind in ((overheard_pdf, "density"), (overheard_cdf, "cdf")):
-            tap = quantity._tap
-            yield InWords(function, partial(_tapped, tap, kind), partial(_overheard, tap, kind))
+            rough, precise = partial(_tapped, tap, kind), partial(_overheard, tap, kind)
+            yield InWords(function, rough, precise, cost)
 
 
 def _log(x: Any) -> Any:

@@ -224,6 +224,8 @@ class Precise:
 
     def _in_words(self, function: InWords, x: Any) -> Any:
         self.work -= function.cost
+        if self.work < 0:
+            raise TooMuchWork("it takes too much work")
         return function.precise(x, self.bits)
 
     def _loop(self, op: str, at: Callable[[Any], Any], low: Any, high: Any) -> Any:

@@ -127,12 +127,12 @@ class IntegerMatrix:
     """
 
     def __init__(self, matrix: np.ndarray) -> None:
-        self._limbs, self._spread = _limbs(matrix), lru_cache(2)(self._for_limbs)
+        self._limbs = _limbs(matrix)
 
     def times(self, values: np.ndarray, drop: int) -> np.ndarray:
         """(matrix @ values) >> 16·drop for a stack of matrices, but for the last few bits."""
         limbs, rows = _limbs(values), len(self._limbs)
-        left = self._spread(limbs.shape[-1], drop)
+        left = _spread(self, limbs.shape[-1], drop)
         count = len(left) // rows
         sums = (left @ limbs.transpose(1, 3, 0, 2).reshape(left.shape[1], -1)).astype(np.int64)
         sums = sums.reshape(count, -1)
@@ -149,6 +149,10 @@ class IntegerMatrix:
         places = (drop - 2 + np.arange(max(own + size - drop, 0) + 3))[:, None] - np.arange(size)
         blocks = self._limbs[:, :, places.clip(0, own - 1)] * ((places >= 0) & (places < own))
         return blocks.transpose(2, 0, 1, 3).reshape(len(places) * len(self._limbs), -1)
+
+
+# Each takes up to some dozens of megabytes, so only a few are kept, over all matrices.
+_spread = lru_cache(maxsize=6)(IntegerMatrix._for_limbs)
 
 
 def _limbs(numbers: np.ndarray) -> np.ndarray:

@@ -123,6 +123,12 @@ def test_the_error_rate_of_a_constellation_is_a_known_function():
     assert not found.counterexample and "8 agree to 8 digits" in " ".join(str(found).split())
 
 
+@pytest.mark.slow
+def test_the_eavesdroppers_distribution_is_a_known_function(hsmrc):
+    text = "Integral(F_E(x)*exp(-x/snr)/(1 + x), (x, 0, oo))/log(2)"
+    assert hsmrc(f"check -N 1 --quantity secrecy_rate {TAPPED} 2,1", text).code == 0
+
+
 def test_functions_of_complex_arguments():
     rng, ours = np.random.default_rng(1), in_float64()
     for order in (1, 3, 0.5, 2.7, 12.5):

@@ -153,10 +153,12 @@ SCRIPT = (
     "N K snr x k 0 1 2.5 1e3 oo pi + - * / ^ ** .* ( ) ( ) [ ] , ; : = @ lambda for in sum range"
 )
 SCRIPT += " Sum( Integral( sqrt( exp( gamma( marcumq( hyper( besseli( meijerg( where ' \n"
+SCRIPT += " Piecewise( Subs( Derivative( Eq( True < >= I"
 LATEX = (
     r"N K x k d e F G 0 1 2 + - / = , ; ! | { } { } ( ) [ ] ^ _ ^{ _{ & \\ $ \frac \sqrt \sum \int"
 )
 LATEX += r" \left( \right) \bar \gamma \Gamma \ln \infty \cdot \rm \binom \underbrace \text{a} Q I"
+LATEX += r" \begin{cases} \end{cases} \text{otherwise} \le < \partial i"
 
 
 @pytest.mark.parametrize("tokens", [SCRIPT, LATEX], ids=["script", "latex"])
