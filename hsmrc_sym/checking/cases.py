@@ -164,9 +164,8 @@ def is_slow(parts: FormulaParts) -> bool:
 
 
 def by_own_formula(parts: FormulaParts) -> bool:
-    """Whether many digits come from the derived formula, as the reference may take minutes."""
-    nested = parts.lacks(Need.QUICK_DIGITS) and parts.lacks(Need.CLOSED_TRANSFORM)
-    return bool(nested and is_slow(parts) and parts.evaluates_itself)
+    """Whether many digits come from the derived formula, as there are no reference values."""
+    return bool(parts.lacks(Need.DIGITS)) and parts.evaluates_itself
 
 
 @lru_cache(maxsize=4096)

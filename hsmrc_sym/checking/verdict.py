@@ -126,7 +126,7 @@ def _holds(judge: Judge, results: list[Result]) -> Iterator[str]:
     yield f"HOLDS {counts}. That is a test, and no proof."
     if any(cases.by_own_formula(judge.at(x.case.point)) for x in agreed if x.digits == DIGITS):
         yield (
-            f"Reference values are slow on this link, so the {DIGITS} digits are those of our own "
+            f"This link has no reference values, so the {DIGITS} digits are those of our own "
             f"formula, and the {ROUGH_DIGITS} those of the kernel."
         )
     values = {name: sorted({x.case.named[name] for x in agreed}) for name in agreed[0].case.named}
