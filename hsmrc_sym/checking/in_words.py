@@ -1,6 +1,5 @@
 """The functions that have no formula, and that `derive` explains in words."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import sympy
 from ..base.precision import mp, working
 from ..formulas.parts import FormulaParts
 from ..modulation.signal_set import SignalSet, inverse_information
+from ..numerics.roots import Curve
 from ..printing.glossary import GLOSSARY
 from ..quantities.constellation_information import equivocation, information
 from ..quantities.nearest_point import NearestPoint, crossings, error_at
@@ -84,9 +84,14 @@ def _log(x: Any) -> Any:
     return min(max(mp.log(x), -1000), 1000)
 
 
-def _rate(signals: SignalSet, lost: bool, x: Any) -> Any:
+def _from_logs(logs: Curve, x: Any) -> Any:
+    """A function of the SNR x in float64, from its logarithm at ln x. Below 0 it is NaN."""
     v = np.log(np.clip(np.nan_to_num(np.atleast_1d(x)), 1e-300, 1e300))
-    return np.where(x >= 0, np.exp(signals.curves.log(v, lost)).reshape(np.shape(x)), np.nan)
+    return np.where(x >= 0, np.exp(logs(v)).reshape(np.shape(x)), np.nan)
+
+
+def _rate(signals: SignalSet, lost: bool, x: Any) -> Any:
+    return _from_logs(lambda v: signals.curves.log(v, lost), x)
 
 
 @lru_cache(maxsize=4096)
@@ -125,9 +130,8 @@ def _quantile(distribution: Node, probability: Any, bits: int) -> Any:
 
 
 def _tapped(tap: Wiretap, kind: str, x: Any) -> Any:
-    u = np.log(np.clip(np.nan_to_num(np.atleast_1d(x)), 1e-300, 1e300))
-    logs = getattr(tap.tree.fitted, kind)(u - math.log(tap.snr)) - u * (kind == "density")
-    return np.where(x >= 0, np.exp(logs).reshape(np.shape(x)), np.nan)
+    curve, shift = getattr(tap.tree.fitted, kind), tap.shift
+    return _from_logs(lambda v: curve(v - shift) - v * (kind == "density"), x)
 
 
 def _overheard(tap: Wiretap, kind: str, x: Any, bits: int) -> Any:

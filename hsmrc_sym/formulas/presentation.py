@@ -106,8 +106,9 @@ def integral(parts: FormulaParts) -> Statement:
 
 def constraint(quantity: Quantity, distribution: Node, form: sympy.Expr) -> list[Equation]:
     """The equation that sets the cut-off of an integral over f_G, if that has one."""
-    cut = isinstance(quantity, WaterFilling) and form.has(f_G)
-    return [(sympy.S.One, quantity.written(distribution))] if cut else []  # type: ignore[attr-defined]
+    if isinstance(quantity, WaterFilling) and form.has(f_G):
+        return [(sympy.S.One, quantity.written(distribution))]
+    return []
 
 
 def needs_density(form: sympy.Expr) -> bool:
