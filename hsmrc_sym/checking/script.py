@@ -95,7 +95,7 @@ def read_script(
             equation = difference(reader.term(tree), literal(head[2], head.span(2)))
             reader.definitions[IMPLICIT, 0] = Definition((), equation._replace(span=(start, end)))
         else:
-            reader.define(head[2], parameters, tree, bool(head[1] or head[3]))
+            reader.define(head[2], parameters, tree, bool(head[1]))
     head, (start, end) = last
     tree = parse(_GRAMMAR, clean, head.end() if head else start, end)
     body = tree.children[1] if getattr(tree, "data", None) == "function" else tree
@@ -145,7 +145,7 @@ class _Reader:
         self._latest: dict[str, str] = {}
         self._ranges: dict[str, tuple[Term, Term] | None] = {}
 
-    def define(self, name: str, parameters: tuple[str, ...], tree: Any, is_final: bool) -> None:
+    def define(self, name: str, parameters: tuple[str, ...], tree: Any, is_note: bool) -> None:
         if getattr(tree, "data", None) == "function":
             parameters, tree = tuple(map(str, tree.children[0].children)), tree.children[1]
         self._taken.add(name)
@@ -153,9 +153,10 @@ class _Reader:
             self._ranges[name] = self._limits(tree)
             return
         body, own = self._within(parameters, tree), name
-        while (
-            not is_final and (own, len(parameters)) in self.definitions
-        ):  # A script may assign again.
+        heads = [parameters, *(x.parameters for x in self._cases.get((name, len(parameters)), []))]
+        has_cases = any(x.isdigit() for head in heads for x in head)
+        # A script may assign again.
+        while not (is_note or has_cases) and (own, len(parameters)) in self.definitions:
             own += "'"
         self._latest[name] = own
         self.functions |= {(name, len(parameters))} if parameters else set()

@@ -55,6 +55,7 @@ def value(program, work=10**6):
         ("f = lambda x: x**2\nsum(f(k) for k in range(1, N + 1))*snr", "numpy", 70),
         ("def ber(snr, N):\n    mu = np.sqrt(snr - 1)\n    return mu**N", "numpy", 8),
         ("function p = ber(snr, N)\np = snr.^N;\nend\n", "matlab", 125),
+        ("f(x) = x; a = f(snr); f(x) = x.^2; a + f(N)", "matlab", 14),
         ("integrate.quad(lambda x: np.sin(x), 0, np.pi)[0]*snr", "numpy", 10),
         (r"N(1-\bar\gamma)", "latex", -12),
         (r"P_{\rm out} = 1 - Q_{N_{\rm r}}\!\left(K, \bar{\gamma}\right).", "latex", 1 - MARCUM),
