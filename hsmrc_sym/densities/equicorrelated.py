@@ -30,7 +30,7 @@ MAX_BRANCHES, MAX_CORRELATION = 32, 0.95
 _FLOOR = 900.0
 # A Poisson variable of mean a² lies within (a ± _WIDE)², but for 1e-19.
 _WIDE = 6.6
-_BLOCK = 128
+_BLOCK, _BAND = 192, 1.5
 _GAUSS = np.polynomial.legendre.leggauss(20)
 
 
@@ -72,23 +72,28 @@ class Equicorrelated:
         logs = np.empty(root.size)
         for series, members, places in self._panels.groups(root):
             basis = chebyshev.basis(places)
-            logs[members] = basis @ series[:, 0]
-            if log_mean is not None:
-                order = np.argsort(log_mean[members])
-                for block in np.array_split(order, 1 + order.size // _BLOCK):
+            logs[members] = chebyshev.product(basis, series[:, :1])[:, 0]
+            if log_mean is None:
+                continue
+            # Means whose roots lie in one band share the counts that they are summed over.
+            bands = (np.exp(log_mean[members] / 2) / _BAND).astype(int)
+            for band in np.unique(bands).tolist():
+                alike = np.flatnonzero(bands == band)
+                for block in np.split(alike, range(_BLOCK, alike.size, _BLOCK)):
                     rows = members[block]
-                    logs[rows] += self._log_sum(basis[block], series[:, 1:], log_mean[rows])
+                    logs[rows] += self._log_sum(basis[block], series[:, 1:], log_mean[rows], band)
         return logs + (self._branches - self._selected) * log_y
 
-    def _log_sum(self, basis: np.ndarray, series: np.ndarray, log_mean: np.ndarray) -> np.ndarray:
-        shift, (least, most) = self._selected - 2, np.exp(log_mean[[0, -1]] / 2)
+    def _log_sum(
+        self, basis: np.ndarray, series: np.ndarray, log_mean: np.ndarray, band: int
+    ) -> np.ndarray:
+        shift, least, most = self._selected - 2, band * _BAND, (band + 1) * _BAND
         last = min(series.shape[1], int((most + _WIDE) ** 2) + 1)
         first = min(max(0, int(max(least - _WIDE, 0) ** 2) - shift), last - 1)
         logs = log_poisson(np.arange(first, last) + shift, log_mean[:, None])
         top = logs.max(axis=1)
-        total = (
-            (basis @ series[:, first:last]) * np.exp(np.maximum(logs - top[:, None], -100))
-        ).sum(1)
+        chances = chebyshev.product(basis, series[:, first:last])
+        total = (chances * np.exp(np.maximum(logs - top[:, None], -100))).sum(1)
         return top + np.log(np.maximum(total, 1e-18 * series[0].max()))
 
     def _build(self, middles: np.ndarray, radii: np.ndarray) -> list[np.ndarray | None]:

@@ -5,8 +5,9 @@ import numpy as np
 SIZE = 24
 # Rounded so that a node is exact after a shift and a scaling by a power of two.
 NODES = np.round(np.cos(np.pi * (np.arange(SIZE) + 0.5) / SIZE) * 2**40) / 2**40
-# Products this small run on one thread in every BLAS, and so round alike everywhere.
-_BLOCK = 384
+# BLAS rounds the rows that do not fill one of its tiles in another way. Its tiles divide _TILE.
+# A product of _BLOCK rows is small enough to run on one thread.
+_TILE, _BLOCK = 48, 384
 
 
 def basis(u: np.ndarray, size: int = SIZE) -> np.ndarray:
@@ -60,11 +61,13 @@ def evaluate(coefficients: np.ndarray, u: np.ndarray, rows: object = ...) -> np.
 def product(rows: np.ndarray, matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """rows @ matrix, with each row rounded alike however many there are."""
     out = np.empty((len(rows), matrix.shape[1])) if out is None else out
-    size = _BLOCK * SIZE // max(SIZE, matrix.shape[1])
-    for first in range(0, len(rows), size):
-        block = rows[first : first + size]
-        if len(block) == 1:  # A single row would go to another routine.
-            out[first] = (block[[0, 0]] @ matrix)[0]
-        else:
-            np.matmul(block, matrix, out=out[first : first + size])
+    whole = len(rows) - len(rows) % _TILE
+    size = _TILE * max(_BLOCK * SIZE // max(SIZE, matrix.shape[1]) // _TILE, 1)
+    for first in range(0, whole, size):
+        block = slice(first, min(first + size, whole))
+        np.matmul(rows[block], matrix, out=out[block])
+    if left := len(rows) - whole:
+        tile = np.zeros((_TILE, len(matrix)), order="F" if rows.strides[0] == 8 else "C")
+        tile[:left] = rows[whole:]
+        out[whole:] = (tile @ matrix)[:left]
     return out

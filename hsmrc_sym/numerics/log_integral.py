@@ -54,15 +54,14 @@ def log_integral(
     def grouped(rows: np.ndarray, points: np.ndarray) -> np.ndarray:
         return integrand(rows, points).reshape(points.size, terms, -1)
 
-    places, values = _scan(grouped, rows, math.floor(ends[0]), math.ceil(ends[1]), step)
-    owner, starts = np.repeat(np.arange(rows), places.size), np.arange(rows) * places.size
-    values = values.reshape(owner.size, terms, -1)
+    owner, points, values = _scan(grouped, rows, math.floor(ends[0]), math.ceil(ends[1]), step)
+    starts = np.searchsorted(owner, np.arange(rows))
     values[starts] -= _LN2 * even
-    total, low, high = _survey(values, owner, np.tile(places, rows), starts, step)
+    total, low, high = _survey(values, owner, points, starts, step)
     marked = _Marks(grouped, marks, total.shape)
     active, change = np.arange(rows), np.full(total.shape, np.inf)
     low, high = marked.hold(active, total, low, high, step)
-    low, high = np.maximum(low, places[0]), np.minimum(high, places[-1])
+    low, high = np.maximum(low, points[starts]), np.minimum(high, points[np.roll(starts, -1) - 1])
     for _ in range(_MAX_HALVINGS):
         counts = np.rint((high - low) / step).astype(int)
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(active.size), counts)
@@ -125,27 +124,31 @@ def _allowed(total: np.ndarray, floor: Any) -> np.ndarray:
 
 def _scan(
     integrand: Integrand, rows: int, first: int, last: int, step: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Points out to where all is negligible, and the values by row, point and column."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, points and values, in order. Each row goes out until its own values are negligible."""
+    blocks = []
 
     def block(which: np.ndarray, start: int, count: int) -> np.ndarray:
         points = step * np.arange(start, start + count, dtype=float)
-        flat = integrand(np.repeat(which, count), np.tile(points, which.size))
-        return flat.reshape(which.size, count, *flat.shape[1:])
+        owner, points = np.repeat(which, count), np.tile(points, which.size)
+        blocks.append((owner, points, values := integrand(owner, points)))
+        return values.reshape(which.size, count, *values.shape[1:])
 
-    values = block(np.arange(rows), first, last + 1 - first)
-    top = values.max(axis=(1, 2))[:, None]
+    middle = block(np.arange(rows), first, last + 1 - first)
+    top = middle.max(axis=(1, 2))[:, None]
     for end in (-1, 0) if first else (-1,):
-        more = 1
-        while (alive := (values[:, end] > top - NEGLIGIBLE).any(axis=(1, 2))).any():
-            if (last - first) * step > _MAX_REACH:
+        alive, values, more, edge = np.arange(rows), middle, 1, last if end else first
+        while (alive := alive[(values[:, end] > top[alive] - NEGLIGIBLE).any(axis=(1, 2))]).size:
+            if abs(edge) * step > _MAX_REACH:
                 raise not_smooth()
-            added = np.full((rows, more, *values.shape[2:]), -np.inf)
-            added[alive] = block(np.flatnonzero(alive), last + 1 if end else first - more, more)
-            values = np.concatenate([values, added] if end else [added, values], axis=1)
-            first, last = (first, last + more) if end else (first - more, last)
-            top, more = np.maximum(top, added.max(axis=(1, 2))[:, None]), more + 1 + more // 3
-    return step * np.arange(first, last + 1, dtype=float), values
+            values = block(alive, edge + 1 if end else edge - more, more)
+            top[alive] = np.maximum(top[alive], values.max(axis=(1, 2))[:, None])
+            edge, more = edge + (more if end else -more), more + 1 + more // 3
+    if len(blocks) == 1:
+        return blocks[0]
+    owner, points, values = map(np.concatenate, zip(*blocks, strict=True))
+    order = np.lexsort((points, owner))
+    return owner[order], points[order], values[order]
 
 
 def _survey(
