@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,9 @@ from ..base.precision import mp, working
 from ..formulas.formula import Formula, parts_of
 from ..formulas.parts import FormulaParts
 from ..numerics.precise_integral import trapezoid
+from ..piecewise.bands import Band
+from ..piecewise.fitted import TIE
+from ..piecewise.in_float import IN_FLOAT, at_odds, stretch
 from ..reference.reference import exact_snr
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
@@ -160,6 +163,8 @@ def _direct_quadrature(parts: FormulaParts) -> Callable[[float], Any]:
     )
     if distribution.constant is not None:
         return lambda scale: parts.quantity.unfaded(scale * mean)
+    if distribution.piecewise:
+        return partial(_across_bands, parts)
     if distribution.gamma_terms():
         program = Program(distribution.pdf().xreplace({snr: sympy.S.One}))
         density = cache(lambda g: program.value(45, {gamma: sympy.Rational(g)}))
@@ -181,3 +186,27 @@ def _direct_quadrature(parts: FormulaParts) -> Callable[[float], Any]:
             return trapezoid(integrand, 34, start=round(math.log(min(mean, end, 1 / scale))))
 
     return average
+
+
+def _across_bands(parts: FormulaParts, scale: float) -> Any:
+    """The same for a distribution with steps and kinks: each steady value, and each band."""
+    node: Any = parts.distribution
+    law, unfaded, limit = node.law, parts.quantity.unfaded, parts.quantity.route.threshold
+    total, end = mp.zero, sympy.oo if limit is None else sympy.Rational(float(limit) / scale)
+
+    def integrand(band: Band, t: Any) -> Any:
+        place = at_odds(band, np.clip([[float(t)]], -700, 700))
+        weight = (law.at(IN_FLOAT, "density", place) * stretch(place)).log.item()
+        value = unfaded(scale * math.exp(place.x.log.item())) if limit is None else 1
+        return value * mp.exp(weight)
+
+    with working(64):
+        for band in law.bands:
+            if band.steady:
+                chance = mp.exp(law.over(band, None, IN_FLOAT).log.item())
+                x = float(band.low)
+                total += chance * (unfaded(scale * x) if limit is None else x * (1 + TIE) < end)
+            elif band.low * (1 + TIE) < end:
+                part = partial(integrand, Band(band.low, min(band.high, end)))
+                total += trapezoid(part, 34, start=round(min(-math.log(scale), 0)))
+    return total

@@ -39,6 +39,8 @@ class FittedDistribution:
     floor: float
     scan: Scan = ONE_PEAK
     """Where an integral over u must look, so as to miss none of the density's peaks."""
+    support: tuple[float, float] = (-math.inf, math.inf)
+    """The least and the greatest u that can occur."""
 
     def pdf(self, x: np.ndarray) -> np.ndarray:
         """The density of x itself, for any real x."""

@@ -5,15 +5,17 @@ exceed y. The joint density of y and t comes from convolutions in t, and is fitt
 """
 
 import math
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
 from ..numerics import chebyshev
-from ..numerics.log_fit import MARGIN, LogFit, tolerance
+from ..numerics.log_fit import MARGIN, LogFit
 from ..numerics.log_integral import NEGLIGIBLE, ONE_PEAK, log_integral
 from ..numerics.logs import log_shares
-from ..numerics.panels import Panels, spread
+from ..numerics.panels import spread
+from ..numerics.roots import Curve
+from ..numerics.strips import Strips, matters
 from .branches import Branches
 from .convolution import Summand
 from .fitted import FittedDistribution, with_tails
@@ -33,7 +35,8 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     )
     # An integral that starts as wide as the likely levels seldom has to look beyond them.
     span = max(math.floor(near - branches.level), -40), 3
-    strips = _strips(branches, spread(branches.level, lowest, highest, 2, 0.4), floor + MARGIN)
+    levels = spread(branches.level, lowest, highest, 2, 0.4)
+    joint = Strips(levels, partial(_joint, branches), branches.level_density, floor + MARGIN)
     times = math.log(branches.selected)
 
     def density(u: np.ndarray) -> np.ndarray:
@@ -48,12 +51,12 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
             y = np.logaddexp(lowest + rest, top[rows] + rise)
             t = np.logaddexp(spare[rows], times + width[rows] + rest)
             slope = (u[rows] - t + rest) + (width[rows] + rise - y)
-            values, errors = _joint(strips, t, y, np.full(y.size, np.inf))
+            values, errors = joint(t, y, np.full(y.size, np.inf))
             np.maximum.at(best, rows, values + slope - 10 * errors)
             # Narrower strips are built only for the points that can change the integral.
             least = best[rows] - slope - 33
-            if (again := _matters(values, errors, least)).any():
-                values[again] = _joint(strips, t[again], y[again], least[again])[0]
+            if (again := matters(values, errors, least)).any():
+                values[again] = joint(t[again], y[again], least[again])[0]
             return (values + slope)[:, None]
 
         return log_integral(integrand, u.size, floor, span, branches.scan)
@@ -69,59 +72,14 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     return with_tails(LogFit(density, edges, floor), centre, edges, floor, branches.scan, stride)
 
 
-def _strips(branches: Branches, edges: np.ndarray, floor: float) -> Panels:
-    def build(middle: float, radius: float) -> _Strip | None:
-        level = branches.level_density(middle + radius * chebyshev.NODES)
-        top, error = level.max(), chebyshev.truncation(chebyshev.fit(level))
-        # A cheap look at y alone spares most of the convolutions that would be thrown away.
-        smooth = error <= 10 * tolerance(top, floor, radius) and np.ptp(level) <= 300 + abs(top)
-        return _Strip(branches, middle, radius, floor) if smooth else None
-
-    return Panels(edges, lambda middles, radii: list(map(build, middles, radii)))
-
-
-def _joint(strips: Panels, t: np.ndarray, y: np.ndarray, least: np.ndarray) -> np.ndarray:
-    """The log density of (ln t, ln y) at points, and its errors, where those exceed rounding.
-
-    Strips are halved until the density's own error is below exp(least).
-    """
-    found = np.empty((2, y.size))
-    for strip, members, across in strips.groups(y):
-        found[:, members] = strip.at(t[members], across)
-        if (rough := members[_matters(found[0, members], found[1, members], least[members])]).size:
-            found[:, rough] = _joint(strip.halves, t[rough], y[rough], least[rough])
-    return found
-
-
-def _matters(values: np.ndarray, errors: np.ndarray, least: np.ndarray) -> np.ndarray:
-    return (errors > 0) & (values + 10 * errors + np.log(errors + 1e-300) > least)
-
-
-class _Strip:
-    """The joint density at the Chebyshev nodes of one panel of ln y, as a function of ln t."""
-
-    def __init__(self, branches: Branches, middle: float, radius: float, floor: float) -> None:
-        self._branches, self._middle, self._radius, self._floor = branches, middle, radius, floor
-        v, kinds = middle + radius * chebyshev.NODES, []
-        for branch, size in branches.kinds:
-            at, below, above = branches.roles(branch, v)
-            kinds.append(Kind(size, Summand(at), Summand(below), _excess(branch, v, above)))
-        self._sum = strongest(kinds, branches.selected).at_once()
-
-    def at(self, t: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Values by interpolation in y, and their errors; 0 for one that is mere rounding."""
-        samples = self._sum.shape.columns(t) + self._sum.weight
-        middle = samples[:, chebyshev.SIZE // 2]
-        series = chebyshev.product(samples - middle[:, None], chebyshev.INVERSE.T)
-        values = middle + chebyshev.evaluate(series.T, across)
-        depth = -self._sum.weight.min()
-        allowed = 10 * tolerance(values, self._floor, self._radius, max(depth, 0))
-        errors = chebyshev.truncation(series.T)
-        return values, errors * ((errors > allowed) & (samples.max(axis=1) > -self._floor))
-
-    @cached_property
-    def halves(self) -> Panels:
-        return _strips(self._branches, self._middle + self._radius * np.arange(-1, 2), self._floor)
+def _joint(branches: Branches, v: np.ndarray) -> tuple[Curve, float]:
+    """The log density of (ln t, ln y) at the levels ln y = v, as a function of ln t."""
+    kinds = []
+    for branch, size in branches.kinds:
+        at, below, above = branches.roles(branch, v)
+        kinds.append(Kind(size, Summand(at), Summand(below), _excess(branch, v, above)))
+    total = strongest(kinds, branches.selected).at_once()
+    return lambda t: total.shape.columns(t) + total.weight, max(-total.weight.min(), 0)
 
 
 def _excess(branch: FittedDistribution, v: np.ndarray, survival: np.ndarray) -> Summand:

@@ -1,7 +1,7 @@
 """m(z) for the sum of the strongest branches in float64, as an integral over the L-th strongest.
 
 Given that branch at y, each stronger one contributes ∫ f(x)·exp(−zx) dx from y to ∞. Near z = 0
-the same sum is taken for 1 − m, so that neither ever cancels.
+the same sum is taken for 1 − m.
 """
 
 import math
@@ -11,21 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from ..base.errors import UnsupportedError
-from ..numerics import chebyshev
-from ..numerics.log_fit import MARGIN, LogFit
+from ..numerics.log_fit import MARGIN
 from ..numerics.log_integral import Scan, log_integral, sinh_map
 from ..numerics.logs import Logs, log_rest
-from ..numerics.panels import spread
 from ..numerics.roots import reach
 from ..numerics.wide import by_doubling
 from .branches import Branches
 from .fitted import FARTHEST, FittedDistribution, require_unit_mass
+from .fitted_transform import HIGHEST, FittedTransform
 from .order_statistics import Kind, strongest
 
-# Below this ln(mean·z), 1 − m is mean·z even for a tail as heavy as x^−2.2.
-_LINEAR = -200.0
-_HIGHEST = 640.0
-_FLOOR = 790.0
 _BLOCK = 256
 
 
@@ -56,36 +51,17 @@ class _Parted:
     __pow__ = by_doubling
 
 
-class SelectionTransform:
-    """ln m(z), fitted in ln z as it is needed."""
-
+class SelectionTransform(FittedTransform):
     def __init__(self, branches: Branches) -> None:
         self.branches = branches
-        self._floor = min(_FLOOR, branches.floor - MARGIN)
-
-    def __call__(self, z: np.ndarray) -> np.ndarray:
-        near, far = self._fits
-        with np.errstate(divide="ignore", over="ignore"):
-            w, values = np.log(z), np.empty(z.shape)
-        if (small := w < near.high).any():
-            share = np.exp(near(np.maximum(w[small], near.low)))
-            values[small] = np.log1p(-z[small] * self.mean * share)
-        if not small.all():
-            values[~small] = far(np.minimum(w[~small], 2 * _HIGHEST))
-        return values
-
-    @cached_property
-    def mean(self) -> float:
-        # A power of two, so that z is exact.
-        z = 2.0 ** round((_LINEAR - self.branches.level) / math.log(2))
-        return float(np.exp(self._integrate(np.array([z]), True)[0] - self._log_mass))
+        super().__init__(branches.level, branches.floor - MARGIN)
 
     def support(self, log_z: float, depth: float) -> tuple[float, float, float]:
         """The range of ln y in which the integrand of m(z) is within exp(−depth) of its peak.
 
         The third number is the last ln x that its inner integrals need.
         """
-        branches, z = self.branches, np.array([math.exp(min(max(log_z, -_HIGHEST), _HIGHEST))])
+        branches, z = self.branches, np.array([math.exp(min(max(log_z, -HIGHEST), HIGHEST))])
         v = -np.logaddexp(-branches.level, log_z - math.log(branches.count))
         steps = int((4 + branches.scan.reach) / branches.scan.step * 2)
         v = v + np.arange(-steps, steps + 1) * branches.scan.step / 2
@@ -120,25 +96,7 @@ class SelectionTransform:
         return low, high, last
 
     @cached_property
-    def _fits(self) -> tuple[LogFit, LogFit]:
-        """ln((1 − m)/(mean·z)) up to z = 1/mean, and ln m from there on."""
-        middle = -math.log(self.mean)
-
-        def sample(w: np.ndarray, taken: bool) -> np.ndarray:
-            panels = np.exp(w).reshape(-1, chebyshev.SIZE)
-            logs = np.concatenate([self._integrate(z, taken) for z in panels]) - self._log_mass
-            return logs + middle if taken else logs
-
-        return (
-            LogFit(lambda w: sample(w, True), spread(middle, middle + _LINEAR, middle, 2), _FLOOR),
-            LogFit(
-                lambda w: sample(w, False), spread(middle, middle, _HIGHEST, 2, 0.75), self._floor
-            ),
-        )
-
-    @cached_property
     def _log_mass(self) -> float:
-        """Dividing by the fitted mass removes an error that N branches would multiply."""
         branches = self.branches
 
         def integrand(_: np.ndarray, v: np.ndarray) -> np.ndarray:
@@ -149,7 +107,6 @@ class SelectionTransform:
         return mass
 
     def _integrate(self, z: np.ndarray, taken: bool) -> np.ndarray:
-        """ln m, or ln((1 − m)/z), at z that are near each other."""
         branches = self.branches
         start = -np.logaddexp(-branches.level, np.log(z).mean() - math.log(branches.count))
 

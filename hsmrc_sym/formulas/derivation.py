@@ -136,6 +136,8 @@ def _over_transform(quantity: Quantity, node: Node) -> Iterator[Derivation]:
 def _over_cdf(quantity: Quantity, node: Node) -> Iterator[Derivation]:
     if (cdf := node.closed_cdf) is None or (node.constant is not None and not quantity.is_mean):
         return
+    if node.piecewise and quantity.route.threshold is None:  # No integral runs across a step.
+        return
 
     def below(x: sympy.Expr, named: bool) -> sympy.Expr:
         at = x / snr

@@ -15,6 +15,7 @@ from ..base.types import Generator
 from ..base.validate import exact
 from ..kernels.curve import Curve, tolerance
 from ..kernels.kernel import Kernel
+from ..kernels.kinked import Kinked
 from ..kernels.signed import Signed
 from ..kernels.step import Step
 from ..patterns.general_rayleigh import GeneralRayleigh
@@ -260,6 +261,8 @@ def _kernel(parts: FormulaParts) -> AnyKernel:
     constant, route = parts.distribution.constant, parts.quantity.route
     if constant is not None and route.threshold is not None:
         return Step(route.threshold / constant)
+    if parts.distribution.piecewise and not route.smooths:
+        return Kinked(parts.quantity, parts.distribution)
     if not route.monotonic or (constant is not None and route.kinked):
         return Signed(parts.quantity, parts.distribution)
     return Kernel(Curve(parts.quantity, parts.distribution))

@@ -55,6 +55,9 @@ class Signed:
         low, high = (10.0**end if name == "snr" else 10 * end for end in (-100, 100))
         if points.size and not low <= points.min() <= points.max() <= high:
             raise UnsupportedError("snr_db must be within ±1000 for this metric, or infinite")
+        return self._values(name, points)
+
+    def _values(self, name: str, points: np.ndarray) -> Any:
         if self._fades:
             with suppress(UnsupportedError):
                 values = [(sign, part.many(name, points)) for sign, part in self._parts]

@@ -19,14 +19,20 @@ class Logs:
     def __add__(self, other: "Logs") -> "Logs":
         return Logs(np.logaddexp(self.log, other.log))
 
-    def __mul__(self, other: "Logs") -> "Logs":
-        return Logs(self.log + other.log)
+    def __radd__(self, zero: int) -> "Logs":
+        assert zero == 0
+        return self
 
-    def __rmul__(self, whole: int) -> "Logs":
-        return Logs(self.log + math.log(whole))
+    def __mul__(self, other: "Logs | int") -> "Logs":
+        return Logs(self.log + (other.log if isinstance(other, Logs) else math.log(other)))
 
-    def __pow__(self, power: int) -> "Logs":
-        return Logs(self.log * power)
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: "Logs") -> "Logs":
+        return Logs(self.log - other.log)
+
+    def __pow__(self, power: float) -> "Logs":
+        return Logs(self.log * power if power else np.zeros_like(self.log))
 
 
 def log_shares(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -36,7 +36,24 @@ def trapezoid(
                 raise UnsupportedError("the integral diverges, or converges too slowly")
             values[k] = function(k * step)
             top = max(top, abs(values[k]))
-    previous = None
+    return _refined(lambda points: map(function, points), values, bits, even, hasty)
+
+
+def refined_trapezoid(function: Callable[[list[Any]], Any], halves: range, bits: int) -> Any:
+    """`trapezoid` for a function of many points at once, which is negligible beyond halves/2."""
+    values = dict(zip(halves, function([mp.mpf(k) / 2 for k in halves]), strict=True))
+    return _refined(function, values, bits)
+
+
+def _refined(
+    function: Callable[[list[Any]], Any],
+    values: dict[int, Any],
+    bits: int,
+    even: bool = False,
+    hasty: bool = False,
+) -> Any:
+    """Halve the step, from the values at k/2."""
+    step, previous = mp.mpf(0.5), None
     while len(values) < _MAX_NODES:
         total = step * (mp.fsum(values.values()) - (values[0] / 2 if even else 0))
         size = step * mp.fsum(values.values(), absolute=True)
@@ -51,9 +68,8 @@ def trapezoid(
         alive = [k for k, value in values.items() if abs(value) > floor]
         low, high = max(min(alive) - 1, min(values)), min(max(alive) + 1, max(values))
         step, previous = step / 2, total
-        values = {
-            k: function(k * step) if k % 2 else values[k // 2] for k in range(2 * low, 2 * high + 1)
-        }
+        added = iter(function([k * step for k in range(2 * low + 1, 2 * high, 2)]))
+        values = {k: next(added) if k % 2 else values[k // 2] for k in range(2 * low, 2 * high + 1)}
     raise UnsupportedError("the integral does not converge at this SNR and precision")
 
 

@@ -15,6 +15,7 @@ from ..tree.branch import Branch
 from ..tree.constant import Unfaded
 from ..tree.needs import Need
 from ..tree.node import Kinds, Node, made
+from ..tree.partly_steady import PartlySteady
 from ..tree.power import Power, Scale
 from ..tree.ranked import Ranked
 from ..tree.sampled import Sampled
@@ -59,7 +60,7 @@ def scaled(child: Node, factor: Any) -> Node:
     if not is_symbolic(factor) and (poles := _poles(child)):
         branches, plain = child.branches, child.plain and scaled(child.plain, factor)  # type: ignore[attr-defined]
         return gamma_sum({scale * factor: order for scale, order in poles.items()}, branches, plain)
-    return made(Scale, child, sympy.sympify(factor))
+    return _steps_kept(made(Scale, child, sympy.sympify(factor)))
 
 
 def raised(child: Node, exponent: sympy.Rational) -> Node:
@@ -92,6 +93,11 @@ def sum_of_best(children: Iterable[tuple[Node, Any]], selected: Any) -> Node:
         child, size = inner  # The best of the best is the best.
         if size * count <= (MAX_BRANCHES if _exponential_means(((child, 1),)) else MAX_ALIKE):
             return sum_of_best([(child, size * count)], 1)
+    steady = [kind for kind in kinds if _has_steady(kind[0])]
+    fading = [kind for kind in kinds if kind not in steady]
+    if steady and selected == count and (added := sum(size for _, size in fading)) > 1:
+        # The sum of the fading ones may have a pattern.
+        return sum_of_best([(sum_of_best(fading, added), 1), *steady], count - added + 1)
     plain = _plain(kinds, count, selected)
     if (
         faster := _all_gamma(kinds, plain)
@@ -144,8 +150,19 @@ def _gathered(children: Iterable[tuple[Node, Any]]) -> Kinds:
     return tuple(sizes.items())
 
 
+def _has_steady(node: Node) -> bool:
+    return node.piecewise or node.constant is not None
+
+
+def _steps_kept(node: Node) -> Node:
+    """The node, with the steps and kinks that a branch without fading gives it."""
+    return made(PartlySteady, node) if any(_has_steady(x) for x, _ in node.children) else node
+
+
 def _checked(node: Node) -> Node:
-    node.require(Need.TRANSFORM, "Maximal-ratio combining with one transmit antenna works.")
+    node = _steps_kept(node)
+    if node.parameters or not node.piecewise:  # Such a link can still be simulated.
+        node.require(Need.TRANSFORM, "Maximal-ratio combining with one transmit antenna works.")
     return node
 
 

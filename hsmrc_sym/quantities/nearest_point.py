@@ -275,6 +275,8 @@ class _ByParts(OverDensity):
     metric: _Crossings
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
+        if distribution.piecewise:
+            return super().precise(distribution, snr, bits)
         with working(bits + 60):
             shift = mp.log(Program(snr * (distribution.constant or 1)).value(mp.prec))
             if distribution.constant is not None:

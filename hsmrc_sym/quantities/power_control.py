@@ -71,6 +71,7 @@ class _Filled(Route):
     factor: sympy.Expr
 
     slow = on_density = costly = True
+    smooths = False
 
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
         if distribution and distribution.constant is not None:
@@ -100,8 +101,11 @@ class _Filled(Route):
         ratio = np.exp(self.log_ratio(distribution, snr))
         rate, used = (route.sample(distribution, ratio) for route in (_RATE, _POWER))
         # What the root has left of the power buys the rate γ_0 for each unit.
-        spare = np.exp(np.log(snr / ratio) - rate) - np.exp(used - rate)
-        return rate + np.log1p(spare) + math.log(self.factor)
+        base = np.log(snr / ratio)
+        total = base + np.log1p(np.exp(rate - base) - np.exp(used - base))
+        # If G has a greatest value, the cut-off comes closer to it at low SNR than float64 holds.
+        most = np.log(snr) + distribution.fitted.support[1]
+        return np.minimum(total, most) + math.log(self.factor)
 
     def floor(self, distribution: Node) -> float:
         return _RATE.floor(distribution)

@@ -124,8 +124,9 @@ class Secrecy(AnyInput, Quantity):
 
     def lacks(self, need: Need, distribution: Node, bits: int = 0) -> str | None:
         if need in (Need.TRANSFORM, Need.DENSITY):
-            fading = (x for x in (distribution, self._tree) if x.constant is None)
-            return next(filter(None, (x.lacks(Need.DENSITY) for x in fading)), None)
+            if self._tree.piecewise:
+                return "all branches of the eavesdropper must fade, or none; hs.simulate works"
+            return distribution.lacks(Need.DENSITY) or self._tree.lacks(Need.DENSITY)
         if need is Need.EXACT_TRANSFORM:
             return "secrecy comes from fitted densities"
         if why := super().lacks(need, distribution, bits):

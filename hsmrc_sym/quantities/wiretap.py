@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..modulation.rates import GaussianRates, SignalRates
 from ..modulation.signal_set import RateThreshold, SignalSet
 from ..numerics.log_integral import Scan, log_integral
 from ..routes.diversity_gain import mellin
-from ..routes.functions import Fitted, Given
+from ..routes.functions import Fitted, Given, Joined
 from ..routes.interval import SnrInterval
 from ..routes.metric import Metric
 from ..routes.over_density import OverDensity, lacks_density_digits, without_cancelling
@@ -63,21 +64,26 @@ class Wiretap:
             lambda v: lost.logs(v) + float(power) * v,
             lambda v, bits: lost.value(v, bits) * mp.exp(power * v),
         )
-        below = _times_tail(lost, self.tree, self.snr, "cdf", bits)
+        (below,) = _times_tail(lost, self.tree, self.snr, "cdf", bits).parts
         total = self.mean(raised, bits) + power * mellin(below, order, bits)
         return total / mp.gamma(power + 1)
 
 
-def _times_tail(metric: Given, tree: Node, snr: sympy.Expr, kind: str, bits: int) -> Given:
+def _times_tail(metric: Given, tree: Node, snr: sympy.Expr, kind: str, bits: int) -> Joined:
     """A function of x times the "cdf" or the "survival" function of snr·G at x."""
-    shift = mp.log(Program(snr * (tree.constant or 1)).value(bits + 200))
-    if tree.constant is not None:
-        ends = (shift, mp.inf) if kind == "cdf" else (-mp.inf, shift)
-        return replace(metric, interval=SnrInterval(*ends))
-    return Given(
-        lambda v: metric.logs(v) + getattr(tree.fitted, kind)(v - float(shift)),
+    with working(bits + 200):
+        shift = mp.log(Program(snr * (tree.constant or 1)).value(mp.prec))
+        if tree.constant is not None:  # An equal SNR is on neither side.
+            tie = mp.ldexp(1, -bits - 100)
+            ends = (shift + tie, mp.inf) if kind == "cdf" else (-mp.inf, shift - tie)
+            return Joined([replace(metric, interval=SnrInterval(*ends))])
+        edges = [-mp.inf, *(shift + mp.log(Program(x).value(mp.prec)) for x in tree.kinks), mp.inf]
+    product = Given(
+        lambda v: metric.logs(v) + getattr(tree.fitted, kind)(v - float(shift)).clip(-1e6),
         lambda v, bits: metric.value(v, bits) * tree.relative(kind, v - shift, bits),
     )
+    pieces = [replace(product, interval=SnrInterval(*ends)) for ends in pairwise(edges)]
+    return Joined(pieces[: -1 if tree.fitted.support[1] < math.inf else None])
 
 
 class Advantage(Fitted):
@@ -128,10 +134,6 @@ class OverAdvantage(OverDensity):
     """The secrecy rate. To many digits it is E[C(Γ)·F_E(Γ)] − E[C(Γ_E)·S(Γ_E)]."""
 
     metric: Advantage
-
-    @property
-    def kinked(self) -> bool:  # type: ignore[override]
-        return self.metric.tap.tree.constant is not None
 
     def floor(self, distribution: Node) -> float:
         floors = (OverDensity.floor(self, x) for x in (distribution, self.metric.tap.tree))
@@ -209,8 +211,9 @@ class OverEavesdropper(Route):
     def sample(self, distribution: Node, snr: np.ndarray) -> np.ndarray:
         other, shift, within = self.tap.tree.fitted, self.tap.shift, self._in_float.interval
         if distribution.constant is not None:
-            v = self.tap.rates.moved(np.log(snr * distribution.rough_mean), -self.nats)
-            return other.survival(np.clip(v - shift, -1500, 1500))
+            return self._log_unfaded(np.log(snr * distribution.rough_mean))
+        if distribution.piecewise:
+            return self._over_link(0).sample(distribution, snr)
         ours, start = distribution.fitted, within.inverse(np.array([shift + other.centre]), 1)
 
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -222,9 +225,11 @@ class OverEavesdropper(Route):
         return np.logaddexp(logs[:, 0], float(mp.log(self.beyond(0))))
 
     def lacks_digits(self, distribution: Node, bits: int) -> str | None:
-        return self.tap.lacks_digits(bits) or distribution.lacks(Need.DIGITS, bits)
+        return self.tap.lacks_digits(bits) or distribution.lacks(Need.DENSITY_DIGITS, bits)
 
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
+        if distribution.piecewise:
+            return self._over_link(bits).precise(distribution, snr, bits)
         with working(bits + 200):
             shift = mp.log(Program(snr * (distribution.constant or 1)).value(mp.prec))
             if distribution.constant is not None:
@@ -234,6 +239,23 @@ class OverEavesdropper(Route):
                 lambda v, bits: distribution.relative("cdf", v - shift, bits),
                 bits,
             )
+
+    def _over_link(self, bits: int) -> OverDensity:
+        """The same average the other way round, for a link whose cdf has steps and kinks."""
+        chance = Given(self._log_unfaded, self._unfaded)
+        if not self.rate:
+            return OverDensity(chance)
+        with working(bits + 200):  # Below the SNR that carries the rate, the link is always out.
+            if self.tap.signals:
+                least = RateThreshold(self.tap.signals, self.rate).solve(bits and ROUGH_BITS + bits)
+            else:
+                least = Program(2**self.rate - 1).value(mp.prec)
+            sure = Given(np.zeros_like, lambda *_: mp.one, SnrInterval(high=mp.log(least)))
+            return OverDensity(Joined([sure, replace(chance, interval=SnrInterval(mp.log(least)))]))
+
+    def _log_unfaded(self, v: np.ndarray) -> np.ndarray:
+        other = self.tap.rates.moved(v, -self.nats) - self.tap.shift
+        return self.tap.tree.fitted.survival(np.clip(other, -1500, 1500))
 
     def _unfaded(self, v: Any, bits: int) -> Any:
         """The chance that the eavesdropper is within `rate` of the fixed SNR exp(v)."""

@@ -10,6 +10,7 @@ from ..base.errors import InputError, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import exact, real_array, shown
 from ..tree.node import Node
+from ..tree.partly_steady import PartlySteady
 
 
 class _Elementwise:
@@ -95,10 +96,27 @@ class _Step(SnrDistribution):
         return np.where((q >= 0) & (q <= 1), self._snr * self._distribution.rough_mean, np.nan)
 
 
+class _Piecewise(SnrDistribution):
+    _distribution: PartlySteady
+
+    def _pdf(self, x: np.ndarray) -> np.ndarray:
+        """The density at x, which is infinite where Γ = x has a probability."""
+        return super()._pdf(x)
+
+    def _cdf(self, x: np.ndarray) -> np.ndarray:
+        """P(Γ ≤ x)."""
+        return np.exp(self._distribution.fitted.log_at("up to", x / self._snr))
+
+    def _sf(self, x: np.ndarray) -> np.ndarray:
+        """P(Γ > x)."""
+        return np.exp(self._distribution.fitted.log_at("survival", x / self._snr))
+
+
 def frozen(distribution: Node, name: str, given: Any) -> SnrDistribution:
     """The distribution at the mean SNR that the argument `name` gives."""
     value = float(exact(name, given))
     snr = value if name == "snr" else 10 ** (min(value, 2000) / 10)
     if not 1e-100 <= snr <= 1e100:
         raise InputError(f"{name} must be one mean SNR within ±1,000 dB, not {shown(given)}")
-    return (SnrDistribution if distribution.constant is None else _Step)(distribution, snr)
+    kind = _Piecewise if distribution.piecewise else SnrDistribution
+    return (kind if distribution.constant is None else _Step)(distribution, snr)

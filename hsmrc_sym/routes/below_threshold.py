@@ -11,6 +11,7 @@ from ..base.errors import UnsupportedError
 from ..symbolic.intervals import Program
 from ..symbols import snr
 from ..tree.exact import Exact
+from ..tree.needs import Need
 from ..tree.node import Node
 from ..tree.written import omega
 from . import rule
@@ -49,7 +50,10 @@ class BelowThreshold(Route):
     def precise(self, distribution: Node, snr: sympy.Expr, bits: int) -> Any:
         x = Program(sympy.Mul(self.threshold, sympy.Pow(snr, -1, evaluate=False), evaluate=False))
         bits += 2000 * (distribution.constant is not None)  # A step has no digits to spare.
-        return distribution.cdf(x.value(bits + 60), bits)
+        return distribution.cdf(x.value(bits + 60 + 200 * distribution.piecewise), bits)
+
+    def lacks_digits(self, distribution: Node, bits: int) -> str | None:
+        return distribution.lacks(Need.DENSITY_DIGITS, bits)
 
     def sharpness(self, distribution: Node) -> float:
         """The squared mean of Γ over its variance."""

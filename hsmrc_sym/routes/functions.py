@@ -1,7 +1,7 @@
 """Metrics that are given as functions of the SNR, and not as expressions."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -42,6 +42,18 @@ class Given(Positive):
 
     def precise(self, v: Any, bits: int) -> Any:
         return self.value(v, bits)
+
+
+@dataclass
+class Joined(Metric):
+    """From several that are given on intervals side by side."""
+
+    pieces: Sequence[Given]
+    form = sympy.S.NaN
+
+    @property
+    def parts(self) -> Sequence[Given]:
+        return self.pieces
 
 
 class Fitted(Positive):

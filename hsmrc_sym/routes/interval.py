@@ -37,7 +37,11 @@ class SnrInterval:
     def inverse(self, v: np.ndarray, margin: float = 0) -> np.ndarray:
         """w. A point is first moved to lie `margin` inside the ends."""
         v = np.clip(v, self.low + margin, self.high - margin)
-        above, below = (np.maximum(gap, 1e-30) for gap in (v - self.low, self.high - v))
+        return self.between(v, v - self.low, self.high - v)
+
+    def between(self, v: np.ndarray, above: Any, below: Any) -> np.ndarray:
+        """w, for a v that is known to lie `above` the lower end and `below` the upper one."""
+        above, below = np.maximum(above, 1e-30), np.maximum(below, 1e-30)
         start = v - (0 if self.high == np.inf else self.high)
         if self.low > -np.inf:
             start = above + log_rest(-above)

@@ -19,6 +19,8 @@ from ..symbols import gamma, snr
 from ..tree import written
 from ..tree.needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, Need
 from ..tree.node import Node
+from . import over_bands
+from .interval import SnrInterval
 from .metric import SWITCHES, Metric, SmoothPart
 from .route import Route
 
@@ -43,6 +45,10 @@ class OverDensity(Route):
     def costly(self) -> bool:  # type: ignore[override]
         return any(part.costly for part in self.metric.parts)
 
+    @property
+    def kinked(self) -> bool:  # type: ignore[override]
+        return any(part.interval.ends != SnrInterval().ends for part in self.metric.parts)
+
     def signed_parts(self) -> list[tuple[int, Route]]:
         signs = {part.sign for part in self.metric.parts}
         return [(sign, replace(self, sign=sign)) for sign in sorted(signs)]
@@ -66,7 +72,10 @@ class OverDensity(Route):
             logs = self.metric.log(shift + math.log(distribution.rough_mean), self.sign)
         else:
             parts = (part for part in self.metric.parts if part.sign == self.sign)
-            logs = np.logaddexp.reduce([self._log_share(p, distribution, shift) for p in parts])
+            shares = [self._log_share(part, distribution, shift) for part in parts]
+            if distribution.piecewise:
+                shares += over_bands.log_steady(self.metric, self.sign, distribution, shift)
+            logs = np.logaddexp.reduce(shares)
         return np.exp(logs) if self.rising else logs
 
     def _log_share(self, part: SmoothPart, distribution: Node, shift: np.ndarray) -> np.ndarray:
@@ -76,9 +85,11 @@ class OverDensity(Route):
         def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
             return _log_integrand(part, distribution, shift[rows], start[rows] + x)[:, None]
 
-        if bounded:
-            return log_integral(integrand, shift.size, 760, scan=fitted.scan)[:, 0]
-        return _checked_share(part, distribution, shift, start)
+        if not bounded:
+            return _checked_share(part, distribution, shift, start)
+        if distribution.piecewise:
+            return over_bands.log_share(part, distribution, shift)
+        return log_integral(integrand, shift.size, 760, scan=fitted.scan)[:, 0]
 
     def require_finite(self, distribution: Node, snr: sympy.Expr) -> None:
         if not self.monotonic and distribution.constant is None:
@@ -95,6 +106,8 @@ class OverDensity(Route):
             return Program(value).value(bits)
 
         def shares(needed: int) -> list[Any]:
+            if distribution.piecewise:
+                return over_bands.shares(self, distribution, snr, needed)
             return [
                 x.sign * _precise_share(x, distribution, snr, needed) for x in self.metric.parts
             ]
@@ -123,7 +136,7 @@ def lacks_density_digits(distribution: Node, bits: int) -> str | None:
     nested = distribution.constant is None and distribution.lacks(Need.GAMMA_MIXTURE)
     if nested and bits > MAX_NESTED_BITS:
         return f"a density with no closed form gives at most {MAX_NESTED_DIGITS} digits"
-    return distribution.lacks(Need.DIGITS, bits)
+    return distribution.lacks(Need.DENSITY_DIGITS, bits)
 
 
 def _log_integrand(part: SmoothPart, distribution: Node, shift: Any, w: np.ndarray) -> Any:
@@ -138,12 +151,15 @@ def _checked_share(
     density, interval, edges = distribution.fitted.density, part.interval, _edges(distribution)
     low, high = (interval.inverse(shift + edge) for edge in edges)
 
-    def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def log_size(rows: np.ndarray, w: np.ndarray) -> np.ndarray:
         # Where the density is only rough, the metric is held, so that it cannot outgrow it.
-        v, slope = interval.at(w := start[rows] + x)
         held = np.where(interval.high > shift[rows] + edges[1], np.minimum(w, high[rows]), w)
         held = np.where(interval.low < shift[rows] + edges[0], np.maximum(held, low[rows]), held)
-        return (part.log_size(held) + density(v - shift[rows]) + slope)[:, None]
+        return part.log_size(held)
+
+    def integrand(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        v, slope = interval.at(w := start[rows] + x)
+        return (log_size(rows, w) + density(v - shift[rows]) + slope)[:, None]
 
     def alive_at_edges(negligible: np.ndarray) -> np.ndarray:
         least = np.maximum(negligible, max(25 - distribution.fitted.floor, -760))
@@ -161,11 +177,15 @@ def _checked_share(
         if (wrong := alive_at_edges(top - 8)).any():
             raise _diverges(shift[wrong])
     try:
-        logs = log_integral(integrand, shift.size, 760, (-48, 48), distribution.fitted.scan)[:, 0]
+        if distribution.piecewise:
+            logs = over_bands.log_share(part, distribution, shift, log_size)
+        else:
+            scan = distribution.fitted.scan
+            logs = log_integral(integrand, shift.size, 760, (-48, 48), scan)[:, 0]
     except UnsupportedError:
         raise _diverges(shift) from None
     wrong = alive_at_edges(logs - 28)
-    if interval.high == np.inf and not part.costly:
+    if interval.high == np.inf == distribution.fitted.support[1] and not part.costly:
         # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
         before, last = -density(edges[1] - np.array([0.1, 0]))
         far = max(interval.low, 0) + 280
@@ -186,7 +206,10 @@ def _edges(distribution: Node) -> list[float]:
     ends = (fitted.low, fitted.high)
     tails = fitted.cdf, fitted.survival  # Unlike the density, these have no valleys.
     curves = tails if fitted.scan.reach else [fitted.density] * 2
-    return [reach(f, fitted.centre, end, fitted.floor) for f, end in zip(curves, ends, strict=True)]
+    return [
+        reach(f, fitted.centre, end, fitted.floor) if abs(last) == np.inf else end
+        for f, end, last in zip(curves, ends, fitted.support, strict=True)
+    ]
 
 
 def _diverges(shift: np.ndarray) -> UnsupportedError:

@@ -38,7 +38,7 @@ class _Level:
             DEFAULT_BITS if distribution.lacks(Need.CLOSED_TRANSFORM) else ROUGH_BITS
         ):
             return mp.exp(start)
-        distribution.require(Need.DIGITS, FLOAT64_WORKS, bits - 46)
+        distribution.require(Need.DENSITY_DIGITS, FLOAT64_WORKS, bits - 46)
         by_terms = not distribution.lacks(Need.QUICK_FRACTIONS)
         bits += 16 - math.floor(math.log2(rest))
 
@@ -62,8 +62,10 @@ class Quantile(AtLevel):
     factor: sympy.Expr
 
     def level(self, distribution: Node) -> sympy.Expr:
-        if distribution.constant is not None:
-            return distribution.constant
-        if distribution.parameters:
+        if distribution.parameters and distribution.constant is None:
             return inverse_cdf(self.probability)
-        return Solved(_Level(distribution, self.probability))
+        steady = distribution.steady_quantile(float(self.probability))
+        return Solved(_Level(distribution, self.probability)) if steady is None else steady
+
+    def lacks_digits(self, distribution: Node, bits: int) -> str | None:
+        return distribution.lacks(Need.DENSITY_DIGITS, bits)

@@ -39,6 +39,11 @@ class Route(ABC):
     threshold: sympy.Expr | None = None
     """If the quantity is 1 below some Γ and 0 from there on, that Γ."""
 
+    @property
+    def smooths(self) -> bool:
+        """Whether the curve is smooth even if the distribution of Γ has steps and kinks."""
+        return not self.kinked and self.threshold is None
+
     @abstractmethod
     def integral(self, distribution: Node | None = None) -> sympy.Expr:
         """The route as a SymPy expression, for one distribution or for any."""

@@ -30,11 +30,6 @@ class Unfaded(Node):
         return self.value
 
     def lacks(self, need: Need, bits: int = 0) -> str | None:
-        if need is Need.DENSITY:
-            return (
-                "a branch without fading has no density, so beside fading ones it can only be added"
-                " by maximal ratio, with L = N"
-            )
         return None if need is Need.EXACT_TRANSFORM else super().lacks(need, bits)
 
     @cached_property

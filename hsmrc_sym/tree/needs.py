@@ -22,7 +22,9 @@ class Need(Enum):
     DENSITY = auto()
     """The density, the cdf and the survival function in float64."""
     DIGITS = auto()
-    """All of those to a given number of bits."""
+    """The transform to a given number of bits."""
+    DENSITY_DIGITS = auto()
+    """The density and the cdf to that many. Some sums have only the transform."""
     QUICK_DIGITS = auto()
     """Twenty such digits within seconds, as no density needs an inverse transform."""
     CLOSED_TRANSFORM = auto()

@@ -51,6 +51,9 @@ class Node(Forms):
     The other answers have defaults, and a subclass replaces those that it knows better.
     """
 
+    piecewise = False
+    """Whether some of its branches fade and some do not, so that it has a step or a kink."""
+
     @property
     def children(self) -> Kinds:
         return ()
@@ -80,6 +83,8 @@ class Node(Forms):
         match need:
             case Need.TRANSFORM | Need.DENSITY:
                 return self._children_lack(Need.DENSITY)
+            case Need.DENSITY_DIGITS:
+                return self.lacks(Need.DIGITS, bits)
             case Need.EXACT_TRANSFORM:
                 return "the transform comes from a fitted density"
             case Need.CLOSED_TRANSFORM if self.closed_psi is not None:
@@ -128,6 +133,11 @@ class Node(Forms):
         return None
 
     @property
+    def kinks(self) -> list[sympy.Expr]:
+        """The values of G at which a `piecewise` distribution is not smooth, in rising order."""
+        return []
+
+    @property
     def cost(self) -> int:
         """About how many operations one value of `mgf` takes."""
         return 30_000 if self.closed_psi is None else 20 * sympy.count_ops(self.closed_psi)
@@ -145,7 +155,7 @@ class Node(Forms):
         return ((self, 1),), 1
 
     @cached_property
-    def _transform(self) -> SelectionTransform:
+    def _transform(self) -> Any:
         kinds, selected = self._selection
         return SelectionTransform(Branches([(x.fitted, size) for x, size in kinds], selected))
 
@@ -162,6 +172,10 @@ class Node(Forms):
         """ln P(G < x)."""
         with np.errstate(divide="ignore"):
             return self.fitted.cdf(np.clip(np.log(x), -1500, 1500))
+
+    def steady_quantile(self, probability: float) -> sympy.Expr | None:
+        """The quantile, if it is a value that G takes with a probability above 0."""
+        return self.constant
 
     # To many digits
 
@@ -196,18 +210,29 @@ class Node(Forms):
 
     def relative(self, kind: str, u: Any, bits: int) -> Any:
         """The "density" of ln G, its "cdf" or its "survival" function at u, to `bits` bits."""
-        at = np.array([float(u)])
-        below, log = self.fitted.cdf(at)[0], getattr(self.fitted, kind)(at)[0]
-        if kind != "density" and log > -1e-9:
-            other = self.fitted.survival(at)[0] if kind == "cdf" else below
-            if other < -0.7 * bits - 10:
-                return mp.one
+        return self.relative_at(kind, np.array([u]), np.array([bits]))[0]
+
+    def relative_at(self, kind: str, u: np.ndarray, bits: np.ndarray) -> np.ndarray:
+        """The same at many points, each with its own bits."""
+        at, values = u.astype(float), np.full(u.size, mp.one)
+        below, log = self.fitted.cdf(at), getattr(self.fitted, kind)(at)
+        open_ = np.ones(u.size, bool)
+        if kind != "density" and (sure := log > -1e-9).any():
+            other = self.fitted.survival(at[sure]) if kind == "cdf" else below[sure]
+            open_[sure] = other >= -0.7 * bits[sure] - 10
         if not self.lacks(Need.QUICK_FRACTIONS):
-            return self.closed(kind, mp.exp(u), bits + 4)
-        bits += 4 + int(1.45 * max(below - log, 0))
-        with working(bits + 40):  # With two points, an inversion shares its lines between calls.
-            value = self.precise(kind.replace("survival", "cdf"), np.array([u, u]), bits)[0]
-            return 1 - value if kind == "survival" else value
+            for i in np.flatnonzero(open_):
+                values[i] = self.closed(kind, mp.exp(u[i]), int(bits[i]) + 4)
+        elif open_.any():
+            needed = (bits + 4 + (1.45 * np.maximum(below - log, 0)).astype(int))[open_]
+            # With two points, an inversion shares its lines between calls.
+            twice = np.arange(max(needed.size, 2)) % needed.size
+            with working(int(needed.max()) + 40):
+                found = self.precise(
+                    kind.replace("survival", "cdf"), u[open_][twice], needed[twice]
+                )
+                values[open_] = (1 - found if kind == "survival" else found)[: needed.size]
+        return values
 
     def closed(self, kind: str, x: Any, bits: int, cap: int = 2**18) -> Any:
         """The "cdf", the "survival" function or the "density" of ln G at x, in closed form."""

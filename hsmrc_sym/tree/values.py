@@ -54,7 +54,7 @@ class Statistic:
 
     def precise(self, x: Any, bits: int) -> Any:
         node = self.distribution
-        if self.name == "cdf" and bits > DEFAULT_BITS and not node.lacks(Need.DIGITS, bits):
+        if self.name == "cdf" and bits > DEFAULT_BITS and not node.lacks(Need.DENSITY_DIGITS, bits):
             return node.cdf(Program(x).value(bits + 60), bits)
         raise UnsupportedError(
             "this integral is evaluated in float64 only, and Psi only for real phi ≤ 0. evalf() "
@@ -62,8 +62,12 @@ class Statistic:
         )
 
     def _variance(self) -> float:
-        """The two sides of the mean are taken apart, as the integrand is 0 between them."""
+        """A search for the integrand's ends would stop at the mean, so the sides go apart."""
         fitted, mean = self.distribution.fitted, self.distribution.rough_mean
+        if self.distribution.piecewise:
+            centre = math.log(mean)
+            gaps = fitted.log_mean(lambda u: 2 * (np.maximum(u, centre) + _log_gap(u - centre)))
+            return math.exp(gaps)
         below = fitted.mapped(-1, math.log(mean)).log_mean(lambda v: 2 * log_rest(-v), 0)
         above = fitted.mapped(1, -math.log(mean)).log_mean(lambda v: 2 * (v + log_rest(-v)), 0)
         return mean**2 * (math.exp(below) + math.exp(above))
@@ -87,3 +91,8 @@ class Statistic:
                 "this moment is infinite, or its integral converges too slowly: the density's tail "
                 "is too heavy"
             ) from None
+
+
+def _log_gap(v: np.ndarray) -> np.ndarray:
+    """ln(1 − exp(−|v|))."""
+    return log_rest(-np.maximum(abs(v), 1e-300))

@@ -3,9 +3,9 @@ import ast
 from tests.support import ROOT
 
 # The order of the table in docs/architecture.md.
-ORDER = """symbols base numerics special symbolic densities fading tree patterns receivers routes
-modulation metrics quantities reference kernels printing formulas analysis codegen plots tables
-reading comparison checking explorer cli"""
+ORDER = """symbols base numerics special symbolic densities piecewise fading tree patterns receivers
+routes modulation metrics quantities reference kernels printing formulas analysis codegen plots
+tables reading comparison checking explorer cli"""
 STAGES = ORDER.split()
 
 

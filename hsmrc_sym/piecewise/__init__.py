@@ -1,0 +1,1 @@
+"""Distributions with steps and kinks, which branches without fading bring into a tree."""

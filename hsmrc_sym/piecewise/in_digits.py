@@ -1,0 +1,208 @@
+"""Piecewise distributions to many digits. Float64 says how many bits each term needs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import oo
+
+from ..base.errors import UnsupportedError
+from ..base.precision import mp, working
+from ..numerics.logs import Logs
+from ..numerics.precise_integral import refined_trapezoid
+from ..symbolic.intervals import Program
+from .arithmetic import Arithmetic, Extent, Function, each
+from .bands import Band, Place, edges_of
+from .in_float import IN_FLOAT, SPAN
+
+# A value that needs fewer bits is taken from float64.
+_FEWEST = 30
+_LN2 = math.log(2)
+
+
+@dataclass(frozen=True)
+class InDigits(Arithmetic):
+    """Arrays of mpmath numbers, each with a relative error below 2^−bits of its own.
+
+    The precision of `mp` must be some dozens of bits more.
+    """
+
+    bits: np.ndarray
+
+    def number(self, exact: Any) -> np.ndarray:
+        return np.array([self.plain(sympy.sympify(exact))])
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def plain(self, exact: sympy.Expr) -> Any:
+        return mp.inf if exact is oo else _value(exact, mp.prec)
+
+    def apply(self, _: Any, precise: Callable[..., Any], *values: Any) -> np.ndarray:
+        """A function, from precise(bits, *values) at one point."""
+        points = np.broadcast(self.bits, *values)
+        return np.array([precise(int(bits), *at) for bits, *at in points])
+
+    def fading(self, node: Any, kind: str, x: np.ndarray) -> np.ndarray:
+        logs = getattr(node.fitted, kind)(at := _logs(x).log[:, 0])
+        # So far up the tail, a value is beside others that are larger by hundreds of digits.
+        values, known = _exp(logs), (logs > -node.fitted.floor) | (at < node.fitted.centre)
+        if known.any():
+            u = np.array([mp.log(point) for point in x[known]])
+            bits = self.bits if self.bits.size == x.size else np.full(x.size, self.bits.max())
+            values[known] = node.relative_at(kind, u, bits[known] + 4)
+        return values / x if kind == "density" else values
+
+    def total(self, terms: Sequence[Function], *carried: Any) -> np.ndarray:
+        if len(terms) < 2:
+            return super().total(terms, *carried)
+        rough = each(_logs, carried)
+        logs = np.broadcast_arrays(self.bits, *(x(IN_FLOAT, *rough).log[:, 0] for x in terms))[1:]
+        whole = np.logaddexp.reduce(logs)
+        return sum(
+            _guided(term, log, self.bits + _share(log, whole), carried)
+            for term, log in zip(terms, logs, strict=True)
+        )
+
+    def weighted(
+        self, factors: Sequence[Any], terms: Sequence[Function], carried: Sequence[Sequence[Any]]
+    ) -> list[Any]:
+        """Each factor·term(arithmetic, *carried) at one place, to the bits of their sum."""
+        given = list(zip(factors, terms, carried, strict=True))
+        logs = [term(IN_FLOAT, *each(_logs, own)).log[:, 0] for _, term, own in given]
+        sizes = [
+            log + _logs(np.array([abs(mp.convert(x))])).log[0]
+            for x, log in zip(factors, logs, strict=True)
+        ]
+        whole = np.logaddexp.reduce(sizes or [-np.inf])
+        return [
+            factor * _guided(term, log, self.bits + _share(size, whole), own)[0]
+            for (factor, term, own), log, size in zip(given, logs, sizes, strict=True)
+        ]
+
+    def once(self, law: Any, key: Any, function: Function) -> np.ndarray:
+        if law.found.get((key, "digits"), (0,))[0] < (bits := self.bits.max()):
+            law.found[key, "digits"] = bits, function(InDigits(np.array([bits])))
+        return law.found[key, "digits"][1]
+
+    def on_lattice(self, law: Any, place: Place) -> np.ndarray:
+        found, values = law.found.setdefault((place.band, mp.prec), {}), np.empty_like(place.near)
+        keys = list(place.near if place.far is None else place.near / place.far)
+        missing = np.ones(values.size, bool)
+        for i, key in enumerate(keys):
+            known, values[i] = found.get(key, (0, None))
+            missing[i] = known < self.bits[i]
+        if (rows := np.flatnonzero(missing)).size:
+            bits = self.bits[rows] + 24 - self.bits[rows] % 24
+            values[rows] = law.at(InDigits(bits), "density", *_rows(rows, [place]))
+            found |= {keys[i]: (known, values[i]) for i, known in zip(rows, bits, strict=True)}
+        return values
+
+    def integral(self, law: Any, integrand: Function, width: Any, *carried: Any) -> np.ndarray:
+        wholes = IN_FLOAT.integral(law, integrand, *each(_logs, [width, *carried])).log[:, 0]
+        bits = self.bits if self.bits.size == wholes.size else [self.bits.max()] * wholes.size
+        return np.array(
+            [
+                _integral(law.extent, integrand, whole, int(bits[i]), _rows([i], [width, *carried]))
+                for i, whole in enumerate(wholes)
+            ]
+        )
+
+
+def _integral(
+    extent: Extent, integrand: Function, whole: float, bits: int, carried: list[Any]
+) -> Any:
+    """One integral, whose logarithm is `whole` in float64. The width is the first carried."""
+    rough = each(_logs, carried)
+
+    def logs(v: Any) -> np.ndarray:
+        return IN_FLOAT.along(extent, integrand, np.array(v, float), *rough)[:, 0]
+
+    def along(numbers: Arithmetic, v: np.ndarray, width: Any, *others: Any) -> np.ndarray:
+        rise = np.array([mp.exp(point / 3) for point in v])
+        ratio = np.array([mp.exp(s) for s in (rise - 1 / rise) * 1.5])
+        if width is None:
+            t, rest = ratio * mp.exp(extent.centre), None
+            stretch = t
+        else:
+            t = ratio * (rest := width / (1 + ratio))
+            stretch = t * rest / width
+        return integrand(numbers, t, rest, *others) * stretch * (rise + 1 / rise) / 2
+
+    def values(v: list[Any]) -> Any:
+        needed = bits + 6 + np.minimum(_share(known := logs(v), whole), 0)
+        return _guided(along, known, needed, [np.array(v), *carried])
+
+    low, high = -2 * SPAN, 2 * SPAN
+    while True:
+        ends = (seen := logs(np.arange(low, high + 1) / 2))[[0, -1]]
+        if not (alive := ends > min(whole, seen.max()) - _LN2 * (bits + 12)).any():
+            break
+        low, high = low - 2 * int(alive[0]), high + 2 * int(alive[1])
+    if abs(whole) < 1e9:
+        total = refined_trapezoid(values, range(low, high + 1), bits)
+        if total > 0 and abs(mp.log(total) - whole) < 1e-6:
+            return total
+    raise too_small()
+
+
+def precise_at(law: Any, kind: str, x: Any, bits: int) -> Any:
+    """The "cdf" or the "survival" function. What agrees with an edge to all digits is that edge."""
+    with working(bits + 260):
+        numbers = InDigits(np.array([bits]))
+        for edge in edges_of(law.bands):
+            if abs(numbers.plain(edge) - x) <= mp.ldexp(x, -bits - 40):
+                return law.at(numbers, kind, numbers.place(Band(edge, edge)))[0]
+        for band in law.bands:
+            if (low := numbers.plain(band.low)) < x < (high := numbers.plain(band.high)):
+                place = numbers.place(band, np.array([x - low]), np.array([high - x]))
+                return law.at(numbers, kind, place)[0]
+        return mp.mpf((kind == "cdf") == (x > low))
+
+
+def too_small() -> UnsupportedError:
+    return UnsupportedError(
+        "at this SNR the value is too small for reference values; f(snr_db=...) works"
+    )
+
+
+def _guided(
+    function: Function, logs: np.ndarray, bits: np.ndarray, carried: Sequence[Any]
+) -> np.ndarray:
+    """A function whose logarithms are known in float64, to a number of bits at each place."""
+    values, rows = _exp(logs), np.flatnonzero(bits >= _FEWEST)
+    if rows.size:
+        values[rows] = function(InDigits(bits[rows]), *_rows(rows, carried))
+    return values
+
+
+def _share(logs: np.ndarray, whole: Any) -> np.ndarray:
+    """The binary logarithm of a term's share in a sum, rounded up with some to spare."""
+    return np.fmax((logs - np.maximum(whole, -1e300)) / _LN2, -1e6).astype(int) + 2
+
+
+def _rows(rows: Any, carried: Sequence[Any]) -> list[Any]:
+    return each(lambda x: x if x.size == 1 else x[rows], carried)
+
+
+def _logs(values: np.ndarray) -> Logs:
+    logs = [math.log(x.man) + x.exp * _LN2 if x else -math.inf for x in map(_short, values)]
+    return Logs(np.array(logs)[:, None])
+
+
+def _short(x: Any) -> Any:
+    return mp.fadd(x, 0, prec=60)
+
+
+def _exp(logs: np.ndarray) -> np.ndarray:
+    with mp.workprec(53):
+        return np.array([mp.exp(log) for log in logs.tolist()])
+
+
+@lru_cache(maxsize=2**12)
+def _value(exact: sympy.Expr, bits: int) -> Any:
+    return Program(exact).value(bits)
