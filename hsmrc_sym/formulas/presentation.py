@@ -107,7 +107,7 @@ def integral(parts: FormulaParts) -> Statement:
 def constraint(quantity: Quantity, distribution: Node, form: sympy.Expr) -> list[Equation]:
     """The equation that sets the cut-off of an integral over f_G, if that has one."""
     if isinstance(quantity, WaterFilling) and form.has(f_G):
-        return [(sympy.S.One, quantity.written(distribution))]
+        return [(sympy.S.One, distribution.in_bands(quantity.written(distribution)))]
     return []
 
 
@@ -120,7 +120,7 @@ def in_words(quantity: Quantity, distribution: Node) -> sympy.Expr:
     """The integral that is computed, in M or in f_G."""
     if isinstance(quantity, ErrorRate):
         return quantity.over_transform(M)
-    return quantity.named_route.named_integral(distribution)
+    return distribution.in_bands(quantity.named_route.named_integral(distribution))
 
 
 def transform(

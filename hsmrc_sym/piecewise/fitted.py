@@ -21,6 +21,7 @@ from .laws import Law
 
 TIE = 2.0**-49
 """A float that is this close to an edge, in relative terms, is taken for that edge."""
+_LEAST = 5e-324
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,9 @@ def log_at(law: Law, kind: str, x: np.ndarray) -> np.ndarray:
             open_ &= ~ties
     for band in law.bands:
         low, high = map(IN_FLOAT.plain, band)
-        if (members := open_ & (flat > low) & (flat < high)).any():
-            distances = map(IN_FLOAT.of, (flat[members] - low, high - flat[members]))
+        if (members := open_ & (flat >= max(low, _LEAST)) & (flat < high)).any():
+            near = np.maximum(flat[members] - low, _LEAST)  # At an edge, that from above
+            distances = map(IN_FLOAT.of, (near, high - flat[members]))
             logs[members] = law.at(IN_FLOAT, own, IN_FLOAT.place(band, *distances)).log[:, 0]
     return (logs if kind == "density" else np.minimum(logs, 0)).reshape(np.shape(x))
 

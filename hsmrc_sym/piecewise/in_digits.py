@@ -50,7 +50,8 @@ class InDigits(Arithmetic):
     def fading(self, node: Any, kind: str, x: np.ndarray) -> np.ndarray:
         logs = getattr(node.fitted, kind)(at := _logs(x).log[:, 0])
         # So far up the tail, a value is beside others that are larger by hundreds of digits.
-        values, known = _exp(logs), (logs > -node.fitted.floor) | (at < node.fitted.centre)
+        known = (logs > -node.fitted.floor) | (at < node.fitted.centre)
+        values = _exp(logs, ~known)
         if known.any():
             u = np.array([mp.log(point) for point in x[known]])
             bits = self.bits if self.bits.size == x.size else np.full(x.size, self.bits.max())
@@ -123,15 +124,10 @@ def _integral(
         return IN_FLOAT.along(extent, integrand, np.array(v, float), *rough)[:, 0]
 
     def along(numbers: Arithmetic, v: np.ndarray, width: Any, *others: Any) -> np.ndarray:
-        rise = np.array([mp.exp(point / 3) for point in v])
-        ratio = np.array([mp.exp(s) for s in (rise - 1 / rise) * 1.5])
-        if width is None:
-            t, rest = ratio * mp.exp(extent.centre), None
-            stretch = t
-        else:
-            t = ratio * (rest := width / (1 + ratio))
-            stretch = t * rest / width
-        return integrand(numbers, t, rest, *others) * stretch * (rise + 1 / rise) / 2
+        share, other, slope = np.array([_node(point, width is None, mp.prec) for point in v]).T
+        unit = np.array([mp.exp(extent.centre)]) if width is None else width
+        rest = None if width is None else other * unit
+        return integrand(numbers, share * unit, rest, *others) * (slope * unit)
 
     def values(v: list[Any]) -> Any:
         needed = bits + 6 + np.minimum(_share(known := logs(v), whole), 0)
@@ -148,6 +144,15 @@ def _integral(
         if total > 0 and abs(mp.log(total) - whole) < 1e-6:
             return total
     raise too_small()
+
+
+@lru_cache(maxsize=2**14)
+def _node(v: Any, endless: bool, bits: int) -> tuple[Any, Any, Any]:
+    """As `InFloat.along` has them for a unit width: t, the rest, and dt/dv."""
+    rise = mp.exp(v / 3)
+    ratio, slope = mp.exp((rise - 1 / rise) * 1.5), (rise + 1 / rise) / 2
+    rest = mp.one if endless else 1 / (1 + ratio)
+    return ratio * rest, rest, ratio * rest**2 * slope
 
 
 def precise_at(law: Any, kind: str, x: Any, bits: int) -> Any:
@@ -174,7 +179,7 @@ def _guided(
     function: Function, logs: np.ndarray, bits: np.ndarray, carried: Sequence[Any]
 ) -> np.ndarray:
     """A function whose logarithms are known in float64, to a number of bits at each place."""
-    values, rows = _exp(logs), np.flatnonzero(bits >= _FEWEST)
+    values, rows = _exp(logs, bits < _FEWEST), np.flatnonzero(bits >= _FEWEST)
     if rows.size:
         values[rows] = function(InDigits(bits[rows]), *_rows(rows, carried))
     return values
@@ -190,17 +195,22 @@ def _rows(rows: Any, carried: Sequence[Any]) -> list[Any]:
 
 
 def _logs(values: np.ndarray) -> Logs:
-    logs = [math.log(x.man) + x.exp * _LN2 if x else -math.inf for x in map(_short, values)]
-    return Logs(np.array(logs)[:, None])
+    def log(_: int, mantissa: int, exponent: int, size: int) -> float:
+        spare = max(size - 60, 0)
+        if not mantissa:
+            return math.inf if exponent else -math.inf
+        return math.log(math.ldexp(mantissa >> spare, spare - size)) + (exponent + size) * _LN2
+
+    return Logs(np.array([log(*x._mpf_) for x in values])[:, None])
 
 
-def _short(x: Any) -> Any:
-    return mp.fadd(x, 0, prec=60)
-
-
-def _exp(logs: np.ndarray) -> np.ndarray:
+def _exp(logs: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """exp(logs) where it is wanted, and 0 elsewhere."""
+    values = np.full(logs.size, mp.zero)
     with mp.workprec(53):
-        return np.array([mp.exp(log) for log in logs.tolist()])
+        for i in np.flatnonzero(wanted & (logs > -1e15)):
+            values[i] = mp.exp(logs[i])
+    return values
 
 
 @lru_cache(maxsize=2**12)

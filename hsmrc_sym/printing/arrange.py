@@ -154,7 +154,7 @@ def _functions(expr: sympy.Expr) -> list[sympy.Expr]:
         for f in expr.atoms(sympy.Function)
         if not (
             (f.is_number and not f.has(sympy.core.function.AppliedUndef))
-            or isinstance(f, CombinatorialFunction | sympy.harmonic | sympy.gamma)
+            or isinstance(f, CombinatorialFunction | sympy.harmonic | sympy.gamma | sympy.Piecewise)
             or getattr(f, "subscripts", -1) == len(f.args)
         )
     )

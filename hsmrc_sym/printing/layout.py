@@ -92,7 +92,7 @@ class Style(ABC):
         if isinstance(expr, ExprWithLimits):
             wrap = self._bracket if expr.function.is_Add and self.brackets_sums else self._wrap
             return wrap(self._fragments(expr.function), *self.limits(expr))
-        if call := self.call(expr):
+        if not expr.is_Piecewise and (call := self.call(expr)):
             *others, last = map(self._fragments, call[1])
             listed = [x for argument in others for x in self._wrap(argument, "", ", ")]
             return self._bracket(listed + last, call[0])

@@ -264,7 +264,7 @@ class _Inverted(AtLevel):
         if type(one) in (Gamma, Poisson):
             lit = sympy.hyper([1], [one.shape], -one.mean) if type(one) is Poisson else 1
             return one.scale * sympy.Max(one.shape - 1, 0) / lit
-        form = 1 / written.average(1 / gamma)
+        form = 1 / distribution.in_bands(written.average(1 / gamma))
         return form if distribution.parameters else Solved(_HarmonicMean(distribution, form))
 
 

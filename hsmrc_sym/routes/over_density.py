@@ -205,7 +205,7 @@ def _edges(distribution: Node) -> list[float]:
     fitted = distribution.fitted
     ends = (fitted.low, fitted.high)
     tails = fitted.cdf, fitted.survival  # Unlike the density, these have no valleys.
-    curves = tails if fitted.scan.reach else [fitted.density] * 2
+    curves = tails if fitted.scan.reach or distribution.piecewise else [fitted.density] * 2
     return [
         reach(f, fitted.centre, end, fitted.floor) if abs(last) == np.inf else end
         for f, end, last in zip(curves, ends, fitted.support, strict=True)

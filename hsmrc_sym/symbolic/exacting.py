@@ -75,13 +75,13 @@ class Exacting:
             exactly = {old: decimalise(sympy.sympify(new)) for old, new in subs.items()}
             return self.subs(exactly).evalf(n, **options)
         value = self._eval_evalf(math.ceil(n * math.log2(10)) + 4)
-        return value if value is self else value.evalf(n)
+        return self if value is None else value.evalf(n)
 
     n = evalf
 
     def _eval_evalf(self, prec: int) -> Any:
         if self.free_symbols or not can_evaluate(self):
-            return self
+            return None
         value = evaluate(self, prec)
         with working(prec):
             return sympy.Expr._from_mpmath(+value, prec)

@@ -38,6 +38,7 @@ AnyNode = TypeVar("AnyNode", bound="Node")
 
 # `mgf` is asked with this many bits to spare for rounding, which a quadrature does not need.
 _SPARE_BITS = 44
+_MANY = 8
 
 
 class NoExpansion(Exception):
@@ -220,11 +221,13 @@ class Node(Forms):
         if kind != "density" and (sure := log > -1e-9).any():
             other = self.fitted.survival(at[sure]) if kind == "cdf" else below[sure]
             open_[sure] = other >= -0.7 * bits[sure] - 10
+        lost = (1.45 * np.clip(below - log, 0, 1e9)).astype(int)
         if not self.lacks(Need.QUICK_FRACTIONS):
-            for i in np.flatnonzero(open_):
-                values[i] = self.closed(kind, mp.exp(u[i]), int(bits[i]) + 4)
-        elif open_.any():
-            needed = (bits + 4 + (1.45 * np.maximum(below - log, 0)).astype(int))[open_]
+            # A fit pays only for many points, and not far up the tail.
+            for i in np.flatnonzero(open_ & ((lost > bits) | (u.size < _MANY))):
+                values[i], open_[i] = self.closed(kind, mp.exp(u[i]), int(bits[i]) + 4), False
+        if open_.any():
+            needed = (bits + 4 + lost)[open_]
             # With two points, an inversion shares its lines between calls.
             twice = np.arange(max(needed.size, 2)) % needed.size
             with working(int(needed.max()) + 40):
@@ -376,6 +379,10 @@ class Node(Forms):
     def named(self, names: written.Definitions) -> written.Named:
         """The density and the cdf as a parent's formula writes them."""
         return names.define(self)
+
+    def in_bands(self, form: sympy.Expr) -> sympy.Expr:
+        """A formula with integrals over f_G, in the terms of `definitions`."""
+        return form
 
     def definitions(self) -> list[written.Definition]:
         """(title, name, meaning) for the functions that f_G is built from, and last for f_G."""

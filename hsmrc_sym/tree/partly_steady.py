@@ -1,7 +1,6 @@
 """A tree in which some branches fade and some do not."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +14,7 @@ from ..base.precision import mp, working
 from ..base.validate import is_symbolic
 from ..numerics.inversion import Line
 from ..piecewise import selection
-from ..piecewise.bands import Band, edges_of
+from ..piecewise.bands import edges_of
 from ..piecewise.fitted import (
     FittedPieces,
     PiecewiseTransform,
@@ -24,25 +23,18 @@ from ..piecewise.fitted import (
     shifted_transform,
 )
 from ..piecewise.in_digits import InDigits, precise_at
-from ..piecewise.in_formulas import InFormulas
 from ..piecewise.laws import Extreme, Law, Linear, Raised, Smooth
 from ..piecewise.sums import steady
 from ..symbolic.exacting import Integral
-from . import written
+from . import cases, written
 from .forms import Lesson
 from .needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, Need
 from .node import Kinds, Node
+from .partial_fractions import X
 from .power import Power, Scale
 from .ranked import Ranked
 from .sums import Sum, SumOfBest
 from .written import u
-
-# Smooth trees within it, for which a formula is written without names for its parts.
-_MAX_WRITTEN = 4
-
-
-class _NoForm(Exception):
-    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,46 +191,20 @@ class PartlySteady(Node):
     # For a reader
 
     @cached_property
-    def _closed(self) -> dict[Band, tuple[sympy.Expr, sympy.Expr]] | None:
-        """The density and the cdf on each band, if they are short enough to stand alone."""
-        seen: list[Node] = []
+    def _closed(self) -> cases.Cases | None:
+        """The formulas, if they need no names for their parts."""
+        return None if self._no_law or self.law.nesting > 1 else cases.closed(self.law)
 
-        def branch(node: Node, kind: str, x: sympy.Expr) -> sympy.Expr:
-            seen.extend([node] * (node not in seen))
-            form = node.closed_pdf if kind == "density" else node.closed_cdf
-            if form is None or len(seen) > _MAX_WRITTEN:
-                raise _NoForm
-            index = f"_{seen.index(node) + 1}" * (node != seen[0])
-            return written.lettered(("f" if kind == "density" else "F") + index, form, x)
-
-        with suppress(_NoForm):
-            if not self._no_law and self.law.nesting <= 1:
-                numbers = InFormulas(branch)
-                return {
-                    band: tuple(numbers.written(self.law, x, band, u) for x in ("density", "cdf"))
-                    for band in self.law.bands
-                }
-        return None
+    def _cases(self, names: written.Definitions) -> cases.Cases:
+        self.require(Need.DENSITY)
+        return self._closed or cases.named(self.law, names)
 
     @cached_property
     def closed_cdf(self) -> sympy.Expr | None:
-        if self._closed is None:
-            return None
-        cdfs = {band: cdf for band, (_, cdf) in self._closed.items()}
-        return _by_cases(cdfs, sympy.S.One)
+        return self._closed and self._closed.cdf
 
     def over_pdf(self, function: sympy.Expr) -> sympy.Expr | None:
-        if self._closed is None:
-            return None
-        total = sympy.S.Zero
-        for band, (density, _) in self._closed.items():
-            if band.steady:
-                total += density * function.xreplace({u: band.low})
-                continue
-            y = written.unused(integrand := function * density)
-            constant, rest = integrand.as_independent(u, as_Add=False)
-            total += constant * Integral(rest.xreplace({u: y}), (y, *band))
-        return total
+        return self._closed and self._closed.average(function)
 
     @property
     def lessons(self) -> list[Lesson]:
@@ -246,29 +212,32 @@ class PartlySteady(Node):
         return own if self._by_parts else [Lesson(x.title, "cdf") for x in own]
 
     def density_form(self, names: written.Definitions) -> sympy.Expr:
-        self.require(Need.DENSITY)
-
-        def branch(node: Node, kind: str, x: sympy.Expr) -> sympy.Expr:
-            return getattr(node.named(names), kind)(x)
-
-        def define(title: str, arguments: tuple[Any, ...], meaning: sympy.Expr) -> Any:
-            names.steps.append((title, (h := names.function("h"))(*arguments), meaning))
-            return h
-
-        if self._closed is not None:
-            forms = {band: density for band, (density, _) in self._closed.items()}
-        else:
-            numbers = InFormulas(branch, define)
-            forms = {band: numbers.written(self.law, "density", band, u) for band in self.law.bands}
-        impulses = (p * sympy.DiracDelta(u - x.low) for x, p in forms.items() if x.steady)
-        return sympy.Add(*impulses, _by_cases(forms, sympy.S.Zero))
+        found = self._cases(names)
+        impulses = (p * sympy.DiracDelta(u - value) for value, p in found.chances.items())
+        return sympy.Add(*impulses, found.density)
 
     def transform_form(self, x: sympy.Expr, names: written.Definitions) -> sympy.Expr:
-        adds = isinstance(self.plain, Sum)
-        return self.plain.transform_form(x, names) if adds else super().transform_form(x, names)
+        if not self._by_parts:
+            return self._cases(names).average(sympy.exp(x * u))
+        x *= getattr(self.plain, "factor", 1)
+
+        def one(node: Node) -> sympy.Expr:
+            if (psi := node.closed_transform) is not None:
+                return psi.xreplace({X: x})
+            if node.piecewise:
+                return node.transform_form(x, names)
+            return Integral(node.named(names).density(u) * sympy.exp(x * u), (u, 0, oo))
+
+        return sympy.Mul(*(one(child) ** size for child, size in self.children))
 
     def cdf_form(self, x: sympy.Expr) -> sympy.Expr:
         return written.average(sympy.S.One, x)
+
+    def in_bands(self, form: sympy.Expr) -> sympy.Expr:
+        return form if self._no_law else cases.in_bands(form, self.law.bands)
+
+    def definitions(self) -> list[written.Definition]:
+        return cases.definitions(self._cases(names := written.Definitions()), names)
 
 
 def _law_of(node: Any) -> Law:
@@ -282,10 +251,3 @@ def _never_near_zero(node: Any) -> bool:
         return node.constant is not None
     weakest = isinstance(node.plain, Ranked) and node.plain.rank != 1
     return (all if weakest else any)(_never_near_zero(child) for child, _ in node.children)
-
-
-def _by_cases(forms: dict[Band, sympy.Expr], last: sympy.Expr) -> sympy.Expr:
-    """A function of u that is 0 below the bands, and `last` above them."""
-    bands = [band for band in forms if not band.steady]
-    cases = [(sympy.S.Zero, u <= bands[0].low), *((forms[x], u <= x.high) for x in bands)]
-    return sympy.Piecewise(*cases, (last, True))
