@@ -35,6 +35,14 @@ class Extent(NamedTuple):
     step: float = 1
     """The step in which a search misses no peak."""
 
+    @property
+    def span(self) -> int:
+        """How far an integral must look from its middle, in the variable of `sinh_map`.
+
+        Far up a heavy tail of a sum, one variable is at its usual value, and the other is the rest.
+        """
+        return max(12, math.ceil(3 * math.asinh((self.top - self.centre) / 3)) + 1)
+
     def joined(self, *others: "Extent") -> "Extent":
         """That of a variable which is made from several, and is at most about their sum."""
         centres, tops, floors, steps = zip(self, *others, strict=True)

@@ -17,7 +17,7 @@ from ..numerics.precise_integral import refined_trapezoid
 from ..symbolic.intervals import Program
 from .arithmetic import Arithmetic, Extent, Function, each
 from .bands import Band, Place, edges_of
-from .in_float import IN_FLOAT, SPAN
+from .in_float import IN_FLOAT
 
 # A value that needs fewer bits is taken from float64.
 _FEWEST = 30
@@ -133,7 +133,7 @@ def _integral(
         needed = bits + 6 + np.minimum(_share(known := logs(v), whole), 0)
         return _guided(along, known, needed, [np.array(v), *carried])
 
-    low, high = -2 * SPAN, 2 * SPAN
+    low, high = -2 * extent.span, 2 * extent.span
     while True:
         ends = (seen := logs(np.arange(low, high + 1) / 2))[[0, -1]]
         if not (alive := ends > min(whole, seen.max()) - _LN2 * (bits + 12)).any():

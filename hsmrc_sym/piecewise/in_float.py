@@ -20,8 +20,6 @@ from ..symbolic.intervals import Program
 from .arithmetic import MARGIN, Arithmetic, Extent, Function, each
 from .bands import Band, Place
 
-SPAN = 12
-"""An integral looks at least this far from its middle, in the variable of `sinh_map`."""
 _FARTHEST = 700.0
 
 
@@ -61,7 +59,7 @@ class InFloat(Arithmetic):
             return self.along(extent, integrand, v, *picked) + measure[chosen]
 
         total = log_integral(
-            logs, rows, extent.floor, (-SPAN, SPAN), Scan(0, extent.step * self.step)
+            logs, rows, extent.floor, (-extent.span, extent.span), Scan(0, extent.step * self.step)
         )
         return Logs(total - measure)
 

@@ -12,7 +12,7 @@ from sympy import oo
 
 from ..densities.order_statistics import Kind, strongest
 from .arithmetic import Arithmetic, Extent, Function
-from .bands import Band, Place, less, refined
+from .bands import Band, Place, gap, less, refined
 
 Laws = Sequence[tuple["Law", Any]]
 """Distributions, each with the number of independent variables that have it."""
@@ -144,7 +144,7 @@ class Linear(_Mapped):
 
     def _back(self, numbers: Arithmetic, place: Place) -> tuple[Place, Any]:
         factor = numbers.number(self._factor)
-        band = Band(*(x if x is oo else (x - self._shift) / self._factor for x in place.band))
+        band = Band(*(x if x is oo else gap(self._shift, x) / self._factor for x in place.band))
         distances = (None if x is None else x / factor for x in place[2:])
         return numbers.place(band, *distances), factor
 

@@ -12,6 +12,7 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..numerics.log_integral import log_integral
+from ..numerics.logs import log_rest
 from ..numerics.precise_integral import trapezoid
 from ..numerics.roots import peak, reach
 from ..symbolic.intervals import Program
@@ -187,7 +188,12 @@ def _checked_share(
     wrong = alive_at_edges(logs - 28)
     if interval.high == np.inf == distribution.fitted.support[1] and not part.costly:
         # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
-        before, last = -density(edges[1] - np.array([0.1, 0]))
+        points = edges[1] - np.array([0.1, 0])
+        if distribution.kinks:  # The tail starts at the last of them.
+            kink = math.log(distribution.kinks[-1])
+            past = edges[1] + log_rest(kink - edges[1]) if edges[1] > kink + 1e-3 else kink
+            points = np.logaddexp(kink, past - np.array([0.1, 0]))
+        before, last = -density(points)
         far = max(interval.low, 0) + 280
         with working(64):
             growth = float(mp.log(max(mp.log(part.precise(mp.mpf(far), 20)), 1)))
