@@ -13,7 +13,7 @@ Integrand = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 # exp(−38) of the largest term cannot change a float64 sum.
 NEGLIGIBLE = 38.0
-_MAX_REACH, _MAX_HALVINGS = 4000, 26
+_MAX_REACH, _MAX_HALVINGS, _MAX_NODES = 4000, 26, 2**17
 _LN2 = math.log(2)
 
 
@@ -63,7 +63,8 @@ def log_integral(
     low, high = marked.hold(active, total, low, high, step)
     low, high = np.maximum(low, points[starts]), np.minimum(high, points[np.roll(starts, -1) - 1])
     for _ in range(_MAX_HALVINGS):
-        counts = np.rint((high - low) / step).astype(int)
+        if (counts := np.rint((high - low) / step).astype(int)).max() > _MAX_NODES:
+            break
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(active.size), counts)
         points = low[owner] + (np.arange(owner.size) - starts[owner] + 0.5) * step
         values = grouped(active[owner], points)

@@ -11,17 +11,20 @@ from itertools import islice
 from operator import add, mul
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy import oo
 
 from ..base.errors import UnsupportedError
 from ..densities.order_statistics import Kind, strongest
-from .arithmetic import Arithmetic, Extent
+from .arithmetic import MARGIN, Arithmetic, Extent
 from .bands import Band, Place, less, refined
+from .in_float import IN_FLOAT, at_odds
 from .laws import Law, Laws, Linear, one_at_level
 from .sums import Term, Terms, part_of, steady
 
-MAX_CASES = 64
+MAX_SELECTED = 8
+MAX_CASES = 128
 """Of the band of the L-th strongest branch, and of which branches are above that band."""
 
 
@@ -37,6 +40,10 @@ def sum_of_all(laws: Laws) -> Law:
 
 def sum_of_best(laws: Laws, selected: int) -> Law:
     """For 1 < L < N."""
+    if selected > MAX_SELECTED:
+        raise UnsupportedError(
+            f"beside branches without fading, L must be at most {MAX_SELECTED}, or equal to N"
+        )
     bands = refined(band for law, _ in laws for band in law.bands)
     cases = list(islice((x for band in bands for x in _cases(laws, band, selected)), MAX_CASES + 1))
     if len(cases) > MAX_CASES:
@@ -106,8 +113,8 @@ def _best_within(band: Band, laws: Laws, count: int) -> Terms:
     if count == 1:
         best = Term(band, lambda _, numbers, at: one_at_level(_roles(laws, numbers, at)), nesting)
         return Terms([best], parts)
-    nesting += 1 if count == 2 else math.inf
-    return Terms(_GivenLevel(band, laws, count).terms(nesting), parts)
+    given = _GivenLevel(band, laws, count)
+    return Terms(given.terms(nesting + (1 if count == 2 else math.inf)), [given])
 
 
 def _roles(laws: Laws, numbers: Arithmetic, place: Place) -> list[tuple[Any, Any, Any]]:
@@ -123,11 +130,16 @@ class _GivenLevel:
 
     def __init__(self, band: Band, laws: Laws, count: int) -> None:
         self.band, self.laws, self.count = band, laws, count
-        self.found: dict[Any, Any] = {}
+        self.bands, self.found = [band], dict[Any, Any]()
 
     @cached_property
     def extent(self) -> Extent:
-        return Extent.joined(*(law.extent for law, _ in self.laws))
+        extent = Extent.joined(*(law.extent for law, _ in self.laws))
+        if self.count == 2:
+            return extent
+        # The fits in τ stand on each other in the same way at every level.
+        level = at_odds(self.band, np.zeros((1, 1)))
+        return extent._replace(floor=self.at_level(IN_FLOAT, level, 1).extent.floor - MARGIN)
 
     def terms(self, nesting: float) -> Iterator[Term]:
         low, r = self.count * self.band.low, self.count

@@ -30,7 +30,7 @@ class Terms(Law):
     `parts` are the distributions that the terms come from.
     """
 
-    def __init__(self, terms: Iterable[Term], parts: Sequence[Law]) -> None:
+    def __init__(self, terms: Iterable[Term], parts: Sequence[Any]) -> None:
         self.terms, self.parts = list(terms), parts
         self.bands = refined(term.band for term in self.terms)
         self.nesting = max(term.nesting for term in self.terms)
