@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 
 from ..base.errors import InputError, UnsupportedError
@@ -166,6 +167,14 @@ def is_slow(parts: FormulaParts) -> bool:
 def by_own_formula(parts: FormulaParts) -> bool:
     """Whether many digits come from the derived formula, as there are no reference values."""
     return bool(parts.lacks(Need.DIGITS)) and parts.evaluates_itself
+
+
+def never_out(parts: FormulaParts, snr: sympy.Rational) -> bool:
+    """Whether it is an outage that a branch without fading makes exactly 0."""
+    route, node = parts.quantity.route, parts.distribution
+    if route.threshold is None or not node.piecewise:
+        return False
+    return bool(route.sample(node, np.array([float(snr)]))[0] == -np.inf)
 
 
 @lru_cache(maxsize=4096)

@@ -136,7 +136,8 @@ class Judge:
     def _rough_truth(self, case: Case) -> Any:
         parts = self.at(case.point)
         bits = None if cases.is_slow(parts) else _BITS[DIGITS]
-        return cases.truth(parts, case.snr, bits) or (_SMALLEST**3 / 2 if bits is None else 0)
+        underflows = bits is None and not cases.never_out(parts, case.snr)
+        return cases.truth(parts, case.snr, bits) or (_SMALLEST**3 / 2 if underflows else 0)
 
     def true(self, case: Case, digits: int = ROUGH_DIGITS) -> Any:
         if digits == ROUGH_DIGITS:

@@ -181,7 +181,7 @@ class Precise:
         for sign in (-1, 1):
 
             def gap(v: np.ndarray, sign: int = sign) -> np.ndarray:
-                return np.array([sign * at(e ** v[0])])
+                return np.ravel(sign * at(e ** v[0]))  # Within an integral it has that one's axis.
 
             if abs(v := root(gap, self._number(0), 1, small, (-20, 20))) < 20:
                 return e**v

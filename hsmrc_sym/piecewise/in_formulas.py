@@ -58,7 +58,8 @@ class InFormulas(Arithmetic):
     def place(self, band: Band, near: Any = None, far: Any = None) -> Place:
         if band.steady:
             return super().place(band)
-        return self.at(band, sympy.expand_mul(band.low + near))
+        forms = sympy.expand_mul(x := band.low + near), sympy.factor(x), x
+        return self.at(band, min(forms, key=sympy.count_ops))
 
     def integral(self, law: Any, integrand: Function, width: Any, *carried: Any) -> sympy.Expr:
         t = own(f"x_{self.depth + 1}", positive=True)
