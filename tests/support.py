@@ -92,6 +92,7 @@ EVERY_NODE = [
     hs.Receiver(2, 2, hs.Rician(2, [1, 2], correlation=0.5)),
     hs.Receiver(3, 2, outdated=0.8),
     hs.weakest(hs.Hoyt(0.5), hs.Nakagami(2)),
+    hs.Receiver(2, 1, [hs.NoFading(), hs.Rayleigh()]),
     hs.Channel((1 - X) ** -2),
 ]
 """Links whose trees hold every kind of node. The same test fails if a kind is missing."""

@@ -12,6 +12,7 @@ from hsmrc_sym.fading import correlation
 from hsmrc_sym.metrics import kinks
 from hsmrc_sym.modulation import constellation, named
 from hsmrc_sym.patterns import correlated_sum, gamma_sum, nakagami_selection, phase_type, rules
+from hsmrc_sym.piecewise import bands, selection
 from hsmrc_sym.quantities import differential, nearest_point, orthogonal, secrecy
 from hsmrc_sym.reading import cells
 from hsmrc_sym.receivers import receiver, relay, sources
@@ -69,10 +70,6 @@ this page from the code.
 | `transmit` | Up to {receiver.MAX_TRANSMIT} antennas |
 | Links within links | {sums.MAX_DIFFERENT} different entries in a list, a depth of {sources.MAX_DEPTH}, and {relay.MAX_HOPS} hops |
 
-A branch without fading may stand beside fading ones only if all are combined. Such a link has no density, so it
-serves only the information of BPSK and QPSK, the plain capacity, and the errors of PSK, PAM, QAM and the binary
-modulations with one detector.
-
 ## Links with an exact transform
 
 These receivers use maximal-ratio combining and one transmit antenna. They have the tighter accuracy, and so has
@@ -118,6 +115,20 @@ The first curve takes [a few seconds](benchmarks.md), and later ones on the same
 among many unequal branches takes up to two minutes. A reference value takes from seconds to minutes, and longer
 with equal gain, or with selection among links that themselves combine. Where `f.expr` is one integral, its
 `evalf(30)` is much faster.
+
+## Some branches without fading
+
+These hold beside the limits above. Past them, `hs.simulate` still works.
+
+| Of | Limit |
+|---|---|
+| Steps and kinks | The steady levels and their sums may cut the distribution into {bands.MAX_BANDS} pieces. With L = N, the information of BPSK and QPSK, the capacity, and the errors of PSK, PAM and QAM have no such limit. |
+| Selection with 1 < L < N | L ≤ {selection.MAX_SELECTED}, and {selection.MAX_CASES} cases of which branches are above a steady level. Twelve different branches reach L = 3. |
+| Reference values | {nested} digits, if the density needs at most one convolution: so with L ≤ 2, and not for a sum of three relays, or a choice among sums. Adding a steady level is no convolution, and neither is a sum whose branches all fade. |
+| Symbols | One steady level may be a symbol. For a sum, N and L must be numbers wherever the density is needed. |
+| An eavesdropper | All of its branches must fade, or none. |
+
+With L from 3 to N − 1, a first curve takes from seconds to minutes.
 
 ## Correlated branches
 

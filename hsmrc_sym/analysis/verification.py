@@ -205,7 +205,9 @@ def _across_bands(parts: FormulaParts, scale: float) -> Any:
             if band.steady:
                 chance = mp.exp(law.over(band, None, IN_FLOAT).log.item())
                 x = float(band.low)
-                total += chance * (unfaded(scale * x) if limit is None else x * (1 + TIE) < end)
+                total += chance * (
+                    unfaded(scale * x) if limit is None else int(bool(x * (1 + TIE) < end))
+                )
             elif band.low * (1 + TIE) < end:
                 part = partial(integrand, Band(band.low, min(band.high, end)))
                 total += trapezoid(part, 34, start=round(min(-math.log(scale), 0)))

@@ -111,6 +111,10 @@ class _Piecewise(SnrDistribution):
         """P(Γ > x)."""
         return np.exp(self._distribution.fitted.log_at("survival", x / self._snr))
 
+    def _ppf(self, q: np.ndarray) -> np.ndarray:
+        """The least x at which the cdf reaches q; NaN unless 0 ≤ q ≤ 1."""
+        return super()._ppf(q).clip(*self._snr * np.exp(self._distribution.fitted.support))
+
 
 def frozen(distribution: Node, name: str, given: Any) -> SnrDistribution:
     """The distribution at the mean SNR that the argument `name` gives."""

@@ -104,7 +104,7 @@ class PartlySteady(Node):
 
     def _lacks_digits(self, bits: int) -> str | None:
         if self.law.nesting > 1:
-            return "beside a branch without fading, reference values reach one sum of two SNRs"
+            return "beside a branch without fading, reference values reach only one convolution"
         if bits > MAX_NESTED_BITS:
             return f"reference values on this receiver have at most {MAX_NESTED_DIGITS} digits"
         return self._children_lack(Need.DENSITY_DIGITS, bits)

@@ -23,7 +23,7 @@ from hsmrc_sym.symbols import gamma, snr
 from tests.support import ALL_QUANTITIES
 
 # The documented limits that a link may be refused by, when it is made.
-LIMITS = ("at most 12", "at most 64", "at most 1,024", "without fading has no density")
+LIMITS = ("at most 12", "at most 64", "at most 1,024", "without fading")
 SAMPLES = 20_000
 
 
@@ -114,7 +114,8 @@ def close(value, expected, tolerance, least=1e-20):
 def kernel(f, at):
     """Against the quantity's definition over the density."""
     parts, rx = parts_of(f), f.receiver
-    if parts.distribution.constant is not None or not parts.quantity.is_mean:
+    node = parts.distribution
+    if node.constant is not None or node.piecewise or not parts.quantity.is_mean:
         return simulation(f, at)
     if (threshold := parts.quantity.route.threshold) is not None:
         return close(f(snr=at), over_density(rx, np.ones_like, at, float(threshold)), 1e-6)
@@ -160,6 +161,11 @@ def moments(f, at):
     if parts_of(f).distribution.constant is not None:
         return close(float(rx.variance().subs(snr, 1)), 0, 0)
     mean, variance = (float(x.subs(snr, 1).evalf()) for x in (rx.mean(), rx.variance()))
+    if parts_of(f).distribution.piecewise:  # Its quantiles are continuous, unlike its density.
+        shares = stats.norm.cdf(z := np.arange(-8, 8, 1e-3))
+        values, weights = rx.distribution(snr=1).ppf(shares), stats.norm.pdf(z) * 1e-3
+        close(mean, values @ weights, 1e-3)
+        return close(variance, (values - mean) ** 2 @ weights, 5e-2, 1e-12 * mean**2)
     close(mean, over_density(rx, lambda x: x, 1), 1e-5)
     close(variance, over_density(rx, lambda x: (x - mean) ** 2, 1), 1e-3)
 
