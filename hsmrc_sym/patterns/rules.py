@@ -156,7 +156,10 @@ def _has_steady(node: Node) -> bool:
 
 def _steps_kept(node: Node) -> Node:
     """The node, with the steps and kinks that a branch without fading gives it."""
-    return made(PartlySteady, node) if any(_has_steady(x) for x, _ in node.children) else node
+    if not any(_has_steady(child) for child, _ in node.children):
+        return node
+    value = (whole := made(PartlySteady, node)).only_value
+    return whole if value is None else made(Unfaded, value)
 
 
 def _checked(node: Node) -> Node:

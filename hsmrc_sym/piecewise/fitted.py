@@ -9,7 +9,7 @@ import numpy as np
 from sympy import oo
 
 from ..base.precision import mp
-from ..densities.fitted import FARTHEST, FittedDistribution, require_unit_mass
+from ..densities.fitted import FittedDistribution, require_unit_mass
 from ..densities.fitted_transform import FittedTransform
 from ..numerics.log_integral import Scan
 from ..numerics.logs import Logs, log_rest
@@ -66,9 +66,11 @@ def fitted_pieces(law: Law) -> FittedPieces:
         low, high = np.log([IN_FLOAT.plain(x) for x in (law.bands[0].low, law.bands[-1].high)])
     centre = float(np.logaddexp(low, min(centre, high - 1)).clip(max=high - 1e-9))
     return FittedPieces(
-        *(partial(curve, kind) for kind in ("density", "cdf", "survival")),  # type: ignore[arg-type]
+        density=partial(curve, "density"),
+        cdf=partial(curve, "cdf"),
+        survival=partial(curve, "survival"),
         centre=centre,
-        low=low - 1 if low > -np.inf else max(-FARTHEST, -690),
+        low=low - 1 if low > -np.inf else -690,
         high=high + 1 if high < np.inf else max(top, centre) + 1,
         floor=floor - MARGIN,
         scan=Scan(0, step),

@@ -58,7 +58,7 @@ class InDigits(Arithmetic):
             values[known] = node.relative_at(kind, u, bits[known] + 4)
         return values / x if kind == "density" else values
 
-    def total(self, terms: Sequence[Function], *carried: Any) -> np.ndarray:
+    def total(self, terms: Sequence[Function], *carried: Any) -> Any:
         if len(terms) < 2:
             return super().total(terms, *carried)
         rough = each(_logs, carried)
@@ -69,20 +69,15 @@ class InDigits(Arithmetic):
             for term, log in zip(terms, logs, strict=True)
         )
 
-    def weighted(
-        self, factors: Sequence[Any], terms: Sequence[Function], carried: Sequence[Sequence[Any]]
-    ) -> list[Any]:
-        """Each factor·term(arithmetic, *carried) at one place, to the bits of their sum."""
-        given = list(zip(factors, terms, carried, strict=True))
-        logs = [term(IN_FLOAT, *each(_logs, own)).log[:, 0] for _, term, own in given]
-        sizes = [
-            log + _logs(np.array([abs(mp.convert(x))])).log[0]
-            for x, log in zip(factors, logs, strict=True)
-        ]
+    def weighted(self, terms: Sequence[tuple[Any, Function, Sequence[Any]]]) -> list[Any]:
+        """For each (factor, term, carried): its product at one place, to the bits of their sum."""
+        logs = [term(IN_FLOAT, *each(_logs, own)).log[:, 0] for _, term, own in terms]
+        factors = _logs(np.array([abs(mp.convert(factor)) for factor, _, _ in terms])).log
+        sizes = [log + factor for log, factor in zip(logs, factors, strict=True)]
         whole = np.logaddexp.reduce(sizes or [-np.inf])
         return [
             factor * _guided(term, log, self.bits + _share(size, whole), own)[0]
-            for (factor, term, own), log, size in zip(given, logs, sizes, strict=True)
+            for (factor, term, own), log, size in zip(terms, logs, sizes, strict=True)
         ]
 
     def once(self, law: Any, key: Any, function: Function) -> np.ndarray:
@@ -195,13 +190,13 @@ def _rows(rows: Any, carried: Sequence[Any]) -> list[Any]:
 
 
 def _logs(values: np.ndarray) -> Logs:
-    def log(_: int, mantissa: int, exponent: int, size: int) -> float:
-        spare = max(size - 60, 0)
-        if not mantissa:
-            return math.inf if exponent else -math.inf
-        return math.log(math.ldexp(mantissa >> spare, spare - size)) + (exponent + size) * _LN2
+    def log(x: Any) -> float:
+        if not x or x == mp.inf:
+            return math.inf if x else -math.inf
+        size = (mantissa := int(x.man)).bit_length()
+        return math.log(mantissa / (1 << size)) + (x.exp + size) * _LN2
 
-    return Logs(np.array([log(*x._mpf_) for x in values])[:, None])
+    return Logs(np.array([log(x) for x in values])[:, None])
 
 
 def _exp(logs: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -92,7 +92,7 @@ class InFloat(Arithmetic):
         values = Logs(law.found[kind, band].columns(w.ravel()).reshape(len(w), -1))
         return values / stretch(place) if kind == "density" else values
 
-    def once(self, law: Any, key: Any, function: Function) -> Logs:
+    def once(self, law: Any, key: Any, function: Function) -> Any:
         if key not in law.found:
             law.found[key] = function(IN_FLOAT)
         return law.found[key]

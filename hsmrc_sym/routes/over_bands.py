@@ -31,15 +31,11 @@ def log_share(part: SmoothPart, node: Any, shift: np.ndarray, held: Held | None 
     """The logarithm of one part's average at the SNRs exp(shift), without the steady values."""
     ends = [np.exp(np.clip(x - shift, -690, 690)) if abs(x) < np.inf else None for x in _ends(part)]
     numbers, total = InFloat(step=1 / 8 if held else 1), np.full(shift.size, -np.inf)
-
-    def size(row: np.ndarray, w: np.ndarray) -> np.ndarray:
-        return held(row, w) if held else part.log_size(w)
-
     for band in _open(node):
         rows, cut = _cut(numbers, band, ends, shift.size)
         if rows.size:
             which = Logs(rows[:, None] * 1.0), Logs(shift[rows, None])
-            share = _share(part, size, node.law, band, numbers, *which, *cut)
+            share = _share(part, held, node.law, band, numbers, *which, *cut)
             total[rows] = np.logaddexp(total[rows], share.log[:, 0])
     return total
 
@@ -63,35 +59,26 @@ def log_steady(metric: Metric, sign: int, node: Any, shift: np.ndarray) -> list[
     return found
 
 
-def shares(route: Any, node: Any, snr: sympy.Expr, bits: int) -> list[Any]:
+def shares(route: Route, metric: Metric, node: Any, snr: sympy.Expr, bits: int) -> list[Any]:
     """The terms of the average to many digits, each with its sign."""
-    law, terms, signs = node.fitted.law, [], []
+    law = node.fitted.law
+    terms: list[tuple[Any, Any, list[Any]]] = [
+        (route.precise(Unfaded(band.low), snr, bits), partial(law.over, band, None), [])
+        for band in law.bands
+        if band.steady
+    ]
     with working(3 * bits + 60):  # A metric is told of a place near its kink only by ln γ itself.
-        numbers, mean = InDigits(np.array([bits + 4])), Program(snr).value(mp.prec)
-        for part in route.metric.parts:
-            ends = [
-                np.array([mp.exp(x) / mean]) if mp.isfinite(x) else None for x in part.interval.ends
-            ]
+        numbers, mean = InDigits(np.array([bits + 4])), np.array([Program(snr).value(mp.prec)])
+        for part in metric.parts:
+            ends = [mp.exp(x) / mean if mp.isfinite(x) else None for x in part.interval.ends]
             if ends[0] is not None and _is_deep(node, float(ends[0][0])):
                 raise too_small()
             for band in _open(node):
                 rows, cut = _cut(numbers, band, ends, 1)
                 if rows.size:
-                    terms.append((part, band, [np.array([mp.one]), np.array([mean]), *cut]))
-                    signs.append(part.sign)
-        found = [
-            partial(_share, part, lambda _, w, part=part: part.log_size(w), law, band)
-            for part, band, _ in terms
-        ]
-        values = [_at_steady(route, band, snr, bits) for band in law.bands if band.steady]
-        steady = [partial(law.over, band, None) for band in law.bands if band.steady]
-        given = [carried for _, _, carried in terms] + [[]] * len(steady)
-        factors = signs + values
-        return numbers.weighted(factors, found + steady, given)
-
-
-def _at_steady(route: Route, band: Band, snr: sympy.Expr, bits: int) -> Any:
-    return route.precise(Unfaded(band.low), snr, bits)
+                    share = partial(_share, part, None, law, band)
+                    terms.append((part.sign, share, [numbers.number(1), mean, *cut]))
+        return numbers.weighted(terms)
 
 
 def _is_deep(node: Any, x: float) -> bool:
@@ -122,7 +109,9 @@ def _cut(numbers: Any, band: Band, ends: list[Any], count: int) -> tuple[np.ndar
     return rows, [None if a is None or b is None else numbers.of((b - a)[rows]) for a, b in pairs]
 
 
-def _share(part: SmoothPart, size: Held, law: Any, band: Band, numbers: Any, *carried: Any) -> Any:
+def _share(
+    part: SmoothPart, held: Held | None, law: Any, band: Band, numbers: Any, *carried: Any
+) -> Any:
     """The integral over what `_cut` gives, which is carried behind the row and the SNR."""
     interval = part.interval
 
@@ -130,7 +119,7 @@ def _share(part: SmoothPart, size: Held, law: Any, band: Band, numbers: Any, *ca
         above = np.inf if over is None else np.logaddexp(0, over + snr - interval.low)
         below = np.inf if under is None else np.logaddexp(0, under - x)
         w = interval.between(x + snr, above, below)[:, 0]
-        return size(np.broadcast_to(row[:, 0], w.shape).astype(int), w)[:, None]
+        return (held(row[:, 0].astype(int), w) if held else part.log_size(w))[:, None]
 
     def precise(bits: int, _: Any, snr: Any, x: Any, *__: Any) -> Any:
         return part.precise(mp.log(x * snr), bits + 4)

@@ -12,7 +12,6 @@ import sympy
 from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..numerics.log_integral import log_integral
-from ..numerics.logs import log_rest
 from ..numerics.precise_integral import trapezoid
 from ..numerics.roots import peak, reach
 from ..symbolic.intervals import Program
@@ -108,7 +107,7 @@ class OverDensity(Route):
 
         def shares(needed: int) -> list[Any]:
             if distribution.piecewise:
-                return over_bands.shares(self, distribution, snr, needed)
+                return over_bands.shares(self, self.metric, distribution, snr, needed)
             return [
                 x.sign * _precise_share(x, distribution, snr, needed) for x in self.metric.parts
             ]
@@ -191,7 +190,11 @@ def _checked_share(
         points = edges[1] - np.array([0.1, 0])
         if distribution.kinks:  # The tail starts at the last of them.
             kink = math.log(distribution.kinks[-1])
-            past = edges[1] + log_rest(kink - edges[1]) if edges[1] > kink + 1e-3 else kink
+            past = (
+                edges[1] + math.log(-math.expm1(kink - edges[1]))
+                if edges[1] > kink + 1e-3
+                else kink
+            )
             points = np.logaddexp(kink, past - np.array([0.1, 0]))
         before, last = -density(points)
         far = max(interval.low, 0) + 280

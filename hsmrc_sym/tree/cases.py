@@ -99,7 +99,7 @@ def in_bands(form: sympy.Expr, bands: Sequence[Band]) -> sympy.Expr:
     def split(integral: Any) -> sympy.Expr:
         ((x, low, high),), terms = integral.limits, []
         for k, band in enumerate(band for band in bands if band.steady):
-            term = (integral.function / f_G(x)).xreplace({x: band.low}) * _chance(k)
+            term = integral.function.xreplace({f_G(x): _chance(k)}).xreplace({x: band.low})
             inside = band.low < high if low == 0 else low < band.low
             terms.append(
                 sympy.Piecewise((term, True if (low, high) == (0, oo) else inside), (0, True))

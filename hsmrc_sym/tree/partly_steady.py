@@ -26,6 +26,7 @@ from ..piecewise.in_digits import InDigits, precise_at
 from ..piecewise.laws import Extreme, Law, Linear, Raised, Smooth
 from ..piecewise.sums import steady
 from ..symbolic.exacting import Integral
+from ..symbols import gamma
 from . import cases, written
 from .forms import Lesson
 from .needs import MAX_NESTED_BITS, MAX_NESTED_DIGITS, Need
@@ -90,6 +91,13 @@ class PartlySteady(Node):
         except UnsupportedError as why:
             return f"{why}; hs.simulate works" if not self.parameters else str(why)
         return None
+
+    @property
+    def only_value(self) -> sympy.Expr | None:
+        """The value of G, if the steady branches always outdo the fading ones."""
+        if self._no_law or not all(band.steady for band in self.law.bands):
+            return None
+        return self.law.bands[0].low
 
     def lacks(self, need: Need, bits: int = 0) -> str | None:
         if need is Need.DENSITY or (need is Need.TRANSFORM and not self._by_parts):
@@ -170,7 +178,11 @@ class PartlySteady(Node):
         return self.plain.closed_transform if self._by_parts else super().closed_transform
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        return self.plain.moments() if self._by_parts else super().moments()
+        if self._by_parts or self.parameters:
+            return (self.plain if self._by_parts else super()).moments()
+        # SymPy would evaluate the integrals of a squared mean, just to learn its sign.
+        variance = written.average(gamma**2) - written.average(gamma) ** 2
+        return self.valued(self.moment_form(sympy.S.One), "mean"), self.valued(variance, "variance")
 
     def closed_moment(self, p: sympy.Rational) -> sympy.Expr | None:
         added = self._by_parts and p.is_Integer

@@ -52,7 +52,7 @@ def letters(f):
 
 
 def test_the_whole_table_is_read():
-    assert len(ROWS) == 18
+    assert len(ROWS) == 19
 
 
 @pytest.mark.parametrize(("example", "cells"), ROWS, ids=[example for example, _ in ROWS])

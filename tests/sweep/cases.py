@@ -161,11 +161,11 @@ def moments(f, at):
     if parts_of(f).distribution.constant is not None:
         return close(float(rx.variance().subs(snr, 1)), 0, 0)
     mean, variance = (float(x.subs(snr, 1).evalf()) for x in (rx.mean(), rx.variance()))
-    if parts_of(f).distribution.piecewise:  # Its quantiles are continuous, unlike its density.
-        shares = stats.norm.cdf(z := np.arange(-8, 8, 1e-3))
-        values, weights = rx.distribution(snr=1).ppf(shares), stats.norm.pdf(z) * 1e-3
-        close(mean, values @ weights, 1e-3)
-        return close(variance, (values - mean) ** 2 @ weights, 5e-2, 1e-12 * mean**2)
+    if parts_of(f).distribution.piecewise:  # By parts, as the density leaves out steady values.
+        x = mean * np.exp(np.arange(-20, 70, 1e-3))
+        above = rx.distribution(snr=1).sf(x) * 1e-3
+        close(mean, above @ x, 2e-3)
+        return close(variance + mean**2, 2 * above @ x**2, 2e-3)
     close(mean, over_density(rx, lambda x: x, 1), 1e-5)
     close(variance, over_density(rx, lambda x: (x - mean) ** 2, 1), 1e-3)
 

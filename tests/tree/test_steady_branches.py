@@ -160,6 +160,18 @@ def test_a_metric_decides_its_own_value_at_a_step():
         assert "cases" in hs.export(f, "latex") and "Piecewise" in str(f.steps)
 
 
+def test_a_steady_value_has_its_own_term_in_a_printed_average():
+    f = hs.average(RELAY, sympy.Piecewise((gamma, gamma > 1), (0, True)))
+    terms = sympy.Add.make_args(f.steps[-1]._shown.rhs)
+    (steady,) = (x for x in terms if not x.has(sympy.Integral))
+    assert str(steady.subs(snr, 3)) == "6*P_1"
+
+
+def test_steady_branches_may_leave_no_fading():
+    f = hs.capacity(hs.weakest(BEST, STEADY(0.5)), unit="nats")
+    assert f.expr == sympy.log(1 + snr / 2) and f(snr=2) == pytest.approx(np.log(2), rel=1e-14)
+
+
 def test_the_distribution_has_its_steady_value():
     combined, p = RELAY.distribution(snr=10), np.exp(-2)
     assert combined.cdf([0, 10, 20, 21]) == pytest.approx([0, 1 - np.exp(-1), 1, 1], rel=1e-13)
