@@ -179,7 +179,7 @@ class PartlySteady(Node):
 
     def moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         if self._by_parts or self.parameters:
-            return (self.plain if self._by_parts else super()).moments()
+            return self.plain.moments() if self._by_parts else super().moments()
         # SymPy would evaluate the integrals of a squared mean, just to learn its sign.
         variance = written.average(gamma**2) - written.average(gamma) ** 2
         return self.valued(self.moment_form(sympy.S.One), "mean"), self.valued(variance, "variance")
