@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics.log_fit import MARGIN
-from ..numerics.log_integral import Scan
+from ..numerics.log_integral import ONE_PEAK, Scan
 from ..numerics.logs import Logs
 from ..numerics.panels import spread
 from ..numerics.roots import climb, reach
-from .fitted import FARTHEST, FittedDistribution, with_tails
+from .fitted import FARTHEST, FittedDistribution, scan_beside, with_tails
 from .order_statistics import Kind, strongest
 
 
@@ -21,7 +21,8 @@ class Branches:
         self.kinds, self.selected = kinds, selected
         self.count = sum(size for _, size in kinds)
         self.floor = min(branch.floor for branch, _ in kinds) - MARGIN
-        self.scan = Scan.widest(*(branch.scan for branch, _ in kinds))
+        own = scan_beside([branch.width for branch, _ in kinds]) if len(kinds) > 1 else ONE_PEAK
+        self.scan = Scan.widest(own, *(branch.scan for branch, _ in kinds))
 
     def level_density(self, v: np.ndarray) -> np.ndarray:
         """The log density of v = ln y, for the L-th strongest branch y."""

@@ -14,7 +14,7 @@ from ..numerics.logs import log_rest, log_shares, log_sum
 from ..numerics.panels import spread
 from ..numerics.roots import Curve, climb
 from ..numerics.wide import by_doubling
-from .fitted import FittedDistribution, with_tails
+from .fitted import FittedDistribution, scan_beside, with_tails
 
 Share = tuple[np.ndarray, "Summand"]
 """The logarithm of a share in a mixture, and its summand."""
@@ -47,9 +47,7 @@ class Summand:
         """From samples of the shape. `places` are its centre, and the ends of its range."""
         centre, low, high = places
         depth = max(0, -float(weight.min()))
-        shape = LogFit(
-            sample, spread(centre, low, high, 2, 1.25 * (scan == ONE_PEAK)), floor, depth
-        )
+        shape = LogFit(sample, spread(centre, low, high, 2, 1.25 * scan.one_peak), floor, depth)
         return Summand(weight, shape, centre, scan)
 
     def __rmul__(self, whole: int) -> "Summand":
@@ -76,7 +74,7 @@ class Summand:
 
     def at_once(self) -> "Summand":
         """The same, with a sum of convolutions taken on one set of nodes, which is faster."""
-        worth_it = len(self.products) > 1 and self.scan == ONE_PEAK
+        worth_it = len(self.products) > 1 and self.scan.one_peak
         return _convolved(self.weight, self.products) if worth_it else self
 
 
@@ -119,7 +117,9 @@ def _convolved(weight: np.ndarray, products: Sequence[Product]) -> Summand:
                 odds = u[rows] - top + log_rest(top - u[rows])
                 marks[rows, column] = 3 * np.arcsinh((sign * odds - middle) / 3)
         span, marks = ((0, end), abs(marks)) if a is b else ((-end, end), marks)
-        return log_integral(integrand, u.size, floor, span, Scan(0, scan.step), marks, len(shares))
+        return log_integral(
+            integrand, u.size, floor, span, scan._replace(reach=0), marks, len(shares)
+        )
 
     places = centre, min(a.low, b.low), float(np.logaddexp(a.high, b.high))
     total = Summand.fitted(weight, sample, places, floor, scan)
@@ -167,4 +167,8 @@ def sum_of(kinds: Sequence[tuple[FittedDistribution, int]], centre: float) -> Fi
     shape = sums[0].shape
     assert shape is not None
     edges = spread(centre, shape.low, shape.high, 1, 0.5)
-    return with_tails(shape, centre, edges, float(np.min(shape.floor)), sums[0].scan)
+    # The cliff that a narrow summand makes is a small one only if that summand is small.
+    widest = max((x for x, _ in kinds), key=lambda x: x.width)
+    small = (x.width for x, _ in kinds if x.centre < widest.centre - 3)
+    scan = Scan.widest(sums[0].scan, scan_beside([widest.width, *small]))
+    return with_tails(shape, centre, edges, float(np.min(shape.floor)), scan)

@@ -42,6 +42,11 @@ class FittedDistribution:
     support: tuple[float, float] = (-math.inf, math.inf)
     """The least and the greatest u that can occur."""
 
+    @property
+    def width(self) -> float:
+        """About the standard deviation of u."""
+        return 0.4 * math.exp(min(-self.density(np.array([self.centre]))[0], 9))
+
     def pdf(self, x: np.ndarray) -> np.ndarray:
         """The density of x itself, for any real x."""
         inside, values = (x > 0) & (x < np.inf), np.where(np.isnan(x), np.nan, 0.0)
@@ -76,7 +81,7 @@ class FittedDistribution:
 
         size, tails = abs(slope), [moved(self.cdf), moved(self.survival)][:: 1 if slope > 0 else -1]
         low, high = sorted(slope * u + shift for u in (self.low, self.high))
-        step = self.scan.step if size >= 1 or self.scan == ONE_PEAK else self.scan.step / 2
+        step = self.scan.step if size >= 1 or self.scan.one_peak else self.scan.step / 2
         return FittedDistribution(
             moved(self.density, -math.log(size)),
             tails[0],
@@ -85,8 +90,13 @@ class FittedDistribution:
             low,
             high,
             self.floor,
-            Scan(self.scan.reach * size, step),
+            self.scan._replace(reach=self.scan.reach * size, step=step),
         )
+
+
+def scan_beside(widths: Sequence[float]) -> Scan:
+    """For a variable made from several with these widths. A narrow one cuts a wide one off."""
+    return Scan(abrupt=min(widths) < min(0.25, max(widths) / 3))
 
 
 def half_line(v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

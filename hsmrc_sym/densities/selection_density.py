@@ -11,7 +11,7 @@ import numpy as np
 
 from ..numerics import chebyshev
 from ..numerics.log_fit import MARGIN, LogFit
-from ..numerics.log_integral import NEGLIGIBLE, ONE_PEAK, log_integral
+from ..numerics.log_integral import NEGLIGIBLE, log_integral
 from ..numerics.logs import log_shares
 from ..numerics.panels import spread
 from ..numerics.roots import Curve
@@ -66,7 +66,7 @@ def sum_of_strongest(branches: Branches, centre: float) -> FittedDistribution:
     low = max(low, low_level + times, lowest + times + 1e-3)
     # Each panel needs the convolutions of its own levels, so none is very wide.
     # A narrow distribution falls so fast that one unit of ln x is far beyond what matters.
-    stride = min(1, (far - branches.level) / 3) if branches.scan == ONE_PEAK else 1
+    stride = min(1, (far - branches.level) / 3) if branches.scan.one_peak else 1
     below = spread(centre, max(low, _LOWEST), centre, 1, 0.25)
     edges = np.r_[below, spread(centre, centre, high + times, stride, 0.25)[1:]]
     return with_tails(LogFit(density, edges, floor), centre, edges, floor, branches.scan, stride)

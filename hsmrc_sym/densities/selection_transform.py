@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.errors import UnsupportedError
 from ..numerics.log_fit import MARGIN
-from ..numerics.log_integral import Scan, log_integral, sinh_map
+from ..numerics.log_integral import log_integral, sinh_map
 from ..numerics.logs import Logs, log_rest
 from ..numerics.roots import reach
 from ..numerics.wide import by_doubling
@@ -150,7 +150,7 @@ class SelectionTransform(FittedTransform):
             return values
 
         return log_integral(
-            integrand, v.size, branch.floor - MARGIN, (-10, 3 + end), Scan(0, branch.scan.step)
+            integrand, v.size, branch.floor - MARGIN, (-10, 3 + end), branch.scan._replace(reach=0)
         )
 
 

@@ -22,10 +22,17 @@ class Scan(NamedTuple):
 
     reach: float = 0
     step: float = 1
+    abrupt: bool = False
+    """Whether there may be a small cliff, over which the sums settle only slowly."""
+
+    @property
+    def one_peak(self) -> bool:
+        return self.reach == 0 and self.step == 1
 
     @staticmethod
     def widest(*scans: "Scan") -> "Scan":
-        return Scan(max(scan.reach for scan in scans), min(scan.step for scan in scans))
+        reaches, steps, abrupt = zip(*scans, strict=True)
+        return Scan(max(reaches), min(steps), any(abrupt))
 
 
 ONE_PEAK = Scan()
@@ -77,8 +84,9 @@ def log_integral(
         rough = (refined < -floor - 12) & ((before < 1e-2 * abs(refined)) | (step < 2**-8))
         # Each halving gains more digits than the last, so the next change is below this one's
         # square over the one before.
-        foreseen = (change < 1e-9) & (change**2 < 1e-14 * np.minimum(before, 1e-4)) & (step < 1)
-        settled = change <= np.where(rough, 3e-4 * abs(refined), _allowed(refined, floor))
+        foreseen = (change < 1e-9) & (change**2 < 1e-14 * np.minimum(before, 1e-4))
+        foreseen &= step < 1 and not scan.abrupt
+        settled = change <= np.where(rough, 3e-4 * abs(refined), _allowed(refined, floor, scan))
         seen = refined > marked.values[active].max(axis=1) - 9
         going = ~((settled | foreseen) & seen | (rough & (step < 2**-8))).all(axis=1)
         if not going.any():
@@ -118,9 +126,10 @@ def not_smooth() -> UnsupportedError:
     )
 
 
-def _allowed(total: np.ndarray, floor: Any) -> np.ndarray:
+def _allowed(total: np.ndarray, floor: Any, scan: Scan) -> np.ndarray:
     """The change of an integral's logarithm that counts as none."""
-    return 1e-12 + 4e-14 * abs(total) + np.exp(-5 - np.maximum(floor + total, 0))
+    least = 1e-13 if scan.abrupt else 1e-12
+    return least + 4e-14 * abs(total) + np.exp(-5 - np.maximum(floor + total, 0))
 
 
 def _scan(

@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import oo
 
+from ..densities.fitted import scan_beside
 from ..densities.order_statistics import Kind, below_level
+from ..numerics.log_integral import ONE_PEAK, Scan
 from .bands import Band, Place, gap, less
 
 MARGIN = 10.0
@@ -32,8 +34,9 @@ class Extent(NamedTuple):
     """The largest ln x that matters."""
     floor: float
     """Below −floor, logarithms are only rough."""
-    step: float = 1
-    """The step in which a search misses no peak."""
+    scan: Scan = ONE_PEAK
+    width: float = 1
+    """About the standard deviation of ln x."""
 
     @property
     def span(self) -> int:
@@ -43,10 +46,17 @@ class Extent(NamedTuple):
         """
         return max(12, math.ceil(3 * math.asinh((self.top - self.centre) / 3)) + 1)
 
-    def joined(self, *others: "Extent") -> "Extent":
+    @staticmethod
+    def of(laws: Sequence[Any]) -> "Extent":
         """That of a variable which is made from several, and is at most about their sum."""
-        centres, tops, floors, steps = zip(self, *others, strict=True)
-        return Extent(max(centres), max(tops) + math.log(len(tops)), min(floors), min(steps))
+        floor = min((law.extent.floor for law in laws), default=math.inf)
+        varying = [law.extent for law in laws if not all(band.steady for band in law.bands)]
+        if not varying:
+            return Extent(0, 0, floor)
+        centres, tops, _, scans, widths = zip(*varying, strict=True)
+        scan = Scan.widest(scan_beside(widths), *scans)._replace(reach=0)
+        top = max(tops) + math.log(len(tops))
+        return Extent(max(centres), top, floor, scan, max(widths))
 
 
 class Arithmetic(ABC):

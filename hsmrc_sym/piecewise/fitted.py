@@ -11,7 +11,6 @@ from sympy import oo
 from ..base.precision import mp
 from ..densities.fitted import FittedDistribution, require_unit_mass
 from ..densities.fitted_transform import FittedTransform
-from ..numerics.log_integral import Scan
 from ..numerics.logs import Logs, log_rest
 from ..numerics.roots import Curve
 from .arithmetic import MARGIN, Arithmetic
@@ -61,7 +60,7 @@ def fitted_pieces(law: Law) -> FittedPieces:
         logs = log_at(law, kind, np.exp(inside))
         return logs + inside - abs(u - inside) if kind == "density" else logs
 
-    centre, top, floor, step = law.extent
+    centre, top, floor, scan, _ = law.extent
     with np.errstate(divide="ignore"):
         low, high = np.log([IN_FLOAT.plain(x) for x in (law.bands[0].low, law.bands[-1].high)])
     centre = float(np.logaddexp(low, min(centre, high - 1)).clip(max=high - 1e-9))
@@ -73,7 +72,7 @@ def fitted_pieces(law: Law) -> FittedPieces:
         low=low - 1 if low > -np.inf else -690,
         high=high + 1 if high < np.inf else max(top, centre) + 1,
         floor=floor - MARGIN,
-        scan=Scan(0, step),
+        scan=scan,
         support=(low, high),
         law=law,
     )
@@ -110,7 +109,7 @@ def holds_quantile(law: Law, steady: Band, q: Any) -> Any:
 
 class PiecewiseTransform(FittedTransform):
     def __init__(self, law: Law) -> None:
-        self._law, (centre, _, floor, _) = law, law.extent
+        self._law, (centre, _, floor, *_) = law, law.extent
         least = IN_FLOAT.plain(law.bands[0].low)
         super().__init__(math.log(least + math.exp(centre)), floor - 2 * MARGIN, least)
 

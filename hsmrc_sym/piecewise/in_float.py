@@ -12,7 +12,7 @@ from sympy import oo
 
 from ..base.precision import mp, working
 from ..numerics.log_fit import LogFit
-from ..numerics.log_integral import Scan, log_integral, sinh_map
+from ..numerics.log_integral import log_integral, sinh_map
 from ..numerics.logs import Logs, log_shares
 from ..numerics.panels import spread
 from ..numerics.strips import Strips
@@ -58,9 +58,8 @@ class InFloat(Arithmetic):
             picked = each(lambda x: Logs(x.log[chosen % len(x.log)]), [width, *carried])
             return self.along(extent, integrand, v, *picked) + measure[chosen]
 
-        total = log_integral(
-            logs, rows, extent.floor, (-extent.span, extent.span), Scan(0, extent.step * self.step)
-        )
+        scan = extent.scan._replace(step=extent.scan.step * self.step)
+        total = log_integral(logs, rows, extent.floor, (-extent.span, extent.span), scan)
         return Logs(total - measure)
 
     def along(
@@ -152,9 +151,9 @@ def _first_panels(band: Band, extent: Extent) -> np.ndarray:
     """The edges from which a fit in w starts."""
     if band.high is oo:
         top = max(extent.top, extent.centre + 2, _log(band.low).item())
-        return spread(extent.centre, -_FARTHEST, top, 2 * extent.step, 0.5)
+        return spread(extent.centre, -_FARTHEST, top, 2, 0.5)
     centre = min(extent.centre - _log(band.width).item(), 0)
-    return spread(centre, -_FARTHEST, _FARTHEST, 2 * extent.step, 0.5)
+    return spread(centre, -_FARTHEST, _FARTHEST, 2, 0.5)
 
 
 @lru_cache(maxsize=2**12)

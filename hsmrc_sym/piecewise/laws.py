@@ -97,7 +97,10 @@ class Smooth(Law):
     @cached_property
     def extent(self) -> Extent:
         fitted = self._node.fitted
-        return Extent(fitted.centre, fitted.high, min(fitted.floor, _FLOOR), fitted.scan.step)
+        floor = min(fitted.floor, _FLOOR)
+        return Extent(
+            fitted.centre, fitted.high, floor, fitted.scan._replace(reach=0), fitted.width
+        )
 
     def _inside(self, numbers: Arithmetic, kind: str, place: Place) -> Any:
         return numbers.fading(self._node, kind, place.x)
@@ -159,9 +162,9 @@ class Raised(_Mapped):
 
     @cached_property
     def extent(self) -> Extent:
-        centre, top, floor, step = self._law.extent
+        centre, top, floor, scan, width = self._law.extent
         power = float(self._exponent)
-        return Extent(centre * power, top * power + 1, floor, step)
+        return Extent(centre * power, top * power + 1, floor, scan, width * power)
 
     def _forward(self, edge: sympy.Expr) -> sympy.Expr:
         return edge**self._exponent
@@ -197,9 +200,7 @@ class Extreme(Law):
 
     @cached_property
     def extent(self) -> Extent:
-        extents = [law.extent for law, _ in self._laws]
-        centre = (max if self._passed == "cdf" else min)(x.centre for x in extents)
-        return Extent.joined(*extents)._replace(centre=centre)
+        return Extent.of([law for law, _ in self._laws])
 
     def _inside(self, numbers: Arithmetic, kind: str, place: Place) -> Any:
         passed = [(size, law.at(numbers, self._passed, place)) for law, size in self._laws]

@@ -134,7 +134,7 @@ class _GivenLevel:
 
     @cached_property
     def extent(self) -> Extent:
-        extent = Extent.joined(*(law.extent for law, _ in self.laws))
+        extent = Extent.of([law for law, _ in self.laws])
         if self.count == 2:
             return extent
         # The fits in τ stand on each other in the same way at every level.

@@ -41,11 +41,8 @@ class Terms(Law):
 
     @cached_property
     def extent(self) -> Extent:
-        if not self.parts:  # A steady value has nothing to fit.
-            return Extent(0, 0, float("inf"))
-        varying = [x for x in self.parts if not all(band.steady for band in x.bands)]
-        extent = Extent.joined(*(x.extent for x in varying or self.parts))
-        return extent._replace(floor=min(x.extent.floor for x in self.parts) - 2 * MARGIN)
+        extent = Extent.of(self.parts)
+        return extent._replace(floor=extent.floor - 2 * MARGIN)
 
     def __add__(self, other: "Terms") -> "Terms":
         return Terms([*self.terms, *other.terms], [*dict.fromkeys([*self.parts, *other.parts])])

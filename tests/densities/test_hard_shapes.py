@@ -65,3 +65,22 @@ def test_a_pareto_tail():
 def test_a_threshold_far_above_a_narrow_peak():
     f = hs.outage_probability(hs.Receiver(140, 86, hs.Nakagami(3), "egc"), threshold_db=0)
     assert (f(snr_db=np.arange(-60, -25)) == 1).all()
+
+
+@pytest.mark.sweep(3)
+@pytest.mark.parametrize("sigma_db", [0.1, 0.3])
+@pytest.mark.parametrize("power", [1e-8, 12, 21, 1e-9, 24])
+def test_a_narrow_branch_far_in_the_tail_of_a_wide_one(power, sigma_db):
+    narrow, best = hs.Lognormal(sigma_db, power), power < 1
+    rx = hs.Receiver(2, 1, [hs.Rayleigh(), narrow]) if best else hs.weakest(hs.Rayleigh(), narrow)
+    sigma, z = sigma_db * np.log(10) / 10, np.arange(-12, 12, 0.05)
+    y = power * np.exp(sigma * z - sigma**2 / 2)
+    at = np.logspace(-2, 1, 61)[:, None]
+    both = np.exp(-y * (1 + at))
+    given = (
+        -np.expm1(-y) * np.exp(-at * y) + both / (1 + at) if best else (1 + at * both) / (1 + at)
+    )
+    expected = given @ np.exp(-z * z / 2) * 0.05 / np.sqrt(2 * np.pi)
+    for f in (hs.average(rx, sympy.exp(-hs.symbols.gamma) / 2), hs.bit_error_rate(rx, "dpsk")):
+        assert 2 * f(snr=at[:, 0]) == pytest.approx(expected, rel=1e-11, abs=0)
+    assert 0 < hs.packet_error_rate(rx, "qpsk", symbols=12)(snr_db=-8) < 1
