@@ -15,7 +15,7 @@ from ..formulas.parts import FormulaParts
 from ..numerics.precise_integral import trapezoid
 from ..piecewise.bands import Band
 from ..piecewise.fitted import TIE
-from ..piecewise.in_float import IN_FLOAT, at_odds, stretch
+from ..piecewise.in_float import IN_FLOAT, at_odds, jacobian
 from ..reference.reference import exact_snr
 from ..symbolic.intervals import Program
 from ..symbols import gamma, snr
@@ -196,7 +196,7 @@ def _across_bands(parts: FormulaParts, scale: float) -> Any:
 
     def integrand(band: Band, t: Any) -> Any:
         place = at_odds(band, np.clip([[float(t)]], -700, 700))
-        weight = (law.at(IN_FLOAT, "density", place) * stretch(place)).log.item()
+        weight = (law.at(IN_FLOAT, "density", place) * jacobian(place)).log.item()
         value = unfaded(scale * math.exp(place.x.log.item())) if limit is None else 1
         return value * mp.exp(weight)
 

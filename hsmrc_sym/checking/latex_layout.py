@@ -34,7 +34,7 @@ def equations(text: str) -> tuple[str, list[Equation]]:
     """
     text = blank(without_glossary(text), r"(?<!\\)%.*")
     if starts := [x.end() for x in re.finditer(r":\r?\n(?=\{\\allowdisplaybreaks)", text)]:
-        text = last_step(text, starts, r"[^&]*& ([\w{}\\]+)\(")
+        text = last_step(text, starts, r"[^&]*& ([\w{}\\]+)(?:(\()| =)")
     text = re.sub(r"(?s)\\begin\{d?cases\}.*?\\end\{d?cases\}", _as_call, text)
     text = re.sub(_DERIVATIVE, _as_operator, text)
     if displays := list(re.finditer(_DISPLAY, text, re.S)):

@@ -57,15 +57,16 @@ def blank(text: str, pattern: str, keep: Callable[[str], str] = lambda _: "") ->
 
 
 def last_step(text: str, starts: list[int], head: str) -> str:
-    """Of a derivation, the last step and those that define a function which it needs.
+    """Of a derivation, the last step and those that define a function or a number for it.
 
-    `starts` are where the steps begin, and `head` matches the name that one defines.
+    `starts` are where the steps begin, and `head` matches the name that one defines, and its bracket.
     """
     steps = [text[start:end] for start, end in pairwise([0, *starts, len(text)])]
     last, kept = steps[-1], [steps[-1]]
     for step in steps[-2::-1]:
         name = re.escape(found[1]) if (found := re.match(head, step, re.S)) else "(?!)"
-        used = re.search(rf"(?<![\w\\]){name}(\^\{{[^(]*)?(\\left|\\Bigl)?\(", "".join(kept))
+        after = r"(\^\{[^(]*)?(\\left|\\Bigl)?\(" if found and found[2] else r"(?!\w| =)"
+        used = re.search(rf"(?<![\w\\]){name}{after}", "".join(kept))
         family = re.sub(r"_\\\{\d\\\}", r"_\\{[\\da-z]\\}", name)  # G_m takes the place of G_1.
         own = re.search(rf"(where|&) {family}\([\w, \\]*\) =", last)
         kept.append(step if used and not own else blank(step, "."))

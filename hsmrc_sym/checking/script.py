@@ -106,7 +106,7 @@ def _cleaned(text: str) -> str:
     if re.search(r"^SNR: mean", text, re.M):  # The heading and the titles are passed over.
         title = r"\n\r?\n(?=\S)(.*\n)*?(?=\w+(\([^()]*\))? =)"
         if starts := [x.end() for x in re.finditer(title, text)]:
-            text = last_step(blank(text, title, lambda _: "\n"), starts, r"(\w+)\(")
+            text = last_step(blank(text, title, lambda _: "\n"), starts, r"(\w+)(?:(\()| =)")
     text = blank(without_glossary(text), r"^for .*(!=|<|>).*(\n +.*)*")
     text = blank(text, r"your symbol '\w+'", lambda x: x.split("'")[1])
     text = blank(text, r"[%#].*|^\s*(import|from|clear|clc|close|syms|format)\b.*")

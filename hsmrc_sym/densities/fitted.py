@@ -47,6 +47,10 @@ class FittedDistribution:
         """About the standard deviation of u."""
         return 0.4 * math.exp(min(-self.density(np.array([self.centre]))[0], 9))
 
+    def log_at(self, kind: str, x: np.ndarray, scale: float = 1) -> np.ndarray:
+        """The logarithm of the "survival" function at x/scale, or of the chance "up to" there."""
+        return (self.survival if kind == "survival" else self.cdf)(np.log(x) - math.log(scale))
+
     def pdf(self, x: np.ndarray) -> np.ndarray:
         """The density of x itself, for any real x."""
         inside, values = (x > 0) & (x < np.inf), np.where(np.isnan(x), np.nan, 0.0)
@@ -72,6 +76,12 @@ class FittedDistribution:
             return (self.density(u) + log_weight(u) + slope)[:, None]
 
         return float(log_integral(integrand, 1, self.floor, scan=self.scan)[0, 0])
+
+    def variance(self, mean: float) -> float:
+        """That of x. The two sides of the mean go apart, as the integrand is 0 between them."""
+        below = self.mapped(-1, math.log(mean)).log_mean(lambda v: 2 * log_rest(-v), 0)
+        above = self.mapped(1, -math.log(mean)).log_mean(lambda v: 2 * (v + log_rest(-v)), 0)
+        return mean**2 * (math.exp(below) + math.exp(above))
 
     def mapped(self, slope: float, shift: float) -> "FittedDistribution":
         """The distribution of slope·u + shift. A negative slope exchanges the tails."""

@@ -143,6 +143,6 @@ def each(change: Callable[[Any], Any], carried: Sequence[Any]) -> list[Any]:
     ]
 
 
-def beyond(distance: Any, more: Any) -> Any:
+def lengthened(distance: Any, more: Any) -> Any:
     """A distance that may not exist, made longer."""
     return None if distance is None else distance + more

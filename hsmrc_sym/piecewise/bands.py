@@ -1,4 +1,4 @@
-"""The stretches of SNR on which a distribution is smooth, and places within them."""
+"""The ranges of SNR on which a distribution is smooth, and places within them."""
 
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache

@@ -29,8 +29,8 @@ class FittedPieces(FittedDistribution):
 
     law: Any = None
 
-    def log_at(self, kind: str, x: np.ndarray) -> np.ndarray:
-        return log_at(self.law, kind, x)
+    def log_at(self, kind: str, x: np.ndarray, scale: float = 1) -> np.ndarray:
+        return log_at(self.law, kind, x / scale)
 
     def pdf(self, x: np.ndarray) -> np.ndarray:
         values = np.where(np.isnan(x), np.nan, np.exp(self.log_at("density", np.nan_to_num(x))))
@@ -46,6 +46,13 @@ class FittedPieces(FittedDistribution):
             if band.steady:
                 u[holds_quantile(self.law, band, q)] = math.log(band.low)
         return u
+
+    def variance(self, mean: float) -> float:
+        def log_square(u: np.ndarray) -> np.ndarray:
+            apart = np.maximum(abs(u - math.log(mean)), 1e-300)
+            return 2 * (np.maximum(u, math.log(mean)) + log_rest(-apart))
+
+        return math.exp(self.log_mean(log_square))
 
     def log_mean(self, log_weight: Curve, start: float | None = None) -> float:
         assert start is None

@@ -138,7 +138,9 @@ def _integral(
         total = refined_trapezoid(values, range(low, high + 1), bits)
         if total > 0 and abs(mp.log(total) - whole) < 1e-6:
             return total
-    raise too_small()
+    raise UnsupportedError(
+        "at this SNR the value is too small for reference values; f(snr_db=...) works"
+    )
 
 
 @lru_cache(maxsize=2**14)
@@ -162,12 +164,6 @@ def precise_at(law: Any, kind: str, x: Any, bits: int) -> Any:
                 place = numbers.place(band, np.array([x - low]), np.array([high - x]))
                 return law.at(numbers, kind, place)[0]
         return mp.mpf((kind == "cdf") == (x > low))
-
-
-def too_small() -> UnsupportedError:
-    return UnsupportedError(
-        "at this SNR the value is too small for reference values; f(snr_db=...) works"
-    )
 
 
 def _guided(

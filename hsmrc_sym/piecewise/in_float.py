@@ -25,9 +25,10 @@ _FARTHEST = 700.0
 
 @dataclass(frozen=True)
 class InFloat(Arithmetic):
-    """A value times exp(`measure`) is a probability, to which the floors apply."""
+    """Its numbers are `Logs`, with a row for each place, and maybe a column for each level."""
 
     measure: Any = 0.0
+    """An integral times exp(measure) is a probability, which is what the floors apply to."""
     step: float = 1
     """A smaller one makes an integral look more closely for the peaks of its weight."""
 
@@ -35,6 +36,7 @@ class InFloat(Arithmetic):
         return Logs(_log(exact))
 
     def of(self, values: np.ndarray) -> Logs:
+        """Its numbers for an array of `plain` ones."""
         with np.errstate(divide="ignore"):
             return Logs(np.log(values)[:, None])
 
@@ -69,11 +71,11 @@ class InFloat(Arithmetic):
         s, slope = sinh_map(v[:, None])
         if width is None:
             t, rest = Logs(extent.centre + s), None
-            stretch = t
+            jacobian = t
         else:
             t, rest = (width * Logs(share) for share in log_shares(s))
-            stretch = t * rest / width
-        return (integrand(IN_FLOAT, t, rest, *carried) * stretch).log + slope
+            jacobian = t * rest / width
+        return (integrand(IN_FLOAT, t, rest, *carried) * jacobian).log + slope
 
     def kept(self, law: Any, kind: str, function: Function, place: Place) -> Logs:
         """From a fit in the logarithm of the odds near/far."""
@@ -82,14 +84,14 @@ class InFloat(Arithmetic):
 
             def sample(w: np.ndarray) -> np.ndarray:
                 at = at_odds(band, w[:, None])
-                measure = stretch(at).log * (kind == "density")
+                measure = jacobian(at).log * (kind == "density")
                 return function(InFloat(measure), at).log + measure
 
             floor = law.extent.floor - MARGIN * (kind != "density")
             law.found[kind, band] = LogFit(sample, _first_panels(band, law.extent), floor)
         w = odds(place)
         values = Logs(law.found[kind, band].columns(w.ravel()).reshape(len(w), -1))
-        return values / stretch(place) if kind == "density" else values
+        return values / jacobian(place) if kind == "density" else values
 
     def once(self, law: Any, key: Any, function: Function) -> Any:
         if key not in law.found:
@@ -103,7 +105,7 @@ class InFloat(Arithmetic):
         which = np.column_stack([np.full(w.size, float(excess.band.low)), w])
         at = np.clip(y := odds(level)[:, 0], *_first_panels(band, given.extent)[[0, -1]])
         logs = strips(which, at, np.full(w.size, -np.inf))[0] - abs(y - at)
-        return Logs(logs[:, None]) / (stretch(level) * stretch(excess))
+        return Logs(logs[:, None]) / (jacobian(level) * jacobian(excess))
 
 
 def _strips(given: Any, band: Band) -> Strips:
@@ -111,17 +113,17 @@ def _strips(given: Any, band: Band) -> Strips:
 
     def columns(w: np.ndarray) -> tuple[Any, float]:
         level = at_odds(band, w[None])
-        law = given.at_level(IN_FLOAT, level, stretch(level))
+        law = given.at_level(IN_FLOAT, level, jacobian(level))
 
         def samples(which: np.ndarray) -> np.ndarray:
             at = at_odds(law.bands[int(which[0, 0])], which[:, 1:])
-            return (law.at(IN_FLOAT, "density", at) * stretch(at)).log
+            return (law.at(IN_FLOAT, "density", at) * jacobian(at)).log
 
         return samples, 0
 
     def outline(w: np.ndarray) -> np.ndarray:
         level = at_odds(band, w[:, None])
-        return (given.outline(IN_FLOAT, level) * stretch(level) ** given.count).log[:, 0]
+        return (given.outline(IN_FLOAT, level) * jacobian(level) ** given.count).log[:, 0]
 
     return Strips(_first_panels(band, given.extent), columns, outline, given.extent.floor)
 
@@ -140,7 +142,7 @@ def at_odds(band: Band, w: np.ndarray) -> Place:
     return IN_FLOAT.place(band, *(Logs(_log(band.width) + share) for share in log_shares(w)))
 
 
-def stretch(place: Place) -> Logs:
+def jacobian(place: Place) -> Logs:
     """dx/dw."""
     if place.far is None:
         return place.near

@@ -139,8 +139,8 @@ class Linear(_Mapped):
 
     @cached_property
     def extent(self) -> Extent:
-        centre, top, *rest = self._law.extent
-        return Extent(centre + math.log(self._factor), top + math.log(self._factor), *rest)
+        own, shift = self._law.extent, math.log(self._factor)
+        return own._replace(centre=own.centre + shift, top=own.top + shift)
 
     def _forward(self, edge: sympy.Expr) -> sympy.Expr:
         return edge if edge is oo else sympy.expand(self._factor * edge + self._shift)

@@ -192,11 +192,7 @@ class _GivenLevel:
 
     def at_level(self, numbers: Arithmetic, level: Place, measure: Any) -> Terms:
         """The joint density at one y, times `measure`, as a distribution of τ."""
-
-        def weight(value: Any) -> Terms:
-            return steady(sympy.S.Zero, lambda _: value)
-
-        kinds = []
+        kinds, weight = [], partial(steady, sympy.S.Zero)
         for (law, _), (size, at, below) in zip(
             self.laws, _roles(self.laws, numbers, level), strict=True
         ):

@@ -1,6 +1,6 @@
 """Distributions whose density is a sum of terms, and the sum of two independent variables."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from ..numerics.wide import by_doubling
-from .arithmetic import MARGIN, Arithmetic, Extent, Function, beyond
+from .arithmetic import MARGIN, Arithmetic, Extent, Function, lengthened
 from .bands import Band, Place, edges_of, less, refined
 from .laws import Law
 
@@ -96,7 +96,7 @@ class Terms(Law):
         """The probability between a place and one edge of its band."""
 
         def density(numbers: Arithmetic, t: Any, rest: Any, place: Place) -> Any:
-            ends = (t, beyond(place.far, rest)) if kind == "cdf" else (place.near + t, rest)
+            ends = (t, lengthened(place.far, rest)) if kind == "cdf" else (place.near + t, rest)
             return self.at(numbers, "density", numbers.place(place.band, *ends))
 
         return numbers.integral(self, density, place.near if kind == "cdf" else place.far, place)
@@ -105,17 +105,13 @@ class Terms(Law):
         return numbers.once(self, ("mass", band), partial(self.over, band, None))
 
 
-def steady(value: sympy.Expr, chance: Callable[[Arithmetic], Any] | None = None) -> Terms:
-    """One value, with certainty or with a chance."""
-    return Terms(
-        [
-            Term(
-                Band(value, value),
-                lambda _, numbers, __: chance(numbers) if chance else numbers.number(1),
-            )
-        ],
-        [],
-    )
+def steady(value: sympy.Expr, chance: Any = None) -> Terms:
+    """One value, with certainty or with a chance that is a number of one arithmetic."""
+
+    def density(_: Law, numbers: Arithmetic, __: Place) -> Any:
+        return numbers.number(1) if chance is None else chance
+
+    return Terms([Term(Band(value, value), density)], [])
 
 
 def part_of(law: Law, bands: Iterable[Band], costly: bool = False) -> Terms:
@@ -151,8 +147,10 @@ def _convolved(first: Law, second: Law, one: Band, other: Band) -> Iterator[Term
 
         def integrand(numbers: Arithmetic, t: Any, rest: Any, place: Place) -> Any:
             to_first, to_second = (numbers.distance(place, corner) for corner in corners)
-            far, other_near = (rest, rest + to_first) if past[0] else (beyond(to_first, rest), rest)
-            near, other_far = (t + to_second, t) if past[1] else (t, beyond(to_second, t))
+            far, other_near = (
+                (rest, rest + to_first) if past[0] else (lengthened(to_first, rest), rest)
+            )
+            near, other_far = (t + to_second, t) if past[1] else (t, lengthened(to_second, t))
             return both(numbers, (near, far), (other_near, other_far))
 
         if past[0] == past[1]:

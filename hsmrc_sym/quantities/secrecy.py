@@ -428,7 +428,7 @@ class SecrecyOutage(Secrecy):
     def solve(self, name: str, order: sympy.Expr, bits: int) -> Any:
         """One of its constants, to `bits` bits, or with none in float64."""
         if name == "floor":
-            return self._over.beyond(bits)
+            return self._over.outage_floor(bits)
         power = Program(order).value(bits + 100) if name == "moment" else 1
         return self._over.over_needed(
             lambda v: float(power) * v, lambda v, _: mp.exp(power * v), bits

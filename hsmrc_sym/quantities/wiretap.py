@@ -189,8 +189,8 @@ class OverEavesdropper(Route):
     def nats(self) -> float:
         return float(self.rate) * math.log(2)
 
-    def beyond(self, bits: int) -> Any:
-        """The floor. With no bits, in float64."""
+    def outage_floor(self, bits: int) -> Any:
+        """The chance that no SNR carries the rate. With no bits, in float64."""
         if (end := self._interval(bits) if bits else self._in_float.interval).high == np.inf:
             return mp.zero
         if not bits:
@@ -222,7 +222,7 @@ class OverEavesdropper(Route):
             return (other.density(v - shift) + slope + below)[:, None]
 
         logs = log_integral(integrand, snr.size, 760, scan=Scan.widest(other.scan, ours.scan))
-        return np.logaddexp(logs[:, 0], float(mp.log(self.beyond(0))))
+        return np.logaddexp(logs[:, 0], float(mp.log(self.outage_floor(0))))
 
     def lacks_digits(self, distribution: Node, bits: int) -> str | None:
         return self.tap.lacks_digits(bits) or distribution.lacks(Need.DENSITY_DIGITS, bits)
@@ -234,7 +234,7 @@ class OverEavesdropper(Route):
             shift = mp.log(Program(snr * (distribution.constant or 1)).value(mp.prec))
             if distribution.constant is not None:
                 return self._unfaded(shift, bits)
-            return self.beyond(bits) + self.over_needed(
+            return self.outage_floor(bits) + self.over_needed(
                 lambda v: distribution.fitted.cdf(v - float(shift)),
                 lambda v, bits: distribution.relative("cdf", v - shift, bits),
                 bits,

@@ -10,7 +10,6 @@ from ..base.errors import InputError, UnsupportedError
 from ..base.types import Floats, Many, Points, Scalar
 from ..base.validate import exact, real_array, shown
 from ..tree.node import Node
-from ..tree.partly_steady import PartlySteady
 
 
 class _Elementwise:
@@ -47,7 +46,7 @@ class SnrDistribution:
         return f"<distribution of the combined SNR at {10 * math.log10(self._snr):g} dB per branch>"
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
-        """The density at x."""
+        """The density at x. It is infinite where Γ = x has a probability above 0."""
         values = self._distribution.fitted.pdf(x / self._snr)
         if (x == 0).any():
             nearer, near = self._distribution.fitted.pdf(np.array([1e-60, 1e-50]))
@@ -57,27 +56,24 @@ class SnrDistribution:
 
     def _cdf(self, x: np.ndarray) -> np.ndarray:
         """P(Γ ≤ x)."""
-        return self._probability(self._distribution.fitted.cdf, x, x > 0)
+        return self._probability("up to", x, x > 0)
 
     def _sf(self, x: np.ndarray) -> np.ndarray:
         """P(Γ > x)."""
-        return self._probability(self._distribution.fitted.survival, x, x <= 0)
+        return self._probability("survival", x, x <= 0)
 
-    def _probability(
-        self, curve: Callable[..., np.ndarray], x: np.ndarray, sure: np.ndarray
-    ) -> np.ndarray:
+    def _probability(self, kind: str, x: np.ndarray, sure: np.ndarray) -> np.ndarray:
         values, inside = sure * 1.0, (x > 0) & (x < np.inf)
-        logs = curve(np.log(x[inside]) - math.log(self._snr))
-        values[inside] = np.where(logs < -self._distribution.fitted.floor, 0, np.exp(logs))
+        logs = (fitted := self._distribution.fitted).log_at(kind, x[inside], self._snr)
+        values[inside] = np.where(logs < -fitted.floor, 0, np.exp(logs))
         return values
 
     def _ppf(self, q: np.ndarray) -> np.ndarray:
-        """The x at which the cdf is q; NaN unless 0 ≤ q ≤ 1."""
-        values, inside = np.select([q == 0, q == 1], [0, np.inf], np.nan), (q > 0) & (q < 1)
-        values[inside] = self._snr * np.exp(
-            self._distribution.fitted.quantile(q[inside], 1 - q[inside])
-        )
-        return values
+        """The least x at which the cdf reaches q; NaN unless 0 ≤ q ≤ 1."""
+        fitted, inside = self._distribution.fitted, (q > 0) & (q < 1)
+        logs = np.select([q == 0, q == 1], fitted.support, np.nan)
+        logs[inside] = fitted.quantile(q[inside], 1 - q[inside])
+        return self._snr * np.exp(logs)
 
 
 class _Step(SnrDistribution):
@@ -96,31 +92,10 @@ class _Step(SnrDistribution):
         return np.where((q >= 0) & (q <= 1), self._snr * self._distribution.rough_mean, np.nan)
 
 
-class _Piecewise(SnrDistribution):
-    _distribution: PartlySteady
-
-    def _pdf(self, x: np.ndarray) -> np.ndarray:
-        """The density at x, which is infinite where Γ = x has a probability."""
-        return super()._pdf(x)
-
-    def _cdf(self, x: np.ndarray) -> np.ndarray:
-        """P(Γ ≤ x)."""
-        return np.exp(self._distribution.fitted.log_at("up to", x / self._snr))
-
-    def _sf(self, x: np.ndarray) -> np.ndarray:
-        """P(Γ > x)."""
-        return np.exp(self._distribution.fitted.log_at("survival", x / self._snr))
-
-    def _ppf(self, q: np.ndarray) -> np.ndarray:
-        """The least x at which the cdf reaches q; NaN unless 0 ≤ q ≤ 1."""
-        return super()._ppf(q).clip(*self._snr * np.exp(self._distribution.fitted.support))
-
-
 def frozen(distribution: Node, name: str, given: Any) -> SnrDistribution:
     """The distribution at the mean SNR that the argument `name` gives."""
     value = float(exact(name, given))
     snr = value if name == "snr" else 10 ** (min(value, 2000) / 10)
     if not 1e-100 <= snr <= 1e100:
         raise InputError(f"{name} must be one mean SNR within ±1,000 dB, not {shown(given)}")
-    kind = _Piecewise if distribution.piecewise else SnrDistribution
-    return (kind if distribution.constant is None else _Step)(distribution, snr)
+    return (SnrDistribution if distribution.constant is None else _Step)(distribution, snr)

@@ -4,18 +4,20 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import oo
 
+from ..base.errors import UnsupportedError
 from ..base.precision import mp, working
 from ..numerics.logs import Logs
-from ..piecewise.arithmetic import beyond
+from ..piecewise.arithmetic import lengthened
 from ..piecewise.bands import Band
 from ..piecewise.fitted import TIE
-from ..piecewise.in_digits import InDigits, too_small
+from ..piecewise.in_digits import InDigits
 from ..piecewise.in_float import IN_FLOAT, InFloat
 from ..symbolic.intervals import Program
 from ..symbols import gamma
@@ -31,7 +33,7 @@ def log_share(part: SmoothPart, node: Any, shift: np.ndarray, held: Held | None 
     """The logarithm of one part's average at the SNRs exp(shift), without the steady values."""
     ends = [np.exp(np.clip(x - shift, -690, 690)) if abs(x) < np.inf else None for x in _ends(part)]
     numbers, total = InFloat(step=1 / 8 if held else 1), np.full(shift.size, -np.inf)
-    for band in _open(node):
+    for band in (x for x in node.fitted.law.bands if not x.steady):
         rows, cut = _cut(numbers, band, ends, shift.size)
         if rows.size:
             which = Logs(rows[:, None] * 1.0), Logs(shift[rows, None])
@@ -40,10 +42,15 @@ def log_share(part: SmoothPart, node: Any, shift: np.ndarray, held: Held | None 
     return total
 
 
-def log_steady(metric: Metric, sign: int, node: Any, shift: np.ndarray) -> list[np.ndarray]:
-    """The logarithms of what the steady values add to the part of the average with a sign."""
+def log_steady(
+    metric: Metric, sign: int, node: Any, shift: np.ndarray, last: float
+) -> list[np.ndarray]:
+    """The logarithms of what the steady values add to the part of the average with a sign.
+
+    Above ln G = `last` the distribution is known only roughly, and is left out.
+    """
     found = []
-    for band in (x for x in node.fitted.law.bands if x.steady):
+    for band in (x for x in _up_to(node, last) if x.steady):
         logs = metric.log(v := shift + math.log(band.low), sign)
         # At a user's kink itself, only the expression can say which side holds.
         for end in () if metric.bounded else {x for part in metric.parts for x in _ends(part)}:
@@ -59,39 +66,49 @@ def log_steady(metric: Metric, sign: int, node: Any, shift: np.ndarray) -> list[
     return found
 
 
-def shares(route: Route, metric: Metric, node: Any, snr: sympy.Expr, bits: int) -> list[Any]:
-    """The terms of the average to many digits, each with its sign."""
-    law = node.fitted.law
+def shares(
+    route: Route, metric: Metric, node: Any, snr: sympy.Expr, bits: int, last: float
+) -> list[Any]:
+    """The terms of the average to many digits, each with its sign, from ln G up to `last`."""
+    law, bands = node.fitted.law, _up_to(node, last)
     terms: list[tuple[Any, Any, list[Any]]] = [
         (route.precise(Unfaded(band.low), snr, bits), partial(law.over, band, None), [])
-        for band in law.bands
+        for band in bands
         if band.steady
     ]
     with working(3 * bits + 60):  # A metric is told of a place near its kink only by ln γ itself.
         numbers, mean = InDigits(np.array([bits + 4])), np.array([Program(snr).value(mp.prec)])
-        for part in metric.parts:
+        for part, band in product(metric.parts, (x for x in bands if not x.steady)):
             ends = [mp.exp(x) / mean if mp.isfinite(x) else None for x in part.interval.ends]
-            if ends[0] is not None and _is_deep(node, float(ends[0][0])):
-                raise too_small()
-            for band in _open(node):
-                rows, cut = _cut(numbers, band, ends, 1)
-                if rows.size:
-                    share = partial(_share, part, None, law, band)
-                    terms.append((part.sign, share, [numbers.number(1), mean, *cut]))
-        return numbers.weighted(terms)
+            rows, cut = _cut(numbers, band, ends, 1)
+            if rows.size:
+                share = partial(_share, part, None, law, band)
+                terms.append((part.sign, share, [numbers.number(1), mean, *cut]))
+        found, shift = numbers.weighted(terms), float(mp.log(mean[0]))
+    least = float(mp.log(mp.fsum(found, absolute=True))) - 0.7 * bits
+    for part in metric.parts if last < node.fitted.support[1] else ():
+        if (
+            part.interval.high > last + shift
+            and part.interval.low <= node.fitted.support[1] + shift
+        ):
+            size = part.log_size(part.interval.inverse(np.array([last + shift]), 0))[0]
+            if size + 20 - node.fitted.floor > least:
+                raise UnsupportedError(
+                    "too much of this average lies far up the tail for reference values"
+                )
+    return found
 
 
-def _is_deep(node: Any, x: float) -> bool:
-    """Whether only values that the fits know roughly lie above x."""
-    return -np.inf < node.fitted.log_at("survival", np.array(x)) < 200 - node.fitted.floor
+def _up_to(node: Any, last: float) -> list[Band]:
+    """The bands, cut off at ln G = last."""
+    if last >= node.fitted.support[1]:
+        return node.fitted.law.bands
+    end = sympy.Rational(math.exp(last + 2**-8))
+    return [Band(x.low, min(x.high, end)) for x in node.fitted.law.bands if x.low < end]
 
 
 def _ends(part: SmoothPart) -> tuple[float, float]:
     return part.interval.low, part.interval.high
-
-
-def _open(node: Any) -> list[Band]:
-    return [band for band in node.fitted.law.bands if not band.steady]
 
 
 def _cut(numbers: Any, band: Band, ends: list[Any], count: int) -> tuple[np.ndarray, list[Any]]:
@@ -125,7 +142,7 @@ def _share(
         return part.precise(mp.log(x * snr), bits + 4)
 
     def integrand(numbers: Any, t: Any, rest: Any, row: Any, snr: Any, *gaps: Any) -> Any:
-        near, far, over, under = map(beyond, gaps, (t, rest, t, rest))
+        near, far, over, under = map(lengthened, gaps, (t, rest, t, rest))
         place = numbers.place(band, near, far)
         weight = numbers.apply(logs, precise, row, snr, place.x, over, under)
         return law.at(numbers, "density", place) * weight

@@ -74,7 +74,9 @@ class OverDensity(Route):
             parts = (part for part in self.metric.parts if part.sign == self.sign)
             shares = [self._log_share(part, distribution, shift) for part in parts]
             if distribution.piecewise:
-                shares += over_bands.log_steady(self.metric, self.sign, distribution, shift)
+                shares += over_bands.log_steady(
+                    self.metric, self.sign, distribution, shift, _edges(distribution)[1]
+                )
             logs = np.logaddexp.reduce(shares)
         return np.exp(logs) if self.rising else logs
 
@@ -107,7 +109,9 @@ class OverDensity(Route):
 
         def shares(needed: int) -> list[Any]:
             if distribution.piecewise:
-                return over_bands.shares(self, self.metric, distribution, snr, needed)
+                return over_bands.shares(
+                    self, self.metric, distribution, snr, needed, _edges(distribution)[1]
+                )
             return [
                 x.sign * _precise_share(x, distribution, snr, needed) for x in self.metric.parts
             ]
@@ -185,11 +189,11 @@ def _checked_share(
     except UnsupportedError:
         raise _diverges(shift) from None
     wrong = alive_at_edges(logs - 28)
-    if interval.high == np.inf == distribution.fitted.support[1] and not part.costly:
+    if interval.high == np.inf and edges[1] < distribution.fitted.support[1] and not part.costly:
         # Far out, −ln f is taken to go on growing as the power of G that it last grew as.
         points = edges[1] - np.array([0.1, 0])
-        if distribution.kinks:  # The tail starts at the last of them.
-            kink = math.log(distribution.kinks[-1])
+        if kinks := [v for x in distribution.kinks if (v := math.log(x)) < edges[1] + 2**-8]:
+            kink = kinks[-1]  # The tail starts there.
             past = (
                 edges[1] + math.log(-math.expm1(kink - edges[1]))
                 if edges[1] > kink + 1e-3
@@ -215,9 +219,13 @@ def _edges(distribution: Node) -> list[float]:
     ends = (fitted.low, fitted.high)
     tails = fitted.cdf, fitted.survival  # Unlike the density, these have no valleys.
     curves = tails if fitted.scan.reach or distribution.piecewise else [fitted.density] * 2
+    found = [
+        reach(f, fitted.centre, end, fitted.floor) for f, end in zip(curves, ends, strict=True)
+    ]
+    # Where the values end before the fit gives out, nothing is rough.
     return [
-        reach(f, fitted.centre, end, fitted.floor) if abs(last) == np.inf else end
-        for f, end, last in zip(curves, ends, fitted.support, strict=True)
+        x if abs(x - last) > 2**-8 else end
+        for x, end, last in zip(found, ends, fitted.support, strict=True)
     ]
 
 

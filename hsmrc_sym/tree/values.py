@@ -41,7 +41,7 @@ class Statistic:
             case "moment":
                 return self._finite(lambda: math.exp(node.fitted.log_mean(lambda u: float(x) * u)))
             case "variance":
-                return self._finite(self._variance)
+                return self._finite(lambda: node.fitted.variance(node.rough_mean))
             case "root":  # This and the next come from m, which more trees have than a density.
                 return (
                     math.sqrt(node.rough_mean / math.pi)
@@ -60,17 +60,6 @@ class Statistic:
             "this integral is evaluated in float64 only, and Psi only for real phi ≤ 0. evalf() "
             "without more digits works."
         )
-
-    def _variance(self) -> float:
-        """A search for the integrand's ends would stop at the mean, so the sides go apart."""
-        fitted, mean = self.distribution.fitted, self.distribution.rough_mean
-        if self.distribution.piecewise:
-            centre = math.log(mean)
-            gaps = fitted.log_mean(lambda u: 2 * (np.maximum(u, centre) + _log_gap(u - centre)))
-            return math.exp(gaps)
-        below = fitted.mapped(-1, math.log(mean)).log_mean(lambda v: 2 * log_rest(-v), 0)
-        above = fitted.mapped(1, -math.log(mean)).log_mean(lambda v: 2 * (v + log_rest(-v)), 0)
-        return mean**2 * (math.exp(below) + math.exp(above))
 
     def _over_mgf(self, log_term: Any) -> float:
         """∫ exp(log_term(s, ln m(z))) ds, at z = exp(s)/mean."""
@@ -91,8 +80,3 @@ class Statistic:
                 "this moment is infinite, or its integral converges too slowly: the density's tail "
                 "is too heavy"
             ) from None
-
-
-def _log_gap(v: np.ndarray) -> np.ndarray:
-    """ln(1 − exp(−|v|))."""
-    return log_rest(-np.maximum(abs(v), 1e-300))

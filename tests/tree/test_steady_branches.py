@@ -172,6 +172,20 @@ def test_steady_branches_may_leave_no_fading():
     assert f.expr == sympy.log(1 + snr / 2) and f(snr=2) == pytest.approx(np.log(2), rel=1e-14)
 
 
+@pytest.mark.parametrize("rx", [hs.weakest(RAYLEIGH, STEADY(1e4)), BEST], ids=["relay", "best"])
+def test_a_metric_that_nearly_outgrows_the_density(rx):
+    f = hs.average(rx, sympy.exp(gamma))
+    expected = (1 - exp(-1)) * exp(mpf("0.9")) + 10 * exp(mpf("-0.1")) if rx is BEST else 10
+    assert error(f(snr=0.9), expected) < 1e-11
+    assert error(f.reference(snr=0.9, digits=20), expected) < 1e-19
+    with pytest.raises(hs.UnsupportedError, match="converges too slowly"):
+        f(snr=0.995)
+    with pytest.raises(hs.UnsupportedError, match="far up the tail"):
+        f.reference(snr=0.95)
+    with pytest.raises(hs.UnsupportedError, match="far up the tail"):
+        hs.average(rx, sympy.Piecewise((1, gamma >= 10**4), (0, True))).reference(snr=1)
+
+
 def test_the_distribution_has_its_steady_value():
     combined, p = RELAY.distribution(snr=10), np.exp(-2)
     assert combined.cdf([0, 10, 20, 21]) == pytest.approx([0, 1 - np.exp(-1), 1, 1], rel=1e-13)
