@@ -91,6 +91,23 @@ def test_any_selection_among_relays_with_a_wired_hop(N, L, cap):
         assert error(hs.bit_error_rate(rx, "dpsk")(snr=z), expected / 2) < 1e-11
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "rx",
+    [
+        hs.Receiver(12, 3, [STEADY(), *map(hs.Rician, range(1, 12))]),
+        hs.Receiver(9, 8, [STEADY(0.5), *[RAYLEIGH] * 8]),
+        hs.Receiver(40, 40, RELAY),
+    ],
+    ids=["twelve different", "eight selected", "forty pieces"],
+)
+def test_at_the_limits(rx):
+    draws = rx._draw(np.random.default_rng(2), 200_000)[0] ** 2
+    shares = np.array([0.001, 0.2, 0.6, 0.99])
+    gaps = rx.distribution(snr=1).cdf(np.quantile(draws, shares)) - shares
+    assert (gaps**2 <= 20 * shares * (1 - shares) / draws.size).all()
+
+
 def test_a_steady_branch_among_the_two_best():
     def below(s):
         """The weaker Rayleigh branch is y. The stronger is added to it, or to the steady one."""
