@@ -79,7 +79,10 @@ def log_integral(
         before, change = change, abs(between - total[active])
         total[active] = refined = np.logaddexp(between, total[active]) - _LN2
         left, right = marked.hold(active, refined, left, right, step / 2)
-        low, high = np.maximum(low, left), np.minimum(high, right)
+        # Rough values say nothing of where a peak lies that earlier nodes have seen.
+        blind = ((between < -floor) & (refined > -floor + NEGLIGIBLE)).all(axis=1)
+        low = np.where(blind, low, np.maximum(low, left))
+        high = np.where(blind, high, np.minimum(high, right))
         # Two rough sums can agree by chance, so the two before them must be close as well.
         rough = (refined < -floor - 12) & ((before < 1e-2 * abs(refined)) | (step < 2**-8))
         # Each halving gains more digits than the last, so the next change is below this one's

@@ -7,6 +7,7 @@ import sympy
 from scipy import stats
 
 import hsmrc_sym as hs
+from hsmrc_sym.numerics.log_integral import log_integral
 from tests.support import error, g
 
 snr = hs.symbols.snr
@@ -84,3 +85,10 @@ def test_a_narrow_branch_far_in_the_tail_of_a_wide_one(power, sigma_db):
     for f in (hs.average(rx, sympy.exp(-hs.symbols.gamma) / 2), hs.bit_error_rate(rx, "dpsk")):
         assert 2 * f(snr=at[:, 0]) == pytest.approx(expected, rel=1e-11, abs=0)
     assert 0 < hs.packet_error_rate(rx, "qpsk", symbols=12)(snr_db=-8) < 1
+
+
+def test_rough_values_do_not_lead_the_integrator_away_from_a_narrow_peak():
+    def integrand(_, x):
+        return np.maximum(-((1000 * x) ** 2), -9000 - 1000 * (x - 0.7) ** 2)[:, None]
+
+    assert error(np.exp(log_integral(integrand, 1, 800)[0, 0]), np.sqrt(np.pi) / 1000) < 1e-13
