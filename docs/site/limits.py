@@ -124,7 +124,7 @@ These hold beside the limits above. Past them, `hs.simulate` still works.
 |---|---|
 | Steps and kinks | The steady levels and their sums may cut the distribution into {bands.MAX_BANDS} pieces. With L = N, the information of BPSK and QPSK, the capacity, and the errors of PSK, PAM and QAM have no such limit. |
 | Selection with 1 < L < N | L ≤ {selection.MAX_SELECTED}, and {selection.MAX_CASES} cases of which branches are above a steady level. Twelve different branches reach L = 3. |
-| Reference values | {nested} digits, if the density needs at most one convolution: so with L ≤ 2, and not for a sum of three relays, or a choice among sums. Adding a steady level is no convolution, and neither is a sum whose branches all fade. |
+| Reference values | {nested} digits, if the density needs at most one convolution. That rules out L from 3 to N − 1, and a choice among sums of such links. Adding a steady level is no convolution, and neither is a sum whose branches all fade. With L = N, the quantities of the first row have no such limit. |
 | Symbols | One steady level may be a symbol. For a sum, N and L must be numbers wherever the density is needed. |
 | An eavesdropper | All of its branches must fade, or none. |
 

@@ -59,7 +59,7 @@ def blank(text: str, pattern: str, keep: Callable[[str], str] = lambda _: "") ->
 def last_step(text: str, starts: list[int], head: str) -> str:
     """Of a derivation, the last step and those that define a function or a number for it.
 
-    `starts` are where the steps begin, and `head` matches the name that one defines, and its bracket.
+    `starts` are where the steps begin. `head` matches the name that one defines, and its bracket.
     """
     steps = [text[start:end] for start, end in pairwise([0, *starts, len(text)])]
     last, kept = steps[-1], [steps[-1]]
